@@ -24,6 +24,10 @@ def midnight_ns(day: date) -> int:
     return to_ns(datetime(day.year, day.month, day.day, tzinfo=UTC))
 
 
+def next_day_ns(time_ns: int) -> int:
+    return time_ns - time_ns % DAY_NS + DAY_NS
+
+
 def next_month_ns(time_ns: int) -> int:
     """The start of the month after this time's."""
     time = from_ns(time_ns)

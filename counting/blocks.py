@@ -28,3 +28,25 @@ class Block:
     cells: NDArray[np.float64]
     minimum: float
     maximum: float
+
+
+@dataclass(frozen=True)
+class Series:
+    """One direction's blocks of several windows. Each has its end in `cells`, and a row of extremes."""
+
+    cells: NDArray[np.float64]
+    ends: NDArray[np.int64]
+    extremes: NDArray[np.float64]
+
+    def blocks(self) -> list[Block]:
+        parts = zip(np.split(self.cells, self.ends[:-1]), self.extremes.tolist(), strict=True)
+        return [Block(cells, *extremes) for cells, extremes in parts]
+
+    def part(self, first: int, stop: int) -> "Series":
+        """The series of these windows alone."""
+        start = self.ends[first - 1] if first else 0
+        cells = self.cells[start : self.ends[stop - 1]]
+        return Series(cells, self.ends[first:stop] - start, self.extremes[first:stop])
+
+    def whole(self) -> Block:
+        return Block(self.cells, float(self.extremes.min()), float(self.extremes.max()))

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numba import njit
 from numpy.typing import ArrayLike, NDArray
 
 
@@ -28,6 +29,25 @@ class Format:
 
     def unpack(self, data: bytes) -> list[NDArray[Any]]:
         """The columns again. Raises ValueError for bytes that are damaged or of another kind or version."""
+        return self.unpack_all([data])[0]
+
+    def unpack_all(self, records: Sequence[bytes]) -> tuple[list[NDArray[Any]], NDArray[np.int64]]:
+        """Each column of all the records, end to end, and its length in each (a row for a record)."""
+        bodies = list(map(self._inflated, records))
+        widths = np.array([np.dtype(dtype).itemsize for dtype in self.dtypes])
+        heads = b"".join(body[: 4 * len(widths)].ljust(4 * len(widths)) for body in bodies)
+        lengths = np.frombuffer(heads, "<u4").reshape(len(bodies), len(widths)).astype(np.int64)
+        sizes = np.column_stack([np.full(len(bodies), 4 * len(widths)), lengths * widths])
+        if sizes.sum(axis=1).tolist() != list(map(len, bodies)):
+            raise ValueError(f"the stored {self.name} is damaged: its columns do not fill it")
+        starts, packed = sizes.cumsum().reshape(sizes.shape), np.frombuffer(b"".join(bodies), np.uint8)
+        columns = [
+            _interleaved(packed, starts[:, k].copy(), lengths[:, k].copy(), widths[k]).view(dtype)
+            for k, dtype in enumerate(self.dtypes)
+        ]
+        return columns, lengths
+
+    def _inflated(self, data: bytes) -> bytes:
         head = len(self.tag)
         if len(data) <= head or data[:head] != self.tag:
             raise ValueError(f"these bytes are not a stored {self.name}")
@@ -36,17 +56,25 @@ class Format:
                 f"the stored {self.name} has format version {data[head]}; this release reads {self.version}"
             )
         try:
-            body = zlib.decompress(data[head + 1 :])
-            lengths = struct.unpack_from(f"<{len(self.dtypes)}I", body)
-            offset = 4 * len(lengths)
-            columns = []
-            for length, dtype in zip(lengths, map(np.dtype, self.dtypes), strict=True):
-                planes = np.ndarray((length, dtype.itemsize), np.uint8, body, offset, (1, length))
-                columns.append(planes.ravel().view(dtype))
-                offset += planes.size
-        except (zlib.error, struct.error, TypeError, ValueError) as error:
+            return zlib.decompress(data[head + 1 :])
+        except zlib.error as error:
             raise ValueError(f"the stored {self.name} is damaged: {error}") from None
-        return columns
+
+
+@njit(cache=True, nogil=True)
+def _interleaved(
+    packed: NDArray[np.uint8], starts: NDArray[np.int64], lengths: NDArray[np.int64], width: int
+) -> NDArray[np.uint8]:
+    """The bytes of one column, from its planes in each record."""
+    column, done = np.empty(lengths.sum() * width, np.uint8), 0
+    for record in range(len(starts)):
+        length = lengths[record]
+        for byte in range(width):
+            plane, places = packed[starts[record] + byte * length :], column[done + byte :]
+            for i in range(length):
+                places[np.uint64(i * width)] = plane[np.uint64(i)]
+        done += length * width
+    return column
 
 
 def split(column: NDArray[Any], lengths: Sequence[int]) -> list[NDArray[Any]]:

@@ -5,15 +5,17 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from numba import njit
 
 from counting.blocks import COUNT, DIRECTIONS, MAXIMUM, MINIMUM, Block
 from counting.compression import compress
+from counting.four_point import Cells
 from counting.history import Residue
 from counting.packing import Format, split
 from counting.windows import Window
 
 _FORMAT = Format("spectrum", b"BWS", 1, ("<i8", "<f8", "<f8"))
-_WINDOWS_AT_ONCE = 2000
+WINDOWS_AT_ONCE = 2000
 _PEAK_BANDS = np.array([0.7, 0.85, 0.95])
 """Cycles are merged only within these shares of the highest peak, as the few highest crack the concrete."""
 
@@ -28,7 +30,7 @@ class Spectrum:
     @classmethod
     def of(cls, parts: Sequence[Sequence[Block]], seconds: float) -> Self:
         """Several sets of blocks as one. An empty set is left out."""
-        return cls(tuple(map(_joined, zip(*filter(None, parts), strict=True))), seconds)
+        return cls(tuple(map(condensed, zip(*filter(None, parts), strict=True))), seconds)
 
     @classmethod
     def of_windows(cls, windows: Iterable[Window]) -> Self:
@@ -39,7 +41,7 @@ class Spectrum:
         for window in windows:
             recent.append(residue.add(window))
             seconds += window.covered_ns / 1e9
-            if len(recent) == _WINDOWS_AT_ONCE:
+            if len(recent) == WINDOWS_AT_ONCE:
                 done, recent = [*done, cls.of(recent, 0.0).blocks], []
         return cls.of([*done, *recent, residue.open_blocks()], seconds)
 
@@ -48,12 +50,9 @@ class Spectrum:
         factors = np.array([size, size, seconds / self.seconds, 1.0])
         return tuple(Block(b.cells * factors, size * b.minimum, size * b.maximum) for b in self.blocks)
 
-    def range_sums(self, slope: float) -> list[float]:
+    def range_sums(self, slope: int) -> list[float]:
         """The sum of n * range^slope in each direction."""
-        return [
-            float(b.cells[:, COUNT] @ (b.cells[:, MAXIMUM] - b.cells[:, MINIMUM]) ** slope)
-            for b in self.blocks
-        ]
+        return [_range_sum(np.ascontiguousarray(block.cells), slope) for block in self.blocks]
 
     def to_bytes(self) -> bytes:
         extremes = [load for block in self.blocks for load in (block.minimum, block.maximum)]
@@ -69,11 +68,27 @@ class Spectrum:
         return cls(tuple(Block(part, *extremes.tolist()) for part, extremes in parts), float(figures[0]))
 
 
-def _joined(blocks: Sequence[Block]) -> Block:
+def add_page(residue: Residue, windows: Sequence[bytes]) -> tuple[Residue, Sequence[Block]]:
+    """One part for `Spectrum.of`, from stored windows, and the residue after them."""
+    residue = residue.copy()
+    blocks = [series.whole() for series in residue.add_stored(windows)]
+    return residue, Spectrum.of([blocks], 0.0).blocks if len(windows) == WINDOWS_AT_ONCE else blocks
+
+
+@njit(cache=True)
+def _range_sum(cells: Cells, slope: int) -> float:
+    total = 0.0
+    for row in range(len(cells)):
+        total += cells[row, COUNT] * (cells[row, MAXIMUM] - cells[row, MINIMUM]) ** slope
+    return total
+
+
+def condensed(blocks: Sequence[Block]) -> Block:
+    """Blocks of one direction as a single one, of at most 160 cells."""
     cells = np.concatenate([block.cells for block in blocks])
-    cells = cells[cells[:, MAXIMUM] > cells[:, MINIMUM]]
     least, greatest = min(block.minimum for block in blocks), max(block.maximum for block in blocks)
     peaks = np.maximum(-cells[:, MINIMUM], cells[:, MAXIMUM])
-    band = np.digitize(peaks, _PEAK_BANDS * max(-least, greatest))
-    bands = [cells[band == k] for k in range(len(_PEAK_BANDS) + 1)]
+    band = sum((peaks >= edge).view(np.int8) for edge in _PEAK_BANDS * max(-least, greatest))
+    cycling = cells[:, MAXIMUM] > cells[:, MINIMUM]
+    bands = [cells.compress(cycling & (band == k), axis=0) for k in range(len(_PEAK_BANDS) + 1)]
     return Block(np.concatenate([compress(part, np.arange(len(part)))[0] for part in bands]), least, greatest)

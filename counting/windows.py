@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from counting.blocks import COUNT, DIRECTIONS, MAXIMUM, MINIMUM, PERIOD, WINDOW_NS
 from counting.compression import compress
@@ -12,7 +13,7 @@ from counting.four_point import Cells, Count, Positions, close_cycles
 from counting.fragment import Fragment, Loads, Times, fragments, merge
 from counting.packing import Format, split
 
-__all__ = ["Fragment", "Window", "count_window", "fragments", "merge", "scaled_window"]
+__all__ = ["Columns", "Fragment", "Window", "count_window", "fragments", "merge", "scaled_window"]
 
 _FORMAT = Format("window", b"BWW", 1, ("<i8", "<f8", "<f4", "<f4", "<i8", "u1"))
 _PERIOD_MASK = np.uint32(0xFFFFFF00)
@@ -79,6 +80,29 @@ class Window:
         )
         times = first_ns, last_ns, covered_ns, peak_ns
         return cls(start_ns, end_ns, samples, missing, *times, float(peak[0]), tuple(directions))
+
+
+class Columns(NamedTuple):
+    """The counts of stored windows, end to end. Each window has its directions in turn.
+
+    `cells` has, window by window, all minima, then all maxima, counts and periods.
+    """
+
+    cell_counts: Positions
+    point_counts: Positions
+    cells: NDArray[np.float32]
+    residue: Loads
+    residue_ns: Times
+    cells_before: Positions
+
+    @classmethod
+    def of(cls, stored: Sequence[bytes]) -> "Columns":
+        """Reads what `Window.to_bytes` wrote, far faster than one at a time."""
+        (header, _, cells, residue, ticks, cells_before), lengths = _FORMAT.unpack_all(stored)
+        header, points = header.reshape(len(stored), -1), lengths[:, 3]
+        tick_ns, first_ns = np.repeat(header[:, 0], points), np.repeat(header[:, 5], points)
+        counts = header[:, -2 * DIRECTIONS : -DIRECTIONS].copy(), header[:, -DIRECTIONS:].copy()
+        return cls(*counts, cells, residue, first_ns + ticks * tick_ns, cells_before.astype(np.int64))
 
 
 def count_window(fragment: Fragment) -> Window:

@@ -21,6 +21,8 @@ from counting.blocks import COUNT, Block
 
 OVERSHOOT = 0.05
 """A jump ends when damage has moved by its tolerance, and by no more than this share beyond it."""
+SPARE = 0.25
+"""A block is absorbed only if no solution would be due after this share of its damage more."""
 
 
 class Fatigue:
@@ -50,12 +52,12 @@ class Fatigue:
     def apply(self, block: Block, on_solve: Callable[[], None] = lambda: None) -> None:
         """Carry the block's extreme loads, then its cycles in order. Nothing happens after failure."""
         extremes = min(block.minimum, 0.0), max(block.maximum, 0.0)
-        if self.failure is None and (extremes[0] < self.reach[0] or extremes[1] > self.reach[1]):
+        if self.failure is None and not self._reaches(block):
             self._solve(extremes)
             on_solve()
         cells = block.cells
         while self.failure is None and self.table is not None:
-            peaks = np.maximum(self.table.bar_stresses(block.minimum), self.table.bar_stresses(block.maximum))
+            peaks = self._bar_peaks(block.minimum, block.maximum)
             wear, moved = self._try(cells, peaks)
             if moved < 1:
                 self.wear, self.cycles = wear, self.cycles + cells[:, COUNT].sum()
@@ -64,6 +66,23 @@ class Fatigue:
             self.wear, self.cycles = self._try(done, peaks)[0], self.cycles + done[:, COUNT].sum()
             self._solve(extremes)
             on_solve()
+
+    def absorb(self, block: Block) -> bool:
+        """Apply the block only if it stays clear of the need for an FE solution, and say whether it did."""
+        if self.failure is not None or self.table is None or not self._reaches(block):
+            return False
+        peaks = self._bar_peaks(block.minimum, block.maximum)
+        wear, moved = self._try(block.cells, peaks)
+        if clear := moved + SPARE * (moved - self._try(block.cells[:0], peaks)[1]) < 1:
+            self.wear, self.cycles = wear, self.cycles + block.cells[:, COUNT].sum()
+        return clear
+
+    def _reaches(self, block: Block) -> bool:
+        return bool(self.reach[0] <= min(block.minimum, 0.0) and max(block.maximum, 0.0) <= self.reach[1])
+
+    def _bar_peaks(self, least: float, greatest: float) -> Vector:
+        assert self.table is not None
+        return np.maximum(self.table.bar_stresses(least), self.table.bar_stresses(greatest))
 
     def _try(self, cells: Vector, peaks: Vector) -> tuple[Wear, float]:
         wear = self.wear
@@ -102,9 +121,7 @@ class Fatigue:
                     return
 
     def _break_bars(self, extremes: Vector) -> bool:
-        assert self.table is not None
-        peaks = np.maximum(*(self.table.bar_stresses(load) for load in extremes))
-        broken = breaking(self.model, self.state, self.wear, peaks)
+        broken = breaking(self.model, self.state, self.wear, self._bar_peaks(*extremes))
         self.state = self.state.copy()
         self.state.bars["area"][broken] = 0.0
         return bool(broken.any())

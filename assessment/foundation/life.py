@@ -63,9 +63,28 @@ class FoundationLife:
         self._as_built = _fingerprint(new.state)
         self._ratings: dict[str, Rating] = {}
 
-    def apply(self, blocks: Sequence[Block]) -> None:
+    @property
+    def failed(self) -> bool:
+        return any(fatigue.failure for fatigue in self.slices)
+
+    def apply(self, blocks: Sequence[Block], directions: Sequence[int] = range(DIRECTIONS)) -> None:
         """Take one window's blocks, one for each direction. If the solver fails, nothing changes."""
-        self.slices, self._rated, self._checks = self._after(blocks)
+        self.slices, self._rated, self._checks = self._after(blocks, directions)
+
+    def absorb(self, direction: int, block: Block) -> bool:
+        """Take a block only if it needs no FE solution, and say whether it did so."""
+        fatigue, (block,) = self.slices[direction].copy(), in_millimetres([block])
+        if max(-block.minimum, block.maximum) > self.built.capacity or not fatigue.absorb(block):
+            return False
+        self.slices, self._checks = list(self.slices), self._checks.copy()
+        self.slices[direction] = fatigue
+        self._checks.add(self._slab, direction, fatigue, block)
+        return True
+
+    def learn_from(self, other: "FoundationLife") -> None:
+        """Take over its pushovers, which hold wherever the two have a slice in the same state."""
+        if other.design == self.design:
+            self._ratings |= other._ratings
 
     def copy(self) -> "FoundationLife":
         """A life that goes on by itself. The two share the pushovers that either has made."""
@@ -77,7 +96,7 @@ class FoundationLife:
         """The same damage in a changed design. A failure is lasting, unless the foundation is `rebuilt`."""
         life = FoundationLife(design, self.built if design == self.design else as_built(design))
         life.first_capacity, life._checks = self.first_capacity, self._checks
-        failed = not rebuilt and any(fatigue.failure for fatigue in self.slices)
+        failed = self.failed and not rebuilt
         for direction, old in enumerate(self.slices):
             if failed:
                 old = old.copy()
@@ -91,14 +110,16 @@ class FoundationLife:
     def damage(self) -> dict[str, float]:
         return {key: worst.value for key, worst in worst_damage(self.slices).items()}
 
-    def _after(self, blocks: Sequence[Block]) -> tuple[list[Fatigue], list[State], SideChecks]:
+    def _after(
+        self, blocks: Sequence[Block], directions: Sequence[int] = range(DIRECTIONS)
+    ) -> tuple[list[Fatigue], list[State], SideChecks]:
         slices, rated, checks = [old.copy() for old in self.slices], list(self._rated), self._checks.copy()
-        blocks = in_millimetres(blocks)
-        peaks = [max(block.minimum, block.maximum, key=abs) for block in blocks]
-        for direction in sorted(range(DIRECTIONS), key=lambda direction: -abs(peaks[direction])):
+        loads = dict(zip(directions, in_millimetres(blocks), strict=True))
+        peaks = {direction: max(block.minimum, block.maximum, key=abs) for direction, block in loads.items()}
+        for direction in sorted(directions, key=lambda direction: -abs(peaks[direction])):
             if any(fatigue.failure for fatigue in slices):
                 break
-            fatigue, block, before = slices[direction], blocks[direction], slices[direction].state
+            fatigue, block, before = slices[direction], loads[direction], slices[direction].state
             if abs(peaks[direction]) > self.built.capacity:
                 fatigue.failure_load = peaks[direction]
                 fatigue.failure = self.built.facing(peaks[direction]).failure

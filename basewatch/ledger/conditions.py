@@ -55,6 +55,17 @@ class ConditionRecord:
             from_ns = int(page.start_ns[-1]) + 1
         return Conditions.joined(pages)[:count]
 
+    def count(self, most: int, spans: Sequence[Span] = ((0, 2**62),)) -> int:
+        """How many rows `first` would give, without reading them."""
+        query = f"SELECT count(*) FROM ({_ROWS} AND start_ns >= ? AND start_ns < ? LIMIT ?)"
+        found = 0
+        for span in spans:
+            if found == most:
+                break
+            middles = (time_ns - WINDOW_NS // 2 for time_ns in span)
+            found += self.db.execute(query, (self.turbine, *middles, most - found)).fetchone()[0]
+        return found
+
     def last_ns(self) -> int | None:
         """The last second that the rows cover."""
         query = "SELECT max(start_ns) FROM conditions WHERE turbine = ?"

@@ -5,13 +5,13 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass, fields
 
 from assessment.foundation.result import Assessment, Estimated, Forecast, Governing, Range, Worst
-from basewatch.clock import DAY_NS
+from basewatch.clock import DAY_NS, from_ns
 from basewatch.ledger.database import Database, put
 
 END_OF_TIME = 2**63 - 1
 
-_RECENT_CHECKPOINTS = 2
-"""After the last window, and before it in case that window grows."""
+_RECENT_NS = 100 * DAY_NS
+"""So far back a checkpoint is kept for each month, for late data. Before that, one for each year is."""
 
 
 @dataclass(frozen=True)
@@ -25,13 +25,16 @@ class SolvedModel:
 
 @dataclass(frozen=True)
 class Checkpoint:
-    """The damage state after the first `windows` windows, which are all those that end by `until_ns`."""
+    """The damage state after all windows that end by `until_ns`.
+
+    Inside a day or a month it holds only while no window starts from `open_until_ns` on, since a period that
+    has ended is merged.
+    """
 
     model: str
     until_ns: int
     last_ns: int
-    windows: int
-    periodic: bool
+    open_until_ns: int
     tally: str
     residue: bytes
     life: bytes
@@ -82,12 +85,13 @@ class DamageRecord:
     db: Database
     turbine: str
 
-    def checkpoint(self, model: str, not_after_ns: int) -> Checkpoint | None:
+    def checkpoint(self, model: str, not_after_ns: int, last_start_ns: int = 0) -> Checkpoint | None:
+        """The latest that still holds for a record whose last window starts then."""
         columns = ", ".join(column.name for column in fields(Checkpoint))
         row = self.db.execute(
             f"SELECT {columns} FROM checkpoints WHERE turbine = ? AND model = ? AND until_ns <= ? "
-            "ORDER BY until_ns DESC LIMIT 1",
-            (self.turbine, model, not_after_ns),
+            "AND open_until_ns > ? ORDER BY until_ns DESC LIMIT 1",
+            (self.turbine, model, not_after_ns, last_start_ns),
         ).fetchone()
         return Checkpoint(*row) if row else None
 
@@ -101,11 +105,7 @@ class DamageRecord:
     def store(self, checkpoints: Iterable[Checkpoint], assessments: Iterable[Recorded]) -> None:
         for checkpoint in checkpoints:
             put(self.db, "checkpoints", vars(checkpoint) | {"turbine": self.turbine})
-        self.db.execute(
-            "DELETE FROM checkpoints WHERE turbine = :turbine AND NOT periodic AND until_ns NOT IN "
-            "(SELECT until_ns FROM checkpoints WHERE turbine = :turbine ORDER BY until_ns DESC LIMIT :n)",
-            {"turbine": self.turbine, "n": _RECENT_CHECKPOINTS},
-        )
+        self._thin_checkpoints()
         for recorded in assessments:
             # One assessment stands for each day, however often runs are scheduled.
             until = recorded.data_until_ns
@@ -130,6 +130,21 @@ class DamageRecord:
         for (until_ns,) in self.db.execute(f"SELECT data_until_ns {stale}", values).fetchall():
             self._note_change(until_ns)
         self.db.execute(f"DELETE {stale}", values)
+
+    def _thin_checkpoints(self) -> None:
+        """Each is about 1 MB. Of those in an open day or month, the last two and the day's start stay."""
+        query = "SELECT until_ns, open_until_ns FROM checkpoints WHERE turbine = ? ORDER BY until_ns"
+        stored = dict(self.db.execute(query, (self.turbine,)).fetchall())
+        kept = set(list(stored)[-2:])
+        firsts: dict[tuple[int, int], int] = {}
+        last_ns = max(stored, default=0)
+        for until_ns in (until_ns for until_ns in stored if stored[until_ns] == END_OF_TIME):
+            time = from_ns(until_ns)
+            firsts.setdefault((time.year, time.month * (last_ns - until_ns < _RECENT_NS)), until_ns)
+        last_of_kind = {open_ns: until_ns for until_ns, open_ns in stored.items() if open_ns >= last_ns}
+        for until_ns in stored.keys() - kept - {*firsts.values(), *last_of_kind.values()}:
+            query = "DELETE FROM checkpoints WHERE turbine = ? AND until_ns = ?"
+            self.db.execute(query, (self.turbine, until_ns))
 
     def _note_change(self, time_ns: int) -> None:
         put(self.db, "changed_days", {"turbine": self.turbine, "day_ns": time_ns - time_ns % DAY_NS})

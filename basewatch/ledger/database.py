@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from basewatch.errors import BasewatchError, BusyError, InputError
-from basewatch.ledger.schema import APPLICATION_ID, TABLES, VERSION
+from basewatch.ledger.schema import APPLICATION_ID, TABLES, UPGRADES, VERSION
 
 Database = sqlite3.Connection
 
@@ -23,6 +23,7 @@ def open_ledger(path: Path, *, create: bool = False) -> Iterator[Database]:
             if not present:
                 _create_tables(db)
             db.execute("PRAGMA synchronous = FULL")
+            _upgrade(db)
             yield db
     except sqlite3.DatabaseError as error:
         raise BasewatchError(
@@ -113,3 +114,15 @@ def _create_tables(db: Database) -> None:
             db.execute(statement)
         db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
         db.execute(f"PRAGMA user_version = {VERSION}")
+
+
+def _upgrade(db: Database) -> None:
+    def version() -> int:
+        return db.execute("PRAGMA user_version").fetchone()[0]
+
+    if version() < VERSION:
+        with transaction(db):
+            for old in range(version(), VERSION):  # Read again, as another process may have been first.
+                for statement in UPGRADES[old].split(";"):
+                    db.execute(statement)
+                db.execute(f"PRAGMA user_version = {old + 1}")

@@ -1,11 +1,14 @@
 """A turbine's load record: its counted windows, the spans they cover, and the pieces that may yet grow."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass, fields
+from typing import NamedTuple
 
 from basewatch.block_sums import BlockSums
 from basewatch.ledger.checks import Readings
+from basewatch.ledger.damage import END_OF_TIME
 from basewatch.ledger.database import Database, put
 from basewatch.ledger.quality import QualityRecord
 from basewatch.ledger.turbines import TurbineState
@@ -15,7 +18,7 @@ from ingest import Finding
 MEASURED, SIMULATED = "measured", "simulated"
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)  # Not frozen, which would triple the cost of reading a million.
 class StoredWindow:
     """A counted window as bytes, with the figures that can be looked up without decoding it.
 
@@ -37,6 +40,16 @@ class StoredWindow:
     data: bytes
     findings: tuple[Finding, ...] = ()
     readings: Mapping[str, BlockSums] | None = None
+
+
+class Summary(NamedTuple):
+    """A few fields of a `StoredWindow`."""
+
+    start_ns: int
+    end_ns: int
+    covered_ns: int
+    sound_ns: int
+    peak_nm: float
 
 
 @dataclass(frozen=True)
@@ -80,11 +93,23 @@ class LoadRecord:
         rows = self.db.execute("SELECT DISTINCT start_ns FROM pieces WHERE turbine = ?", (self.turbine,))
         return [start for (start,) in rows]
 
-    def windows(self, from_ns: int, limit: int) -> list[StoredWindow]:
-        query = (
-            f"SELECT {_COLUMNS} FROM windows WHERE turbine = ? AND start_ns >= ? ORDER BY start_ns LIMIT ?"
+    def windows(self, from_ns: int, limit: int = -1, stop_ns: int = END_OF_TIME) -> list[StoredWindow]:
+        rows = self.db.execute(
+            f"SELECT {_COLUMNS} FROM windows WHERE turbine = ? AND start_ns >= ? AND start_ns < ? "
+            "ORDER BY start_ns LIMIT ?",
+            (self.turbine, from_ns, stop_ns, limit),
         )
-        return [StoredWindow(*row) for row in self.db.execute(query, (self.turbine, from_ns, limit))]
+        return [StoredWindow(*row) for row in rows]
+
+    def summaries(self) -> Iterator[Summary]:
+        """Of each window that covers some time, in order."""
+        query = f"SELECT {', '.join(Summary._fields)} FROM windows WHERE turbine = ? AND covered_ns"
+        with closing(self.db.execute(f"{query} ORDER BY start_ns", (self.turbine,))) as rows:
+            yield from map(Summary._make, rows)
+
+    def last_start_ns(self) -> int:
+        query = "SELECT max(start_ns) FROM windows WHERE turbine = ?"
+        return self.db.execute(query, (self.turbine,)).fetchone()[0] or 0
 
     def holds(self, window: StoredWindow) -> bool:
         """Whether this window is stored with these very blocks."""

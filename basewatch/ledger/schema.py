@@ -1,9 +1,25 @@
 """The ledger's tables. docs/ledger.md explains them."""
 
 APPLICATION_ID = int.from_bytes(b"BsWt")
-VERSION = 1
+VERSION = 2
 
-TABLES = """
+_INDEXES_2 = """
+CREATE INDEX jumps ON findings (turbine, start_ns, events) WHERE kind = 'jump';
+CREATE INDEX removed_peaks ON findings (turbine, peak_nm, start_ns) WHERE could_be_real AND removed;
+CREATE INDEX partial_files ON files (turbine, last_ns) WHERE partial
+"""
+
+UPGRADES = {
+    1: f"""
+ALTER TABLE checkpoints DROP COLUMN windows;
+ALTER TABLE checkpoints RENAME COLUMN periodic TO open_until_ns;
+UPDATE checkpoints SET open_until_ns = 1;
+{_INDEXES_2}
+"""
+}
+"""What takes a ledger of each version to the next. Version 1's checkpoints can be shown, but not resumed."""
+
+TABLES = f"""
 CREATE TABLE turbines (
     id TEXT PRIMARY KEY,
     reading TEXT NOT NULL,
@@ -172,8 +188,7 @@ CREATE TABLE checkpoints (
     model TEXT NOT NULL,
     until_ns INTEGER NOT NULL,
     last_ns INTEGER NOT NULL,
-    windows INTEGER NOT NULL,
-    periodic INTEGER NOT NULL,
+    open_until_ns INTEGER NOT NULL,
     tally TEXT NOT NULL,
     residue BLOB NOT NULL,
     life BLOB NOT NULL,
@@ -231,5 +246,6 @@ CREATE TABLE outbox (
     sent_at TEXT,
     UNIQUE (target, notice)
 );
-CREATE INDEX waiting_notices ON outbox (target) WHERE sent_at IS NULL
+CREATE INDEX waiting_notices ON outbox (target) WHERE sent_at IS NULL;
+{_INDEXES_2}
 """

@@ -3,30 +3,32 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import groupby
 
 from assessment.errors import SolverError
 from basewatch import clock
-from basewatch.ledger.damage import Checkpoint, Recorded
+from basewatch.ledger.damage import END_OF_TIME, Checkpoint, Recorded
 from basewatch.ledger.loads import StoredWindow
 from basewatch.whole_life.case import Case
 from basewatch.whole_life.history import History
 from counting.conditions import Conditions
-from counting.fragment import MAX_STEP_NS
-
-CHECKPOINT_EVERY = 2016
-"""Windows between lasting checkpoints: two weeks, which bounds the replay ahead of a late file."""
 
 _QUARTERLY_NS = 400 * clock.DAY_NS
 
 
 @dataclass(frozen=True)
 class Stretch:
-    """The next windows, and the SCADA of their time. After them there is no record up to `blank_until_ns`."""
+    """The next windows, and the SCADA of their time. After them there is no record up to `blank_until_ns`.
+
+    Unless it is the `final` one, a stretch ends with a month. `latest` is the last checkpoint of the run
+    before, if the replay began ahead of it. Its pushovers and its forecast may still hold.
+    """
 
     windows: Sequence[StoredWindow]
     conditions: Conditions
     blank_until_ns: int | None
     final: bool
+    latest: Checkpoint | None = None
 
 
 @dataclass
@@ -38,7 +40,7 @@ class Replayed:
 
 
 def replay(case: Case, start: Checkpoint | None, stretch: Stretch, data_until_ns: int) -> Replayed:
-    history, result, windows = History(case, start, stretch.conditions), Replayed(), stretch.windows
+    history, result = History(case, start, stretch.conditions), Replayed()
 
     def record(time_ns: int) -> None:
         with suppress(SolverError):  # The history goes without this point. Today's capacity stands alone.
@@ -51,23 +53,39 @@ def replay(case: Case, start: Checkpoint | None, stretch: Stretch, data_until_ns
             record(history.last_ns)
 
     history.on_month, history.on_event = on_month, record
-    for window in windows:
-        if stretch.final and window is windows[-1] and window is not windows[0]:
-            if window.end_ns - window.last_ns > MAX_STEP_NS:
-                # The next run will start from here, and would otherwise repeat every pushover.
-                with suppress(SolverError):
-                    history.assess(with_forecast=True)
-            # To go back to, should the last window grow.
-            result.checkpoints.append(history.checkpoint(False))
-        history.apply(window)
-        if history.windows % CHECKPOINT_EVERY == 0:
-            result.checkpoints.append(history.checkpoint(True))
+    periods = _by_period(case, stretch.windows)
+    open_end_ns, open_days = periods.popitem() if stretch.final and periods else (END_OF_TIME, [])
+    for end_ns, days in periods.items():
+        history.apply_period([window for day in days for window in day], end_ns)
+    if open_days:
+        # A later run goes back to where the period, the day or the last window began, when that has grown.
+        *days, today = open_days
+        if periods:
+            result.checkpoints.append(history.checkpoint(END_OF_TIME))
+        for day in days:
+            history.apply_period(day, clock.next_day_ns(day[0].start_ns))
+        if days:
+            result.checkpoints.append(history.checkpoint(open_end_ns))
+        open_end_ns = clock.next_day_ns(today[0].start_ns)
+        for window in today:
+            if window is today[-1] and window is not today[0]:
+                result.checkpoints.append(history.checkpoint(open_end_ns))
+            history.apply(window)
+    elif start and stretch.final and not stretch.windows:
+        open_end_ns = start.open_until_ns
     if stretch.blank_until_ns:
         history.pass_to(stretch.blank_until_ns)
     if stretch.final and history.last_ns:
+        if stretch.latest:
+            history.learn_from(History(case, stretch.latest, stretch.conditions))
         result.assessments.append(history.assess(with_forecast=True))
-    lasting = (
-        history.windows % CHECKPOINT_EVERY == 0 if stretch.final and history.windows else not stretch.final
-    )
-    result.checkpoints.append(history.checkpoint(lasting))
+    result.checkpoints.append(history.checkpoint(open_end_ns))
     return result
+
+
+def _by_period(case: Case, windows: Sequence[StoredWindow]) -> dict[int, list[list[StoredWindow]]]:
+    """The windows of each day, under the end of its period."""
+    periods: dict[int, list[list[StoredWindow]]] = {}
+    for day, same_day in groupby(windows, lambda window: window.start_ns // clock.DAY_NS):
+        periods.setdefault(case.next_stop_ns(day * clock.DAY_NS), []).append(list(same_day))
+    return periods

@@ -1,6 +1,8 @@
 """One turbine's step, as the coordinator sees it: what to hand to the jobs, and what to write."""
 
+import sqlite3
 from collections.abc import Generator
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from typing import Any
@@ -19,7 +21,7 @@ from basewatch.pipeline.designs import Model
 from basewatch.pipeline.feed import Feed, NoFeed, Run, RunResult
 from basewatch.pipeline.file_feed import FileFeed
 from basewatch.pipeline.judging import judge
-from basewatch.pipeline.replay import CHECKPOINT_EVERY, Replayed, Stretch, replay
+from basewatch.pipeline.replay import Replayed, Stretch, replay
 from basewatch.pipeline.scada_feed import take_in_scada
 from basewatch.pipeline.stream_feed import StreamFeed
 from basewatch.pipeline.workers import Job, Task
@@ -30,8 +32,14 @@ from counting.conditions import Conditions
 from ingest import ReadError
 
 _NOTES_KEPT = 20
+_STRETCH_WINDOWS = 8000
+"""A job takes windows to the end of the month in which it has this many."""
 _OPEN_GAPS_NS = 62 * clock.DAY_NS
 """How far back from a checkpoint the gaps may lie that it has yet to fill."""
+
+
+class _JobFailed(Exception):
+    pass
 
 
 class Step:
@@ -60,9 +68,11 @@ class Step:
         state.source_error = refusal or state.source_error
         replayed: Replayed | None = Replayed()
         try:
-            case = self._find_case()
+            case = yield from self._find_case()
         except ReadError as error:  # Its given loads.
             state.failure = str(error)
+        except _JobFailed as error:
+            state.failure = f"estimating its unmonitored time: {error}"
         else:
             self._key = case.key
             replayed = None if self._may_wait() else (yield from self._catch_up(case))
@@ -93,7 +103,7 @@ class Step:
         """The start of the first window that is not as it was when last assessed."""
         return min(self._first_changed_ns(), self._state.unassessed_ns or END_OF_TIME)
 
-    def _find_case(self) -> Case:
+    def _find_case(self) -> Generator[Job, Any, Case]:
         """With the basis of its estimates, which is built anew if what it rests on has changed."""
         run, turbine, solved, held = self._run, self._turbine, self._model.solved, self._feed.held
         spans = held.update.spans if held else self._record.spans()
@@ -103,7 +113,12 @@ class Step:
         basis = self._bases.load()
         if basis is None or basis.plan != estimator.plan or self._first_changed_ns() < basis.until_ns:
             self._write_held()
-            basis = estimator.build()
+            try:
+                basis = yield from estimator.build()
+            except (ReadError, sqlite3.Error):
+                raise
+            except Exception as error:
+                raise _JobFailed(repr(error)) from error
             with transaction(run.db):
                 self._bases.store(basis)
         return Case.of(run.farm, turbine, solved, self._upkeep, basis)
@@ -122,9 +137,13 @@ class Step:
             state.failure = "its SCADA ends before it was commissioned"
         if state.failure:
             return Replayed()
-        start = self._damage.checkpoint(case.key, from_ns)
+        last_start_ns = max([self._record.last_start_ns(), *self._new_windows])
+        start = self._damage.checkpoint(case.key, from_ns, last_start_ns)
+        latest = self._damage.checkpoint(case.key, END_OF_TIME)
         while True:
-            stretch = self._next_stretch(case, start, until_ns)
+            stretch = self._next_stretch(case, start, until_ns, last_start_ns)
+            if stretch.final and latest != start:
+                stretch = replace(stretch, latest=latest)
             reached = clock.from_ns(
                 stretch.blank_until_ns or (until_ns if stretch.final else stretch.windows[-1].last_ns)
             )
@@ -141,19 +160,21 @@ class Step:
             self._write_progress(replayed)
             start = replayed.checkpoints[-1]
 
-    def _next_stretch(self, case: Case, start: Checkpoint | None, until_ns: int) -> Stretch:
+    def _next_stretch(
+        self, case: Case, start: Checkpoint | None, until_ns: int, last_start_ns: int
+    ) -> Stretch:
         """The next windows, stored or about to be, up to a year's end."""
         from_ns = start.until_ns if start else -END_OF_TIME
-        ahead = {window.start_ns: window for window in self._record.windows(from_ns, CHECKPOINT_EVERY + 1)}
-        ahead |= {start_ns: window for start_ns, window in self._new_windows.items() if start_ns >= from_ns}
-        starts = sorted(ahead)
-        began_ns = start.until_ns if start else min([self._turbine.commissioned_ns, *starts[:1]])
+        new = {start_ns: window for start_ns, window in self._new_windows.items() if start_ns >= from_ns}
+        first_ns = min([END_OF_TIME, *new, *(window.start_ns for window in self._record.windows(from_ns, 1))])
+        began_ns = start.until_ns if start else min(self._turbine.commissioned_ns, first_ns)
         year_end_ns = clock.midnight_ns(date(clock.from_ns(began_ns).year + 1, 1, 1))
-        windows = [ahead[start_ns] for start_ns in starts[:CHECKPOINT_EVERY] if start_ns < year_end_ns]
+        # Windows after the last sample hold nothing, so no blank year may be passed on the way to them.
+        stop_ns = year_end_ns if until_ns >= year_end_ns else END_OF_TIME
+        windows = self._windows_ahead(from_ns, stop_ns, new)
         if self._turbine.monitored:
-            final = len(windows) == len(ahead)
-            blank_ns = None if final or windows or until_ns < year_end_ns else year_end_ns
-            windows = windows or ([] if final or blank_ns else [ahead[starts[0]]])
+            final = windows[-1].start_ns == last_start_ns if windows else first_ns == END_OF_TIME
+            blank_ns = None if final or windows else year_end_ns
         else:
             final, blank_ns = until_ns < year_end_ns, min(until_ns + clock.SECOND_NS, year_end_ns)
         conditions = Conditions.joined()
@@ -161,6 +182,17 @@ class Step:
             end_ns = max(blank_ns or 0, windows[-1].end_ns if windows else began_ns)
             conditions = self._conditions.between(began_ns - _OPEN_GAPS_NS, end_ns)
         return Stretch(windows, conditions, blank_ns, final)
+
+    def _windows_ahead(self, from_ns: int, stop_ns: int, new: dict[int, StoredWindow]) -> list[StoredWindow]:
+        ahead = {
+            window.start_ns: window for window in self._record.windows(from_ns, _STRETCH_WINDOWS, stop_ns)
+        }
+        starts = sorted(ahead.keys() | new.keys())
+        if len(starts) >= _STRETCH_WINDOWS:
+            enough_ns = starts[_STRETCH_WINDOWS - 1]
+            stop_ns = min(stop_ns, clock.next_month_ns(enough_ns))
+            ahead |= {window.start_ns: window for window in self._record.windows(enough_ns, stop_ns=stop_ns)}
+        return [window for start_ns, window in sorted((ahead | new).items()) if start_ns < stop_ns]
 
     def _write_held(self) -> None:
         if self._feed.held:

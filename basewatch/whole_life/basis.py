@@ -1,10 +1,12 @@
 """The loads that stand for time without a record. They are revised at fixed amounts of data."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import takewhile
+from typing import Any
 
 import numpy as np
 
@@ -15,13 +17,15 @@ from basewatch.ledger.conditions import ConditionRecord
 from basewatch.ledger.damage import END_OF_TIME
 from basewatch.ledger.database import Database
 from basewatch.ledger.loads import LoadRecord, StoredWindow
+from basewatch.pipeline.workers import Job
 from basewatch.spans import Spans
 from basewatch.whole_life.given_loads import given_paths, given_spectrum
 from basewatch.whole_life.settings import BorrowedSource, Markov
 from counting.blocks import DIRECTIONS, WINDOW_NS
 from counting.conditions import UNKNOWN, Conditions
+from counting.history import Residue
 from counting.library import Adjust, Library, representatives, severity
-from counting.spectrum import Spectrum
+from counting.spectrum import WINDOWS_AT_ONCE, Spectrum, add_page
 from counting.turning import lean
 from counting.windows import Window
 from ingest import ReadError
@@ -29,7 +33,7 @@ from ingest import ReadError
 STEPS_NS = np.array([1, 6, 36, *(144 * days for days in (1, 7, 30, 90, 365, 1095, 2190, 4380))]) * WINDOW_NS
 """The amounts of data at which the estimate is revised: 10 minutes, 1 and 6 hours, and then days."""
 _MOST_ROWS = 144 * 1095
-"""SCADA is looked through at every run, so its part in the basis ends sooner."""
+"""SCADA is counted at every run, so its part in the basis ends sooner."""
 _NEARLY = 0.98
 """A record is a little short of its nominal length."""
 _BELIEVABLE_PEAKS = (0.05, 3.0)
@@ -37,7 +41,6 @@ _BELIEVABLE_PEAKS = (0.05, 3.0)
 _RARE = 0.01
 _TRUSTED_DAYS = 30
 """From so many days on, the forecast takes the turbine's own loads over given ones."""
-_PAGE = 2000
 
 
 @dataclass(frozen=True)
@@ -49,13 +52,7 @@ class Portion:
 
     @classmethod
     def of_rows(cls, rows: Conditions) -> "Portion":
-        counts = STEPS_NS // WINDOW_NS
-        count = counts[counts <= len(rows)].max(initial=0)
-        return (
-            cls(float(count * WINDOW_NS / DAY_NS), int(rows.start_ns[count - 1]) + WINDOW_NS)
-            if count
-            else cls()
-        )
+        return cls(len(rows) * WINDOW_NS / DAY_NS, int(rows.start_ns[-1]) + WINDOW_NS) if len(rows) else cls()
 
 
 class Estimator:
@@ -72,20 +69,28 @@ class Estimator:
         self._from_sound = bool(self._step_ns)
         # A channel that is zero throughout leaves no sound time, and the other's loads are better than none.
         self._step_ns = self._step_ns or _step_reached(sum(spans.lasts) - sum(spans.firsts))
-        self._rows = self._paired = Conditions.joined()
+        self._conditions, self._spans = ConditionRecord(db, turbine.id), spans.pairs()
+        self._row_count = self._paired_count = 0
         if turbine.scada:
-            conditions = ConditionRecord(db, turbine.id)
-            self._rows = conditions.first(_MOST_ROWS)
-            self._paired = conditions.first(_MOST_ROWS, spans.pairs())
-        self._scada, self._library = Portion.of_rows(self._rows), Portion.of_rows(self._paired)
+            self._row_count = _rows_reached(self._conditions.count(_MOST_ROWS))
+            self._paired_count = _rows_reached(self._conditions.count(_MOST_ROWS, self._spans))
         source = turbine.source
         self._lender = source.turbine if isinstance(source, BorrowedSource) else None
         self._lent = BasisRecord(db, self._lender).load() if self._lender else None
 
     @cached_property
+    def _rows(self) -> Conditions:
+        return self._conditions.first(self._row_count)
+
+    @cached_property
+    def _paired(self) -> Conditions:
+        """The rows that have loads too."""
+        return self._conditions.first(self._paired_count, self._spans)
+
+    @cached_property
     def _own(self) -> Portion:
         left_ns, until_ns = _NEARLY * self._step_ns, 0
-        for window in self._stored(Portion(until_ns=END_OF_TIME)) if left_ns else ():
+        for window in self._loads.summaries() if left_ns else ():
             left_ns, until_ns = (
                 left_ns - (window.sound_ns if self._from_sound else window.covered_ns),
                 window.end_ns,
@@ -98,14 +103,14 @@ class Estimator:
     @property
     def plan(self) -> str:
         """Stands for all that the basis rests on, but for the content of the ledger."""
-        portions = self._step_ns, self._from_sound, vars(self._scada), vars(self._library)
+        portions = self._step_ns, self._from_sound, self._row_count, self._paired_count
         lent = self._lender, self._lent and self._lent.key
         return f"{_given_stamp(self._farm, self._turbine)}:{fingerprint(portions, lent, self._extreme_nm)}"
 
-    def build(self) -> Basis:
-        """The loads must all be stored by now."""
-        library, lent_days = self._find_library()
-        own, days = self.own_loads(library, lent_days)
+    def build(self) -> Generator[Job, Any, Basis]:
+        """The loads must all be stored by now. The heavy work is yielded as jobs."""
+        library, lent_days = yield from self._find_library()
+        own, days = yield from self._own_loads(library, lent_days)
         fill, source = own, f"the loads of {self._lender}" if self._lender else "its own loads"
         source += ", by wind speed and state" if library else ""
         packed = library.to_bytes() if library else None
@@ -120,7 +125,9 @@ class Estimator:
         return Basis(
             plan=self.plan,
             key=hashlib.sha256(b"".join(filter(None, [*parts, packed, source.encode()]))).hexdigest()[:32],
-            until_ns=max(self._own.until_ns, self._scada.until_ns, self._library.until_ns),
+            until_ns=max(
+                part.until_ns for part in (self._own, *map(Portion.of_rows, (self._rows, self._paired)))
+            ),
             source=source,
             days=days if trusted else None,
             library_days=lent_days,
@@ -139,21 +146,35 @@ class Estimator:
                 f"extreme of {self._extreme_nm / 1e6:.4g}: check their unit"
             )
 
-    def own_loads(
-        self, library: Library | None, library_days: float, adjust: Adjust = lambda window: window
-    ) -> tuple[Spectrum | None, float]:
+    def _own_loads(
+        self, library: Library | None, library_days: float
+    ) -> Generator[Job, Any, tuple[Spectrum | None, float]]:
         """The turbine's loads over the longest time that is known, and the days of data that they rest on."""
-        if library and self._scada.days > self._own.days:
-            rows = self._rows[self._rows.start_ns < self._scada.until_ns]
+        if library and self._scada_days > self._own.days:
             # A day in each class of wind is worth some four days of whatever weather came.
-            return library.borrow(rows, adjust), min(self._scada.days, 4 * library_days)
-        usable = self._usable(self._own)
-        if not usable:
-            return None, 0.0
-        windows = (Window.from_bytes(w.data) for w in self._stored(self._own) if w.start_ns in usable)
-        return Spectrum.of_windows(map(adjust, windows)), self._own.days
+            return (yield partial(library.borrow, self._rows)), min(self._scada_days, 4 * library_days)
+        residue, parts, seconds = Residue(), [], 0.0
+        for page in self._pages(self._usable(self._own)):
+            residue, blocks = yield partial(add_page, residue, [window.data for window in page])
+            parts.append(blocks)
+            seconds = sum((window.covered_ns / 1e9 for window in page), seconds)
+        return (
+            (Spectrum.of([*parts, residue.open_blocks()], seconds), self._own.days) if parts else (None, 0.0)
+        )
 
-    def _find_library(self) -> tuple[Library | None, float]:
+    def adjusted_loads(self, library: Library | None, adjust: Adjust) -> Spectrum | None:
+        """Its own loads, with a change to each window."""
+        if library and self._scada_days > self._own.days:
+            return library.borrow(self._rows, adjust)
+        usable = self._usable(self._own)
+        windows = (adjust(Window.from_bytes(window.data)) for page in self._pages(usable) for window in page)
+        return Spectrum.of_windows(windows) if usable else None
+
+    @property
+    def _scada_days(self) -> float:
+        return self._row_count * WINDOW_NS / DAY_NS
+
+    def _find_library(self) -> Generator[Job, Any, tuple[Library | None, float]]:
         if self._lender:
             lent = self._lent
             return (
@@ -161,15 +182,12 @@ class Estimator:
                 if lent and lent.library
                 else (None, 0.0)
             )
-        rows = self._paired[self._paired.start_ns < self._library.until_ns]
+        rows, portion = self._paired, Portion.of_rows(self._paired)
         if (rows.sector != UNKNOWN).any():
             rows = rows[rows.sector != UNKNOWN]
-        usable, wanted = self._usable(self._library), set(rows.start_ns.tolist())
-        severities = {
-            window.start_ns: severity(Window.from_bytes(window.data))
-            for window in self._stored(self._library)
-            if window.start_ns in usable and window.start_ns in wanted and _may_be_lent(window)
-        }
+        severities: dict[int, float] = {}
+        for page in self._pages(np.intersect1d(self._usable(portion), rows.start_ns).tolist()):
+            severities |= yield partial(_severities, list(filter(_may_be_lent, page)))
         if not severities:
             return None, 0.0
         rows = rows[np.isin(rows.start_ns, list(severities))]
@@ -180,24 +198,32 @@ class Estimator:
         ]
         if (rows.sector == UNKNOWN).all():
             rows.sector[:] = [lean(window) for window in windows]
-        return Library(windows, rows, weights), min(self._library.days, len(severities) / 144 / _NEARLY)
+        return Library(windows, rows, weights), min(portion.days, len(severities) / 144 / _NEARLY)
 
-    def _usable(self, portion: Portion) -> set[int]:
+    def _usable(self, portion: Portion) -> list[int]:
         """Windows with a faulty sensor are left out if there are others, and so are rare overloads.
 
         The characteristic extreme comes once in 50 years, so a window beyond it must not be repeated.
         """
-        found = [(w.start_ns, _is_sound(w), w.peak_nm > self._extreme_nm) for w in self._stored(portion)]
+        windows = takewhile(lambda window: window.start_ns < portion.until_ns, self._loads.summaries())
+        found = [
+            (w.start_ns, w.sound_ns >= 0.9 * w.covered_ns, w.peak_nm > self._extreme_nm) for w in windows
+        ]
         found = [row for row in found if row[1]] or found
         rare = sum(over for *_, over in found) <= max(_RARE * len(found), min(2, len(found) - 1))
-        return {start for start, _, over in found if not (rare and over)}
+        return [start for start, _, over in found if not (rare and over)]
 
-    def _stored(self, portion: Portion) -> Iterator[StoredWindow]:
-        from_ns = -END_OF_TIME
-        while page := self._loads.windows(from_ns, _PAGE):
-            yield from (w for w in page if w.covered_ns and w.start_ns < portion.until_ns)
-            if (from_ns := page[-1].end_ns) >= portion.until_ns:
-                return
+    def _pages(self, starts: list[int]) -> Iterator[list[StoredWindow]]:
+        """The windows that start at these times, some at a time."""
+        for first in range(0, len(starts), WINDOWS_AT_ONCE):
+            wanted = set(starts[first : first + WINDOWS_AT_ONCE])
+            page: list[StoredWindow] = []
+            from_ns = starts[first]
+            while len(page) < len(wanted):
+                read = self._loads.windows(from_ns, WINDOWS_AT_ONCE, max(wanted) + 1)
+                page += [window for window in read if window.start_ns in wanted]
+                from_ns = read[-1].end_ns
+            yield page
 
 
 def unusable_given_loads(db: Database, farm: Farm, turbine: Turbine) -> Iterator[str]:
@@ -223,8 +249,12 @@ def _step_reached(data_ns: int) -> int:
     return int(STEPS_NS[data_ns >= _NEARLY * STEPS_NS].max(initial=0))
 
 
-def _is_sound(window: StoredWindow) -> bool:
-    return window.sound_ns >= 0.9 * window.covered_ns
+def _rows_reached(count: int) -> int:
+    return int(STEPS_NS[count * WINDOW_NS >= STEPS_NS].max(initial=0)) // WINDOW_NS
+
+
+def _severities(windows: list[StoredWindow]) -> dict[int, float]:
+    return {window.start_ns: severity(Window.from_bytes(window.data)) for window in windows}
 
 
 def _may_be_lent(window: StoredWindow) -> bool:

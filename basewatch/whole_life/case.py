@@ -7,9 +7,10 @@ from functools import cached_property
 from pydantic import TypeAdapter
 
 from assessment.foundation.events import YEAR_DAYS, Upkeep
+from basewatch import clock
 from basewatch.farm import Farm, Turbine, fingerprint
 from basewatch.ledger.bases import Basis
-from basewatch.ledger.damage import SolvedModel, case_key
+from basewatch.ledger.damage import END_OF_TIME, SolvedModel, case_key
 from basewatch.whole_life.settings import ForecastSettings
 from counting.library import Library
 from counting.spectrum import Spectrum
@@ -56,6 +57,11 @@ class Case:
     @property
     def required_mnm(self) -> float:
         return self.settings.required_capacity_mnm or self.solved.baseline.design_moment_mnm
+
+    def next_stop_ns(self, time_ns: int) -> int:
+        """The end of this time's period: the next month's start, or an earlier change to the foundation."""
+        change = self.upkeep.next_change(clock.from_ns(time_ns).date())
+        return min(clock.next_month_ns(time_ns), clock.midnight_ns(change) if change else END_OF_TIME)
 
     def life_end(self, years: float | None = None) -> date:
         days = YEAR_DAYS * (years or self.settings.design_life_years)

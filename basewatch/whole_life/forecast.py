@@ -7,6 +7,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from assessment.fe.fatigue import Fatigue
+from assessment.fe.storage import pack_fatigue
 from assessment.foundation import remaining_life
 from assessment.foundation.events import YEAR_DAYS
 from assessment.foundation.life import FoundationLife
@@ -31,6 +32,13 @@ class Anchor:
 
     slices: Sequence[Fatigue]
     time_ns: int
+
+    def same_as(self, other: "Anchor") -> bool:
+        return self.time_ns == other.time_ns and all(
+            np.array_equal(mine, theirs)
+            for one, another in zip(self.slices, other.slices, strict=True)
+            for mine, theirs in zip(*(pack_fatigue("", f).values() for f in (one, another)), strict=False)
+        )
 
 
 def outlook_from(case: Case, life: FoundationLife, anchor: Anchor, loads: Spectrum, day: date) -> Outlook:

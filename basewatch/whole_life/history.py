@@ -22,11 +22,11 @@ from basewatch.whole_life import forecast
 from basewatch.whole_life.case import UPKEEP, Case
 from basewatch.whole_life.forecast import Anchor
 from basewatch.whole_life.gaps import SHORTEST_GAP_NS, fill
+from basewatch.whole_life.merging import FEWEST_WINDOWS, carried_through
 from counting.blocks import DIRECTIONS, Block
 from counting.conditions import Conditions
 from counting.history import Residue
 from counting.spectrum import Spectrum
-from counting.windows import Window
 
 _SLOPES = (4, 9)
 
@@ -66,25 +66,43 @@ class History:
         self.life = FoundationLife(case.upkeep.design, AsBuilt.from_bytes(case.solved.as_built))
         self._residue, began_ns = Residue(), case.turbine.commissioned_ns
         self._tally = _Tally(began_ns, began_ns)
-        self._until_ns, self.last_ns, self.windows = -END_OF_TIME, 0, 0
+        self._until_ns, self.last_ns = -END_OF_TIME, 0
         self._change(date.min, case.turbine.commissioned)
         self._drop_anchor()
 
     def apply(self, window: StoredWindow) -> None:
         if window.samples:
-            self._miss_until(window.first_ns, window.first_ns)
-            tally, before = self._tally, self.life.slices
-            blocks = self._residue.add(Window.from_bytes(window.data))
-            self.life.apply(blocks)
-            tally.range_sums = _with(tally.range_sums, blocks)
+            self._take([window])
+        self._until_ns = window.end_ns
+
+    def apply_period(self, windows: Sequence[StoredWindow], end_ns: int) -> None:
+        """Take all the windows of a day, or of a period between two stops, that ends at `end_ns`."""
+        loaded = [window for window in windows if window.samples]
+        for together in [loaded] if len(loaded) >= FEWEST_WINDOWS else [[window] for window in loaded]:
+            self._take(together)
+        self._until_ns = max(windows[-1].end_ns, end_ns)
+
+    def _take(self, windows: Sequence[StoredWindow]) -> None:
+        self._miss_until(windows[0].first_ns, windows[0].first_ns)
+        tally, before = self._tally, self.life.slices
+        series = self._residue.add_stored([window.data for window in windows])
+        days = np.array([window.start_ns // clock.DAY_NS for window in windows])
+        self.life = carried_through(self.life, series, days)
+        tally.range_sums = _with(tally.range_sums, [one.whole() for one in series])
+        for window in windows:
             tally.covered_s += window.covered_ns / clock.SECOND_NS
             known_ns = window.sound_ns if self._case.basis.from_sound else window.covered_ns
+            self._add_gap(tally.now_ns, window.first_ns)
             self._add_gap(window.first_ns + known_ns, window.last_ns)
             tally.now_ns, self.last_ns = max(tally.now_ns, window.last_ns), window.last_ns
-            if any(new.state is not old.state for new, old in zip(self.life.slices, before, strict=True)):
-                self._drop_anchor()
-        self._until_ns = window.end_ns
-        self.windows += 1
+        if any(new.state is not old.state for new, old in zip(self.life.slices, before, strict=True)):
+            self._drop_anchor()
+
+    def learn_from(self, other: "History") -> None:
+        """Take over the pushovers and the outlook of another pass through the same case, where they hold."""
+        self.life.learn_from(other.life)
+        if self._outlook is None and self.day == other.day and self.anchor.same_as(other.anchor):
+            self._outlook = other._outlook
 
     def pass_to(self, time_ns: int) -> None:
         """Go on to a time before which there is no further window."""
@@ -94,8 +112,10 @@ class History:
     def _miss_until(self, time_ns: int, last_stop_ns: int) -> None:
         tally, upkeep = self._tally, self._case.upkeep
         while True:
-            month_ns, change = clock.next_month_ns(tally.stopped_ns), upkeep.next_change(self.day)
-            stop_ns = min(month_ns, clock.midnight_ns(change) if change else END_OF_TIME)
+            month_ns, stop_ns = (
+                clock.next_month_ns(tally.stopped_ns),
+                self._case.next_stop_ns(tally.stopped_ns),
+            )
             end_ns = stop_ns if stop_ns <= last_stop_ns else time_ns
             if self._add_gap(tally.now_ns, end_ns):
                 self.last_ns = end_ns - clock.SECOND_NS
@@ -120,7 +140,7 @@ class History:
         return clock.from_ns(self._tally.stopped_ns).date()
 
     def _add_gap(self, start_ns: int, end_ns: int) -> bool:
-        if counts := self._case.fill is not None and end_ns - start_ns >= SHORTEST_GAP_NS:
+        if counts := end_ns - start_ns >= SHORTEST_GAP_NS and self._case.fill is not None:
             gaps = self._tally.gaps
             # Joined, so that it makes no difference where a run happened to end.
             joined = gaps and gaps[-1][1] == start_ns
@@ -201,7 +221,7 @@ class History:
         times = self.anchor.time_ns, self.last_ns, case.life_end()
         return replace(result, forecast=forecast.forecast(case, result, outlook, *times))
 
-    def checkpoint(self, periodic: bool) -> Checkpoint:
+    def checkpoint(self, open_until_ns: int) -> Checkpoint:
         wear, anchor = io.BytesIO(), self.anchor
         arrays = [pack(str(direction), fatigue.wear) for direction, fatigue in enumerate(anchor.slices)]
         np.savez_compressed(wear, **{name: array for part in arrays for name, array in part.items()})
@@ -211,14 +231,14 @@ class History:
             "outlook": self._outlook and asdict(self._outlook),
             "upkeep": UPKEEP.dump_python(self._case.upkeep, mode="json"),
         }
-        times = self._until_ns, self.last_ns, self.windows
+        times = self._until_ns, self.last_ns, open_until_ns
         stored = self._residue.to_bytes(), self.life.to_bytes(), wear.getvalue()
-        return Checkpoint(self._case.key, *times, periodic, json.dumps(tally), *stored)
+        return Checkpoint(self._case.key, *times, json.dumps(tally), *stored)
 
     def _resume(self, start: Checkpoint) -> None:
         stored = json.loads(start.tally)
         self.life, self._residue = life_in(start), Residue.from_bytes(start.residue)
-        self._until_ns, self.last_ns, self.windows = start.until_ns, start.last_ns, start.windows
+        self._until_ns, self.last_ns = start.until_ns, start.last_ns
         self._tally = _Tally(**stored["tally"])
         # No FE solution lies between the anchor and now, so only the wear differs.
         slices = [fatigue.copy() for fatigue in self.life.slices]

@@ -103,7 +103,7 @@ def _curtailed(db: Database, farm: Farm, turbine: Turbine, case: Case, sectors: 
     extreme_nm = 1e6 * case.solved.baseline.characteristic_moment_mnm
     spans, sound_ns = LoadRecord(db, turbine.id).spans(), load_state(db, turbine.id).sound_ns
     estimator = Estimator(db, farm, turbine, spans, sound_ns, extreme_nm)
-    loads, _ = estimator.own_loads(case.library, case.basis.library_days, parked)
+    loads = estimator.adjusted_loads(case.library, parked)
     if loads is None or case.basis.days is None:
         raise InputError(
             f"--curtail: the forecast of {turbine.id} rests on given loads, which have no wind rose"

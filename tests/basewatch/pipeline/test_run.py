@@ -57,15 +57,13 @@ def test_openfast_records_run_as_a_farm(new_site, shared, cli):
     assert done.status == 0
 
 
-def test_one_run_many_runs_a_late_file_and_reassess_agree(new_site, monkeypatch):
+def test_one_run_many_runs_a_late_file_and_reassess_agree(new_site):
     whole, pieces = new_site("whole"), new_site("pieces")
     whole.record("all.csv", 0, 3300, scale=1.5)
     assert run_farm(whole.farm).problems == []
     expected = figures(whole)
     assert expected[0]["samples"] == 3300
     assert expected[0]["damage"]["miner_rebar"] > 0
-    for module in ("replay", "step"):
-        monkeypatch.setattr(f"basewatch.pipeline.{module}.CHECKPOINT_EVERY", 2)
     for first_s, end_s in (0, 1500), (1900, 3100), (1500, 1900), (3100, 3300):
         pieces.record(f"{first_s}.csv", first_s, end_s, scale=1.5)
         run_farm(pieces.farm)
