@@ -55,9 +55,9 @@ def representatives(rows: Conditions, severities: NDArray[np.float64]) -> tuple[
 
 @dataclass(frozen=True, eq=False)
 class Library:
-    """Windows, each with its conditions and the number of measured windows that it stands for."""
+    """Stored windows, each with its conditions and the number of measured windows that it stands for."""
 
-    windows: Sequence[Window]
+    stored: Sequence[bytes]
     rows: Conditions
     weights: NDArray[np.float64]
 
@@ -72,7 +72,8 @@ class Library:
         sectors[sectors == UNKNOWN] = usual.argmax()
         turns = (sectors - self.rows.sector[picks]) % SECTORS
         kinds, order, repeats = np.unique(picks * SECTORS + turns, return_inverse=True, return_counts=True)
-        windows = [adjust(turned(self.windows[kind // SECTORS], kind % SECTORS)) for kind in kinds.tolist()]
+        lent = {pick: Window.from_bytes(self.stored[pick]) for pick in set(picks.tolist())}
+        windows = [adjust(turned(lent[kind // SECTORS], kind % SECTORS)) for kind in kinds.tolist()]
         blocks = [_in_order(windows, direction, order, repeats) for direction in range(DIRECTIONS)]
         return Spectrum.of([blocks], len(wanted) * WINDOW_NS / 1e9)
 
@@ -96,15 +97,13 @@ class Library:
         return picks
 
     def to_bytes(self) -> bytes:
-        windows = [window.to_bytes() for window in self.windows]
-        packed = np.frombuffer(b"".join(windows), np.uint8)
-        return _FORMAT.pack([*vars(self.rows).values(), self.weights, list(map(len, windows)), packed])
+        packed = np.frombuffer(b"".join(self.stored), np.uint8)
+        return _FORMAT.pack([*vars(self.rows).values(), self.weights, list(map(len, self.stored)), packed])
 
     @classmethod
     def from_bytes(cls, data: bytes) -> Self:
         *rows, weights, lengths, packed = _FORMAT.unpack(data)
-        windows = [Window.from_bytes(part.tobytes()) for part in split(packed, lengths.tolist())]
-        return cls(windows, Conditions(*rows), weights)
+        return cls([part.tobytes() for part in split(packed, lengths.tolist())], Conditions(*rows), weights)
 
 
 def _in_order(windows: Sequence[Window], direction: int, order: Indices, repeats: Indices) -> Block:

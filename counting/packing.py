@@ -29,7 +29,17 @@ class Format:
 
     def unpack(self, data: bytes) -> list[NDArray[Any]]:
         """The columns again. Raises ValueError for bytes that are damaged or of another kind or version."""
-        return self.unpack_all([data])[0]
+        body, columns = self._inflated(data), []
+        try:
+            lengths = struct.unpack_from(f"<{len(self.dtypes)}I", body)
+            offset = 4 * len(lengths)
+            for length, dtype in zip(lengths, map(np.dtype, self.dtypes), strict=True):
+                planes = np.ndarray((length, dtype.itemsize), np.uint8, body, offset, (1, length))
+                columns.append(planes.ravel().view(dtype))
+                offset += planes.size
+        except (struct.error, TypeError, ValueError) as error:
+            raise ValueError(f"the stored {self.name} is damaged: {error}") from None
+        return columns
 
     def unpack_all(self, records: Sequence[bytes]) -> tuple[list[NDArray[Any]], NDArray[np.int64]]:
         """Each column of all the records, end to end, and its length in each (a row for a record)."""

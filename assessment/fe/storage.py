@@ -1,6 +1,8 @@
 """A model's fatigue life as named arrays, so that it can be stored without pickle and resumed exactly."""
 
+import io
 import json
+import zipfile
 from collections.abc import Mapping
 from dataclasses import asdict, fields
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -25,6 +27,16 @@ def pack(prefix: str, arrays: "DataclassInstance") -> dict[str, Any]:
 
 def unpack(prefix: str, kind: type[Arrays], stored: Mapping[str, Any]) -> Arrays:
     return kind(*(stored[f"{prefix}.{field.name}"] for field in fields(kind)))
+
+
+def archived(arrays: Mapping[str, Any]) -> bytes:
+    """An .npz file, as from `np.savez_compressed` but in half the time."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, array in arrays.items():
+            with archive.open(f"{name}.npy", "w") as file:
+                np.save(file, array, allow_pickle=False)
+    return buffer.getvalue()
 
 
 def failure_from(values: Mapping[str, Any]) -> Failure:

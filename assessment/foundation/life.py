@@ -12,7 +12,8 @@ import numpy as np
 
 from assessment.fe.fatigue import Fatigue
 from assessment.fe.model import State
-from assessment.fe.storage import pack, pack_fatigue, unpack, unpack_fatigue
+from assessment.fe.storage import archived, pack, pack_fatigue, unpack, unpack_fatigue
+from assessment.fe.wear import CodeChecks
 from assessment.foundation import places, section
 from assessment.foundation.carry_over import carried_over
 from assessment.foundation.damage import code_checks, sector_damage, worst_damage
@@ -37,9 +38,13 @@ TO_MILLIMETRES = np.array([1e3, 1e3, 1.0, 1.0])
 _slab_shear = lru_cache(maxsize=32)(SlabShear.of)
 
 
+@lru_cache(maxsize=8)
+def _code_checks(design: FoundationDesign) -> CodeChecks:
+    return code_checks(design, cached_model(design))
+
+
 def new_slice(design: FoundationDesign, built: AsBuilt) -> Fatigue:
-    model = cached_model(design)
-    return Fatigue(model, design.model, code_checks(design, model), RUNG * built.capacity)
+    return Fatigue(cached_model(design), design.model, _code_checks(design), RUNG * built.capacity)
 
 
 def in_millimetres(blocks: Sequence[Block]) -> list[Block]:
@@ -199,9 +204,7 @@ class FoundationLife:
         stored |= {"built": np.array(self.built.to_bytes()), "first_capacity": np.array(self.first_capacity)}
         for direction, (fatigue, rated) in enumerate(zip(self.slices, self._rated, strict=True)):
             stored |= pack_fatigue(str(direction), fatigue) | pack(f"{direction}.rated", rated)
-        buffer = io.BytesIO()
-        np.savez_compressed(buffer, **stored)
-        return buffer.getvalue()
+        return archived(stored)
 
     @classmethod
     def from_bytes(cls, design: FoundationDesign, data: bytes) -> "FoundationLife":

@@ -41,9 +41,10 @@ class FileLog:
     db: Database
     turbine: str
 
-    def stamps(self) -> dict[str, str]:
-        rows = self.db.execute("SELECT name, stamp FROM files WHERE turbine = ?", (self.turbine,))
-        return dict(rows.fetchall())
+    def stamps(self, names: list[str]) -> dict[str, str]:
+        """Of those of these files that were taken in. The archived ones may be a million."""
+        query = "SELECT name, stamp FROM files WHERE turbine = ? AND name IN (SELECT value FROM json_each(?))"
+        return dict(self.db.execute(query, (self.turbine, json.dumps(names))).fetchall())
 
     def any_taken(self) -> bool:
         return bool(self._select("LIMIT 1"))
@@ -52,7 +53,9 @@ class FileLog:
         return self._select("AND first_ns IS NOT NULL")
 
     def partial_spans(self) -> dict[str, tuple[int, int]]:
-        query = "SELECT name, first_ns, last_ns FROM files WHERE turbine = ? AND partial"
+        query = (
+            "SELECT name, first_ns, last_ns FROM files INDEXED BY partial_files WHERE turbine = ? AND partial"
+        )
         return {name: (first, last) for name, first, last in self.db.execute(query, (self.turbine,))}
 
     def named(self, name: str) -> TakenFile | None:

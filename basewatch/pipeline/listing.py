@@ -13,6 +13,7 @@ from basewatch.ledger.files import FileLog
 from ingest.formats.hawc2 import partner
 
 _READ_BYTES = 2**20
+_NUMBERS = re.compile(r"([0-9]+)")
 _HAWC2_PARTNERS = {".sel": ".dat", ".dat": ".sel"}
 
 
@@ -43,7 +44,7 @@ class Listing:
     error: str | None = None
 
     def new(self, log: FileLog, turbine: Turbine) -> list[Found]:
-        taken = log.stamps()
+        taken = log.stamps([file.name for file in self.files])
         rejected = {rejection.name: rejection.stamp for rejection in log.rejections()}
         return [
             file
@@ -71,14 +72,23 @@ def list_pattern(farm: Farm, given: str) -> Listing:
         return Listing([], f"{given} cannot be listed: {error.strerror}")
     # Unlike Path.glob, this takes absolute patterns and passes over hidden files.
     names = glob.glob(pattern, root_dir=farm.folder, recursive=True)  # noqa: PTH207
-    files = [file for name in names if (file := _found(farm, PurePath(name).as_posix()))]
-    data = {file.path.with_suffix("") for file in files if file.path.suffix.lower() == ".dat"}
+    folder, ledger = farm.folder, farm.ledger_path
+    own_names = farm.path.name, ledger.name
+    files = []
+    for name in map(PurePath, names):
+        path = folder / name
+        own = path.name.startswith(own_names) and (
+            path == farm.path or (path.name.startswith(ledger.name) and path.parent == ledger.parent)
+        )
+        if not own and (file := _found(name.as_posix(), path)):
+            files.append(file)
+    data = {file.path.with_suffix("") for file in files if file.name.lower().endswith(".dat")}
     files = [file for file in files if not _only_describes(file.path, data)]
     if files:
         *earlier, last = sorted(files, key=lambda file: name_order(file.name))
-        return Listing([*(replace(file, followed=True) for file in earlier), last])
+        return Listing([*earlier, replace(last, followed=False)])
     fixed = takewhile(lambda part: not glob.has_magic(part), PurePath(given).parts[:-1])
-    folder = farm.folder.joinpath(*fixed)
+    folder = folder.joinpath(*fixed)
     try:
         next(folder.iterdir(), None)
     except OSError as error:
@@ -88,7 +98,7 @@ def list_pattern(farm: Farm, given: str) -> Listing:
 
 def name_order(name: str) -> tuple[list[str | int], str]:
     """Sorts as people do: part2 before part10."""
-    parts = re.split(r"([0-9]+)", name.casefold())
+    parts = _NUMBERS.split(name.casefold())
     return [int(part) if place % 2 else part for place, part in enumerate(parts)], name
 
 
@@ -108,10 +118,7 @@ def _only_describes(path: Path, data: set[Path]) -> bool:
     return suffix == ".tdms_index" or (suffix == ".sel" and path.with_suffix("") in data)
 
 
-def _found(farm: Farm, name: str) -> Found | None:
-    path, ledger = farm.folder / name, farm.ledger_path
-    if path == farm.path or (path.name.startswith(ledger.name) and path.parent == ledger.parent):
-        return None
+def _found(name: str, path: Path) -> Found | None:
     # SQLite cannot store the stand-ins that Python uses for a name's undecodable bytes.
     name = name.encode(errors="backslashreplace").decode()
     try:
@@ -120,8 +127,8 @@ def _found(farm: Farm, name: str) -> Found | None:
         other = partner(path, suffix) if suffix else None
         parts = [status, other.stat()] if other else [status]
     except OSError:
-        return Found(name, path, 0, "unreachable")
+        return Found(name, path, 0, "unreachable", followed=True)
     if not stat.S_ISREG(status.st_mode):
         return None
     stamp = ":".join(f"{part.st_size}:{part.st_mtime_ns}" for part in parts)
-    return Found(name, path, status.st_size, stamp, status.st_mtime_ns)
+    return Found(name, path, status.st_size, stamp, status.st_mtime_ns, followed=True)

@@ -6,7 +6,7 @@ from basewatch import clock
 from basewatch.errors import InputError
 from basewatch.farm import Farm
 from basewatch.ledger.bases import BasisRecord
-from basewatch.ledger.damage import DamageRecord
+from basewatch.ledger.damage import END_OF_TIME, DamageRecord
 from basewatch.ledger.database import open_ledger, run_lock, transaction
 from basewatch.ledger.loads import SIMULATED, LoadRecord
 from basewatch.ledger.turbines import load_state, save_state
@@ -25,7 +25,7 @@ def store_simulated_history(farm: Farm, turbine_id: str, windows: Iterable[Windo
         raise InputError(f"{farm.path}: farm.simulated must be true for a farm to hold simulated history")
     with run_lock(farm.ledger_path), open_ledger(farm.ledger_path, create=True) as db, transaction(db):
         record, state = LoadRecord(db, turbine_id), load_state(db, turbine_id)
-        spans = record.spans()
+        spans, first_ns = record.spans(), END_OF_TIME
         for window in windows:
             name = f"{turbine_id}: the simulated window from {clock.iso(clock.from_ns(window.start_ns))}"
             if window.start_ns % WINDOW_NS or window.end_ns % WINDOW_NS:
@@ -34,8 +34,8 @@ def store_simulated_history(farm: Farm, turbine_id: str, windows: Iterable[Windo
                 raise InputError(f"{name} overlaps loads that are already stored")
             spans.add(window.start_ns, window.end_ns - 1, bridge_ns=1)
             record.store_windows([stored(window, SIMULATED)], state)
-            DamageRecord(db, turbine_id).discard_from(window.start_ns)
-            BasisRecord(db, turbine_id).discard_from(window.start_ns)
-            state.behind = True
+            first_ns, state.behind = min(first_ns, window.start_ns), True
+        DamageRecord(db, turbine_id).discard_from(first_ns)
+        BasisRecord(db, turbine_id).discard_from(first_ns)
         record.store_spans(spans)
         save_state(db, state)

@@ -193,11 +193,9 @@ class Estimator:
         rows = rows[np.isin(rows.start_ns, list(severities))]
         chosen, weights = representatives(rows, np.array(list(severities.values())))
         rows = rows[chosen]
-        windows = [
-            Window.from_bytes(self._loads.windows(start, 1)[0].data) for start in rows.start_ns.tolist()
-        ]
+        windows = [self._loads.windows(start, 1)[0].data for start in rows.start_ns.tolist()]
         if (rows.sector == UNKNOWN).all():
-            rows.sector[:] = [lean(window) for window in windows]
+            rows.sector[:] = [lean(Window.from_bytes(data)) for data in windows]
         return Library(windows, rows, weights), min(portion.days, len(severities) / 144 / _NEARLY)
 
     def _usable(self, portion: Portion) -> list[int]:

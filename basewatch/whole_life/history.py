@@ -8,7 +8,7 @@ from datetime import date
 
 import numpy as np
 
-from assessment.fe.storage import pack, unpack
+from assessment.fe.storage import archived, pack, unpack
 from assessment.fe.wear import Wear
 from assessment.foundation.events import Cracking, Strengthening
 from assessment.foundation.life import AsBuilt, FoundationLife
@@ -222,9 +222,9 @@ class History:
         return replace(result, forecast=forecast.forecast(case, result, outlook, *times))
 
     def checkpoint(self, open_until_ns: int) -> Checkpoint:
-        wear, anchor = io.BytesIO(), self.anchor
+        anchor = self.anchor
         arrays = [pack(str(direction), fatigue.wear) for direction, fatigue in enumerate(anchor.slices)]
-        np.savez_compressed(wear, **{name: array for part in arrays for name, array in part.items()})
+        wear = archived({name: array for part in arrays for name, array in part.items()})
         tally = {
             "tally": vars(self._tally),
             "anchor_ns": anchor.time_ns,
@@ -232,7 +232,7 @@ class History:
             "upkeep": UPKEEP.dump_python(self._case.upkeep, mode="json"),
         }
         times = self._until_ns, self.last_ns, open_until_ns
-        stored = self._residue.to_bytes(), self.life.to_bytes(), wear.getvalue()
+        stored = self._residue.to_bytes(), self.life.to_bytes(), wear
         return Checkpoint(self._case.key, *times, json.dumps(tally), *stored)
 
     def _resume(self, start: Checkpoint) -> None:

@@ -42,7 +42,7 @@ def measured_and_borrowed(folder):
         kept = np.setdiff1d(np.arange(len(wind)), left_out)
         rows = conditions(kept, wind[kept])
         chosen, weights = representatives(rows, np.array([severity(windows[k]) for k in kept]))
-        library = Library([windows[k] for k in kept[chosen]], rows[chosen], weights)
+        library = Library([windows[k].to_bytes() for k in kept[chosen]], rows[chosen], weights)
         for k, draw in np.ndindex(len(left_out), DRAWS):
             block = library.borrow(conditions([draw], wind[left_out[[k]]])).blocks[0]
             borrowed[left_out[k], draw] = (block.maximum - block.minimum) / 1e3

@@ -76,14 +76,14 @@ def test_starts_and_stops_are_told_from_the_power():
 def test_borrowed_windows_follow_wind_state_and_yaw_with_the_slow_cycles_between():
     idle, calm, strong = signal(2, 0.5), signal(20, 1, 1), signal(60, 3, 2)
     measured = Conditions(np.arange(3), np.array([12, 5, 12]), np.array([0, 1, 1]), np.array([1, 1, 1]))
-    library = Library([window(part, 30) for part in (idle, calm, strong)], measured, np.ones(3))
+    library = Library([window(part, 30).to_bytes() for part in (idle, calm, strong)], measured, np.ones(3))
     wanted = rows([5, 12, 5, 13, 12, 11] * 5, yaw=270.0, power=np.array([1, 1, 1, 1, 0, 1] * 5))
     spectrum = Library.from_bytes(library.to_bytes()).borrow(wanted)
     whole = np.concatenate([calm, strong, calm, strong, idle, strong] * 5)
     assert spectrum.range_sums(4)[3] == pytest.approx(range_sum(whole), rel=0.02)
     assert spectrum.blocks[3].minimum == pytest.approx(-strong.max())
     assert library.beyond(rows([14, 15, 30])) == 2
-    assert Library(library.windows[:1], measured[:1], np.ones(1)).beyond(wanted) == 25
+    assert Library(library.stored[:1], measured[:1], np.ones(1)).beyond(wanted) == 25
 
 
 def test_a_few_representatives_keep_the_damage_of_rare_heavy_windows():
