@@ -7,11 +7,13 @@ import os
 import shutil
 import socket
 import subprocess
+import sys
 import threading
 import time
 from contextlib import contextmanager, suppress
 from email import message_from_bytes, policy
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 from urllib.parse import parse_qs, urlsplit
 
 import trustme
@@ -19,6 +21,7 @@ import urllib3
 from aiosmtpd.controller import Controller
 from paho.mqtt import publish
 
+ROOT = Path(__file__).resolve().parents[1]
 USER, PASSWORD = "reader", "s3cret-Pa55"
 
 logging.getLogger("paho").addHandler(logging.NullHandler())  # Its publisher logs each clean disconnection.
@@ -52,6 +55,8 @@ def certificates(folder):
 
 
 class _Process:
+    environment = directory = None
+
     def __init__(self, folder):
         folder.mkdir(parents=True, exist_ok=True)
         self.folder, self.port = folder, free_port()
@@ -65,7 +70,9 @@ class _Process:
 
     def start(self):
         with (self.folder / "log").open("ab") as log:
-            self.process = subprocess.Popen(self.command(), stdout=log, stderr=log)
+            self.process = subprocess.Popen(
+                self.command(), stdout=log, stderr=log, env=self.environment, cwd=self.directory
+            )
         wait_for(self._listening)
 
     def stop(self):
@@ -151,6 +158,47 @@ class Mosquitto(_Process):
     def publish(self, topic, payloads):
         """Returns once the broker has acknowledged them all."""
         publish.multiple([(topic, payload, 1, False) for payload in payloads], "127.0.0.1", self.port)
+
+
+class _Dask(_Process):
+    """It has a working directory of its own. `tls` is what `certificates` gives."""
+
+    def __init__(self, folder, tls=None, **variables):
+        super().__init__(folder)
+        self.tls, self.directory, self.protocol = tls, folder, "tls" if tls else "tcp"
+        self.address = f"{self.protocol}://127.0.0.1:{self.port}"
+        self.environment = os.environ | {"no_proxy": "127.0.0.1", "PYTHONPATH": str(ROOT)} | variables
+
+    def dask(self, *arguments):
+        tls = ["--tls-ca-file", self.tls[0], "--tls-cert", self.tls[1]] if self.tls else []
+        # Even without a dashboard there is an HTTP server, which would listen on every interface.
+        place = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        return [sys.executable, "-m", "dask", *arguments, *place, "--protocol", self.protocol, *tls]
+
+
+class DaskScheduler(_Dask):
+    def command(self):
+        return self.dask("scheduler", "--port", str(self.port))
+
+
+class DaskWorker(_Dask):
+    """One process that nothing restarts. It loads tests/worker_hooks.py, which `variables` control."""
+
+    def __init__(self, folder, scheduler, threads=1, **variables):
+        super().__init__(folder, scheduler.tls, **variables)
+        self.scheduler, self.threads = scheduler, threads
+
+    def command(self):
+        return self.dask(
+            *("worker", self.scheduler.address, "--worker-port", str(self.port), "--no-nanny"),
+            *("--nthreads", str(self.threads), "--local-directory", self.folder),
+            *("--preload", "tests.worker_hooks"),
+        )
+
+    def start(self):
+        (self.folder / "log").write_text("")
+        super().start()
+        wait_for(lambda: "Registered to" in (self.folder / "log").read_text())
 
 
 @contextmanager

@@ -16,6 +16,9 @@ AsJson = Annotated[bool, typer.Option("--json", help="Write one JSON document to
 WorkerCount = Annotated[
     int | None, typer.Option(min=1, metavar="N", help="Turbines at a time. Default: one for each core.")
 ]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Compute on the Dask cluster of this scheduler.")
+]
 
 
 def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where the farm is to be.")]) -> None:
@@ -31,6 +34,7 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where the f
 def run(
     location: FarmPath,
     workers: WorkerCount = None,
+    scheduler: Scheduler = None,
     reread: Annotated[
         list[str] | None,
         typer.Option(metavar="ID", help="Drop this turbine's loads and read its records again."),
@@ -48,6 +52,7 @@ def run(
         result = basewatch.run_farm(
             farm,
             workers=workers or all_cores(),
+            scheduler=scheduler,
             progress=progress,
             reread=reread or (),
             allow_loss=allow_loss,
@@ -55,14 +60,16 @@ def run(
     report_run(farm, result)
 
 
-def reassess(location: FarmPath, workers: WorkerCount = None) -> None:
+def reassess(location: FarmPath, workers: WorkerCount = None, scheduler: Scheduler = None) -> None:
     """Redo the assessment from the stored blocks."""
     from basewatch.pipeline.workers import all_cores
     from basewatch.terminal import showing_progress
 
     farm = basewatch.load_farm(location)
     with showing_progress() as progress:
-        result = basewatch.reassess_farm(farm, workers=workers or all_cores(), progress=progress)
+        result = basewatch.reassess_farm(
+            farm, workers=workers or all_cores(), scheduler=scheduler, progress=progress
+        )
     report_run(farm, result)
 
 

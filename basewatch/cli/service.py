@@ -6,13 +6,14 @@ from typing import Annotated
 import typer
 
 import basewatch
-from basewatch.cli.farm import FarmPath, WorkerCount
+from basewatch.cli.farm import FarmPath, Scheduler, WorkerCount
 from basewatch.errors import InputError
 
 
 def serve(
     location: FarmPath,
     workers: WorkerCount = None,
+    scheduler: Scheduler = None,
     listen: Annotated[
         str | None, typer.Option(metavar="HOST:PORT", help="Where /healthz and /metrics are served.")
     ] = None,
@@ -27,7 +28,7 @@ def serve(
         address = split_address(listen or farm.file.service.listen)
     except ValueError as error:
         raise InputError(f"--listen {error}") from None
-    serve_farm(farm, workers or all_cores(), address)
+    serve_farm(farm, workers or all_cores(), address, scheduler)
 
 
 def test_notice(

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import basewatch
-from basewatch.cli.farm import AsJson, FarmPath
+from basewatch.cli.farm import AsJson, FarmPath, Scheduler
 
 
 def what_if(
@@ -24,11 +24,12 @@ def what_if(
     design_life: Annotated[
         float | None, typer.Option(metavar="YEARS", help="Run it this long from commissioning.")
     ] = None,
+    scheduler: Scheduler = None,
     as_json: AsJson = False,
 ) -> None:
     """Show the remaining life under derating, curtailment, retensioning or a longer life."""
     from basewatch.tables import print_what_if
-    from basewatch.terminal import print_json, showing_progress
+    from basewatch.terminal import print_json, say, showing_progress
 
     farm = basewatch.load_farm(location)
     with showing_progress() as progress:
@@ -40,7 +41,10 @@ def what_if(
             curtail_deg=curtail or (),
             preload_kn=retension,
             design_life_years=design_life,
+            scheduler=scheduler,
         )
+    for note in result["notes"]:
+        say(f"Note: {note}", "yellow")
     if as_json:
         print_json({"farm": farm.file.farm.name, "simulated": farm.simulated} | result)
     else:

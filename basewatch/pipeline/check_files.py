@@ -16,7 +16,7 @@ from basewatch.pipeline.feed import Run
 from basewatch.pipeline.file_source import SETTLED_NS, is_lasting, reason, refuse_outside_life
 from basewatch.pipeline.intake import UnusableRecord, outside
 from basewatch.pipeline.listing import Found, Listing, list_files
-from basewatch.pipeline.workers import Task
+from basewatch.pipeline.workers import Task, WorkerError
 from basewatch.spans import Spans
 from ingest import Chunk, ReadOptions, Record, open_record
 from ingest.check_channels import CheckSensor
@@ -85,6 +85,8 @@ def take_check_files(
             read: _Read = yield partial(_read_files, turbine, batch, spans, clock.to_ns(run.now))
         except Exception as error:
             notes.append((batch[0][0].name, f"{NOT_USED}, with the files after it: {error!r}"))
+            if isinstance(error, WorkerError):
+                run.result.problems.append(f"{turbine.id}: its check channels were not read: {error}")
             return
         with transaction(run.db):
             for (channel, day_ns), sums in read.sums.items():

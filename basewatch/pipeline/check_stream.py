@@ -15,17 +15,20 @@ from basewatch.ledger.database import transaction
 from basewatch.pipeline.check_files import NOT_USED
 from basewatch.pipeline.feed import Run
 from basewatch.pipeline.streams import Page, next_page, open_store, runs, settled_ns, walk_pages
-from basewatch.pipeline.workers import Job, Task
+from basewatch.pipeline.workers import Job, Task, WorkerError
 from counting.blocks import WINDOW_NS
-from ingest import ReadError
-from ingest.streams.store import CheckStream
+from ingest import ReadError, ReadOptions
+from ingest.streams.store import CheckStream, SampleStore
 
 _Windows = dict[int, dict[str, BlockSums]]
 
 
 def open_check_stream(farm: Farm, turbine: Turbine) -> CheckStream:
+    return _check_stream_of(turbine, *open_store(farm, turbine))
+
+
+def _check_stream_of(turbine: Turbine, store: SampleStore, options: ReadOptions) -> CheckStream:
     assert turbine.channels.checks
-    store, options = open_store(farm, turbine)
     return CheckStream(store, store.names(), turbine.channels.checks.sensors, options)
 
 
@@ -34,7 +37,7 @@ def take_check_stream(
 ) -> Task:
     stored, until_ns = Readings(run.db, turbine.id), settled_ns(turbine, run.now)
     try:
-        stream: CheckStream = yield partial(open_check_stream, run.farm, turbine)
+        stream: CheckStream = yield partial(_check_stream_of, turbine, *open_store(run.farm, turbine))
         notes += [(turbine.source.place, f"{NOT_USED}: {fault}") for fault in stream.faults]
         if not stream.names:
             return
@@ -53,6 +56,8 @@ def take_check_stream(
     except Exception as error:
         cause = str(error) if isinstance(error, ReadError) else described(error)
         notes.append((turbine.source.place, f"{NOT_USED}: {cause}"))
+        if isinstance(error, WorkerError):
+            run.result.problems.append(f"{turbine.id}: its check channels were not read: {error}")
 
 
 def _place(start_ns: int) -> tuple[int, int]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from alerts.lifecycle import supersede
 from basewatch import clock
+from basewatch.cluster.opening import open_workers
 from basewatch.errors import InputError
 from basewatch.farm import Farm, Turbine
 from basewatch.ledger.alert_log import AlertLog
@@ -22,7 +23,7 @@ from basewatch.pipeline import preflight
 from basewatch.pipeline.designs import read_designs, read_upkeep, solve_designs
 from basewatch.pipeline.feed import Run, RunResult
 from basewatch.pipeline.step import Step
-from basewatch.pipeline.workers import Progress, Task, Workers
+from basewatch.pipeline.workers import Progress, Task
 from basewatch.whole_life.basis import unusable_given_loads
 
 
@@ -30,6 +31,7 @@ def run_farm(
     farm: Farm,
     *,
     workers: int = 1,
+    scheduler: str | None = None,
     progress: Progress | None = None,
     reread: Collection[str] = (),
     allow_loss: bool = False,
@@ -38,20 +40,26 @@ def run_farm(
 
     The turbines named in `reread` drop their stored loads and read their records afresh. That is refused if
     some of the records are gone, unless `allow_loss` is set. InputError means that nothing was changed.
+    With the address of a Dask `scheduler`, the jobs run on its cluster.
     """
     for turbine_id in reread:
         farm.turbine(turbine_id)
-    return _announced(farm, _run(farm, workers, progress, _Plan(reread=reread, allow_loss=allow_loss)))
+    plan = _Plan(reread=reread, allow_loss=allow_loss)
+    return _announced(farm, _run(farm, workers, scheduler, progress, plan))
 
 
-def reassess_farm(farm: Farm, *, workers: int = 1, progress: Progress | None = None) -> RunResult:
+def reassess_farm(
+    farm: Farm, *, workers: int = 1, scheduler: str | None = None, progress: Progress | None = None
+) -> RunResult:
     """Redo every turbine's damage and capacity from its stored windows. No record is read."""
-    return _announced(farm, _run(farm, workers, progress, _Plan(reassess=True)))
+    return _announced(farm, _run(farm, workers, scheduler, progress, _Plan(reassess=True)))
 
 
-def advance_farm(farm: Farm, *, workers: int, progress: Progress, assess: bool) -> RunResult:
+def advance_farm(
+    farm: Farm, *, workers: int, progress: Progress, assess: bool, scheduler: str | None = None
+) -> RunResult:
     """A run of the service. It sends nothing, and a mistake in one turbine's source stops no other."""
-    return _run(farm, workers, progress, _Plan(assess=assess, unattended=True))
+    return _run(farm, workers, scheduler, progress, _Plan(assess=assess, unattended=True))
 
 
 @dataclass(frozen=True)
@@ -63,11 +71,11 @@ class _Plan:
     unattended: bool = False
 
 
-def _run(farm: Farm, count: int, progress: Progress | None, plan: _Plan) -> RunResult:
+def _run(farm: Farm, count: int, scheduler: str | None, progress: Progress | None, plan: _Plan) -> RunResult:
     progress = progress or (lambda _: None)
     designs = read_designs(farm)
     upkeeps = {t.id: read_upkeep(farm, t, designs[t.id].description) for t in farm.turbines}
-    with run_lock(farm.ledger_path), closing(Workers(max(1, count))) as workers:
+    with closing(open_workers(count, scheduler, progress)) as workers, run_lock(farm.ledger_path):
         with open_ledger(farm.ledger_path) as db:
             mistakes = {t.id: "\n".join(_mistakes(db, farm, t, plan)) for t in farm.turbines}
             if any(mistakes.values()) and not plan.unattended:
@@ -90,6 +98,7 @@ def _run(farm: Farm, count: int, progress: Progress | None, plan: _Plan) -> RunR
 
             for monitored in (True, False):  # Those that borrow need their lenders up to date.
                 workers.drive(task(turbine) for turbine in farm.turbines if turbine.monitored is monitored)
+    run.result.notes += workers.notes
     return run.result
 
 

@@ -21,10 +21,11 @@ from basewatch.pipeline.streams import (
     WindowsRead,
     lost_samples,
     next_page,
-    open_stream,
+    open_store,
     read_windows,
     settled_ns,
     spool_of,
+    stream_of,
     walk_pages,
 )
 from basewatch.pipeline.workers import Job, Task
@@ -45,7 +46,8 @@ class StreamFeed(Feed):
         source = self._turbine.source
         trouble = self._tend_spool(source) if isinstance(source, MqttSource) else None
         self._run.progress(f"{self._turbine.id}: looking at {source.place}")
-        stream: Stream | None = yield from self._attempt(partial(open_stream, self._run.farm, self._turbine))
+        opening = partial(stream_of, self._turbine, *open_store(self._run.farm, self._turbine))
+        stream: Stream | None = yield from self._attempt(opening)
         if stream:
             take_page, latest_ns = partial(self._take_page, stream), self._tallies.latest_ns()
             cursor = self._state.cursor

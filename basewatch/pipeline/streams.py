@@ -60,7 +60,11 @@ def spool_of(farm: Farm, turbine: Turbine) -> Spool:
 
 def open_stream(farm: Farm, turbine: Turbine) -> Stream | None:
     """None while the source has never had a sample. Raises if it cannot be read or lacks a channel."""
-    store, options = open_store(farm, turbine)
+    return stream_of(turbine, *open_store(farm, turbine))
+
+
+def stream_of(turbine: Turbine, store: SampleStore, options: ReadOptions) -> Stream | None:
+    """`open_stream` as a job. No job takes the farm, whose targets' URLs may hold secrets."""
     return Stream(store, names, turbine.channels, options) if (names := store.names()) else None
 
 
@@ -69,9 +73,9 @@ def open_store(farm: Farm, turbine: Turbine) -> tuple[SampleStore, ReadOptions]:
     assert not isinstance(source, BorrowedSource)
     store: SampleStore = spool_of(farm, turbine)
     if isinstance(source, InfluxSource):
-        from ingest.streams.influx_store import InfluxStore  # Its client is slow to import.
+        from basewatch.pipeline.influx_samples import InfluxSamples  # Its client is slow to import.
 
-        store = InfluxStore(source.server(farm.folder), source.measurement, source.tags)
+        store = InfluxSamples(source, farm.folder)
     return store, ReadOptions(missing_values=source.missing_values)
 
 

@@ -14,11 +14,22 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessP
 from functools import partial
 from typing import Any
 
-from threadpoolctl import threadpool_limits
+from basewatch.errors import BasewatchError
+from basewatch.pipeline.cores import all_cores as all_cores
+from basewatch.pipeline.cores import keep_process_to_one_core, on_one_thread
 
 Job = Callable[[], Any]
 Task = Generator[Job, Any, None]
 Progress = Callable[[str], None]
+
+_LOOK_FOR_ROOM_S = 0.5
+
+
+class WorkerError(BasewatchError):
+    """A job got no result, for a reason that lies with the workers. Another run may succeed."""
+
+    def __repr__(self) -> str:
+        return str(self)  # Tasks quote an error that is not their job's own, and this one explains itself.
 
 
 class Workers:
@@ -28,45 +39,54 @@ class Workers:
         self._count = count
         self._pool: ProcessPoolExecutor | None = None
 
+    @property
+    def notes(self) -> list[str]:
+        """What the user should know about the workers."""
+        return []
+
     def close(self) -> None:
-        if self._pool:
-            self._pool.shutdown(cancel_futures=True)
-            self._pool = None
+        self._close_pool()
 
     def drive(self, tasks: Iterable[Task]) -> None:
-        """Run all tasks to their end, with no more of them under way than there are workers."""
+        """Run all tasks to their end, with no more of them under way than there is room for."""
         waiting = deque(tasks)
         ready: list[tuple[Task, Job]] = []
         running: dict[Future[Any], tuple[Task, Job]] = {}
         while waiting or ready or running:
-            while waiting and len(ready) + len(running) < self._count:
+            while waiting and len(ready) + len(running) < self._room():
                 ready += _resume(waiting.popleft(), lambda: None)
-            if len(ready) == 1 and not running and self._pool is None:
+            if len(ready) == 1 and not running and self._does_itself():
                 task, job = ready.pop()
-                ready += _resume(task, partial(_run, job))
+                ready += _resume(task, partial(on_one_thread, job))
                 continue
             running |= {self._submit(job): (task, job) for task, job in ready}
             ready = []
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
+            for future in wait(running, _LOOK_FOR_ROOM_S, FIRST_COMPLETED).done:
                 task, job = running.pop(future)
                 # A dying worker takes all running jobs with it. Alone, each shows whether it was the cause.
                 lost = isinstance(future.exception(), BrokenExecutor)
                 ready += _resume(task, partial(_run_alone, job) if lost else future.result)
 
+    def _room(self) -> int:
+        return self._count
+
+    def _does_itself(self) -> bool:
+        """Whether a lone job is done in this process."""
+        return self._pool is None
+
+    def _close_pool(self) -> None:
+        if self._pool:
+            self._pool.shutdown(cancel_futures=True)
+            self._pool = None
+
     def _submit(self, job: Job) -> Future[Any]:
         if self._pool:
             try:
-                return self._pool.submit(_run, job)
+                return self._pool.submit(on_one_thread, job)
             except BrokenExecutor:
-                self.close()
+                self._close_pool()
         self._pool = _new_pool(self._count)
-        return self._pool.submit(_run, job)
-
-
-def all_cores() -> int:
-    affinity = getattr(os, "sched_getaffinity", None)
-    # Windows allows a pool no more than 61.
-    return len(affinity(0)) if affinity else min(os.cpu_count() or 1, 61)
+        return self._pool.submit(on_one_thread, job)
 
 
 def _resume(task: Task, outcome: Callable[[], Any]) -> list[tuple[Task, Job]]:
@@ -80,19 +100,21 @@ def _resume(task: Task, outcome: Callable[[], Any]) -> list[tuple[Task, Job]]:
         return []
 
 
-def _run(job: Job) -> Any:
-    # One BLAS thread: the cores are taken by other turbines, and sums must not depend on their number.
-    with threadpool_limits(1):
-        return job()
-
-
 def _run_alone(job: Job) -> Any:
     with _new_pool(1) as pool:
-        return pool.submit(_run, job).result()
+        try:
+            return pool.submit(on_one_thread, job).result()
+        except BrokenExecutor:
+            raise WorkerError("its worker process died twice. It may need more memory") from None
 
 
 def _new_pool(count: int) -> ProcessPoolExecutor:
-    return ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), initializer=_follow_parent)
+    return ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), initializer=_start_worker)
+
+
+def _start_worker() -> None:
+    keep_process_to_one_core()
+    _follow_parent()
 
 
 def _follow_parent() -> None:

@@ -46,7 +46,10 @@ class Job:
 
 
 class Jobs:
-    def __init__(self, farm: Farm, workers: int, health: Health, stop: Event) -> None:
+    def __init__(
+        self, farm: Farm, workers: int, health: Health, stop: Event, scheduler: str | None = None
+    ) -> None:
+        self._scheduler = scheduler
         self._farm, self._workers, self._health, self._stop = farm, workers, health, stop
         self._settings, self._outage = farm.file.service, Outage(farm)
         self._notes: set[str] = set()
@@ -72,7 +75,11 @@ class Jobs:
         try:
             with self._outage.watching():
                 result = advance_farm(
-                    self._farm, workers=self._workers, progress=self._progress, assess=assess
+                    self._farm,
+                    workers=self._workers,
+                    scheduler=self._scheduler,
+                    progress=self._progress,
+                    assess=assess,
                 )
         finally:
             self._running, self._hold_until_s = False, 0.0

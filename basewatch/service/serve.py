@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from threading import Event, Thread
 
+from basewatch.cluster.opening import open_workers
 from basewatch.connections import MqttSource
 from basewatch.errors import InputError
 from basewatch.farm import Farm, load_farm
@@ -26,26 +27,27 @@ _TICKS_PER_LOOK = 10
 _FARM_FILE = "farm file"
 
 
-def serve(farm: Farm, workers: int, address: tuple[str, int]) -> None:
+def serve(farm: Farm, workers: int, address: tuple[str, int], scheduler: str | None = None) -> None:
     """Returns after SIGTERM or Ctrl-C. A changed farm file restarts the parts, unless it is wrong."""
     logging.getLogger().addHandler(logging.NullHandler())  # Or libraries' warnings would join the log.
     ledger = farm.ledger_path
     read_designs(farm)
+    open_workers(workers, scheduler).close()  # A wrong address is refused now. Each run connects afresh.
     with service_lock(ledger), _signals() as received:
         with open_ledger(ledger):  # A ledger that must be refused is refused now, and not at every run.
             pass
         current: Farm | None = farm
         while current:
-            with _running(current, workers, address) as health:
+            with _running(current, workers, address, scheduler) as health:
                 current = _next_farm(current, health, received)
                 log("info", "reloading" if current else "stopping")
     log("info", "stopped")
 
 
 @contextmanager
-def _running(farm: Farm, workers: int, address: tuple[str, int]) -> Iterator[Health]:
+def _running(farm: Farm, workers: int, address: tuple[str, int], scheduler: str | None) -> Iterator[Health]:
     health, stop = Health(), Event()
-    schedule = Schedule(Jobs(farm, workers, health, stop).all(), health, stop)
+    schedule = Schedule(Jobs(farm, workers, health, stop, scheduler).all(), health, stop)
     # Listeners stop last, so that the broker has no cause to drop messages while a run ends.
     deaf = Event()
     listeners = [

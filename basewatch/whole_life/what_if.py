@@ -1,18 +1,23 @@
 """A turbine's remaining life if it were run or kept otherwise from now on. Nothing is stored."""
 
 from collections.abc import Collection
+from contextlib import closing
 from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 
 from assessment.foundation.events import Preload
+from assessment.foundation.result import Assessment
+from basewatch.cluster.opening import open_workers
 from basewatch.errors import BasewatchError, InputError
 from basewatch.farm import Farm, Turbine
 from basewatch.ledger.bases import BasisRecord
-from basewatch.ledger.damage import DamageRecord, load_model
+from basewatch.ledger.damage import Checkpoint, DamageRecord, load_model
 from basewatch.ledger.database import Database, open_ledger, transaction
 from basewatch.ledger.loads import LoadRecord
 from basewatch.ledger.turbines import load_state
 from basewatch.pipeline.designs import read_designs, read_upkeep
+from basewatch.pipeline.workers import Task
 from basewatch.stored_life import last_checkpoint
 from basewatch.whole_life import forecast
 from basewatch.whole_life.basis import Estimator
@@ -37,6 +42,7 @@ def what_if(
     curtail_deg: Collection[int] = (),
     preload_kn: float | None = None,
     design_life_years: float | None = None,
+    scheduler: str | None = None,
 ) -> dict[str, Any]:
     """The forecast as it is and with these changes, as `what-if --json` gives them."""
     turbine = farm.turbine(turbine_id)
@@ -53,6 +59,29 @@ def what_if(
                 f"{turbine.id} has no forecast for this farm file yet. Use `basewatch run` first."
             )
         loads = _curtailed(db, farm, turbine, case, curtail_deg) if curtail_deg else case.future
+    result: dict[str, Any] = {"turbine": turbine.id, "as_is": asdict(now.forecast)}
+    changes = derate_percent, tuple(curtail_deg), preload_kn, design_life_years
+    job = partial(_run_ahead, case, start, now, loads, *changes)
+
+    def task() -> Task:
+        result.update((yield job))
+
+    with closing(open_workers(1, scheduler)) as workers:
+        workers.drive([task()])
+    return result | {"notes": workers.notes}
+
+
+def _run_ahead(
+    case: Case,
+    start: Checkpoint,
+    now: Assessment,
+    loads: Spectrum,
+    derate_percent: float,
+    curtail_deg: Collection[int],
+    preload_kn: float | None,
+    design_life_years: float | None,
+) -> dict[str, Any]:
+    upkeep = case.upkeep
     history, assumptions = History(case, start, Conditions.joined()), []
     if derate_percent:
         loads = Spectrum(loads.lasting(loads.seconds, 1 - derate_percent / 100), loads.seconds)
@@ -77,12 +106,7 @@ def what_if(
         outlook = forecast.outlook_from(case, history.life, history.anchor, loads, history.day)
     times = history.anchor.time_ns, history.last_ns, case.life_end(design_life_years)
     changed = forecast.forecast(case, now, outlook, *times)
-    return {
-        "turbine": turbine.id,
-        "as_is": asdict(now.forecast),
-        "what_if": asdict(changed),
-        "assumptions": assumptions,
-    }
+    return {"what_if": asdict(changed), "assumptions": assumptions}
 
 
 def _check(derate: float, sectors: Collection[int], preload: float | None, years: float | None) -> None:

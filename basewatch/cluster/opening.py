@@ -1,0 +1,34 @@
+"""Choosing between this machine's cores and a cluster."""
+
+import re
+
+from basewatch.errors import InputError
+from basewatch.pipeline.workers import Progress, Workers
+from basewatch.service.settings import split_address
+
+
+def open_workers(count: int, scheduler: str | None, progress: Progress | None = None) -> Workers:
+    """To be closed after use. With a `scheduler`, InputError means that its cluster cannot be used."""
+    if scheduler is None:
+        return Workers(max(1, count))
+    address = _checked(scheduler)
+    try:
+        from basewatch.cluster.workers import ClusterWorkers
+    except ImportError as error:
+        raise InputError(f"--scheduler needs Dask: pip install 'basewatch[dask]' ({error})") from None
+    except Exception as error:  # It reads its configuration when it is imported.
+        raise InputError(f"--scheduler: Dask cannot start: {error}") from None
+    if progress:
+        progress(f"Connecting to {address}")
+    return ClusterWorkers(max(1, count), address)
+
+
+def _checked(scheduler: str) -> str:
+    address = scheduler.strip().removesuffix("/")
+    try:
+        _, port = split_address(re.sub(r"^(tcp|tls)://", "", address).replace("_", "-"))
+    except ValueError:
+        port = 0
+    if not port:
+        raise InputError("--scheduler should look like tcp://host:8786 or tls://host:8786")
+    return address
