@@ -32,6 +32,7 @@ from tests.worker_hooks import busy_for, thread_counts
 
 PATIENCE = "distributed.comm.timeouts.connect"
 TABLES = ("spans", "windows", "findings", "pieces", "bases", "models", "checkpoints", "assessments")
+LOCAL = []
 SCALES = {"T1": 1.0, "T2": 1.1, "T3": 0.9}
 
 
@@ -89,14 +90,20 @@ def impatient():
 
 @pytest.fixture
 def twins(new_farm):
-    """Two farms with the same records, of which the first has been run here."""
-    farms = [new_farm({id: from_files(id) for id in SCALES}, name) for name in ("local", "remote")]
-    for farm in farms:
+    """The result of a local run, and a farm with the same records that has not been run."""
+
+    def make(name):
+        farm = new_farm({id: from_files(id) for id in SCALES}, name)
         for id, scale in SCALES.items():
             for first_s in 0, 900:
                 moments(first_s, first_s + 900, scale=scale).to_file(farm.folder / id / f"{first_s}.csv")
-    assert run_farm(farms[0]).problems == []
-    return farms
+        return farm
+
+    if not LOCAL:
+        farm = make("local")
+        assert run_farm(farm).problems == []
+        LOCAL.extend(everything(farm))
+    return tuple(LOCAL), make("remote")
 
 
 def everything(farm):
@@ -131,9 +138,9 @@ def test_a_cluster_gives_the_local_result_exactly(cluster, twins, cli, monkeypat
     monkeypatch.chdir(remote.folder.parent)
     done = cli("run", "remote", "--scheduler", cluster.address)
     assert (done.status, "Note" in done.err) == (0, False), done.err
-    assert everything(remote) == everything(local)
+    assert everything(remote) == local
     assert cli("reassess", "remote", "--scheduler", cluster.address).status == 0
-    assert everything(remote) == everything(local)
+    assert everything(remote) == local
 
 
 @pytest.mark.parametrize(("command", "job"), [(run_farm, "read_files"), (reassess_farm, "replay")])
@@ -144,7 +151,7 @@ def test_so_it_does_when_a_worker_is_killed_in_a_job(cluster, twins, command, jo
     with cluster.holding(job, partial(command, remote, scheduler=cluster.address)) as (worker, run):
         worker.kill()
     assert run.result().problems == []
-    assert everything(remote) == everything(local)
+    assert everything(remote) == local
 
 
 def test_a_forecast_is_the_same_on_a_cluster(cluster, tmp_path, cli):
@@ -192,7 +199,7 @@ def test_files_that_workers_cannot_see_are_not_rejected(cluster, twins, monkeypa
     with open_ledger(remote.ledger_path) as db:
         assert db.execute("SELECT * FROM rejections").fetchall() == []
     assert run_farm(remote, scheduler=cluster.address).problems == []
-    assert everything(remote)[0] == everything(local)[0]
+    assert everything(remote)[0] == local[0]
 
 
 def test_a_worker_may_see_more_of_a_file_but_nothing_else(tmp_path):
@@ -220,7 +227,7 @@ def test_the_service_runs_on_a_cluster(cluster, twins, monkeypatch):
     with service:
         service.until(lambda: service.events("done", part="assess"))
         assert (service.stop(), service.strays) == (0, [])
-    assert everything(remote)[0] == everything(local)[0]
+    assert everything(remote)[0] == local[0]
     assert str(remote.folder.parent.name).encode() in (cluster.folder / "seen").read_bytes()
 
 
@@ -242,21 +249,24 @@ def test_a_lost_cluster_ends_the_run_and_the_next_goes_on(new_cluster, twins, im
     cause = "has had no worker for 2 s" if "workers" in fault else "was lost"
     assert sorted(problem[:2] for problem in run.result().problems if cause in problem) == list(SCALES)
     assert all(status["level"] != "ok" and not status["capacity_mnm"] for status in farm_status(remote))
+    assert all(status["open_alerts"] for status in farm_status(remote))
     assert status_of(remote, "T1")["samples"] == 1800
     assert capfd.readouterr().err == ""
     assert run_farm(remote).problems == []
-    assert everything(remote) == everything(local)
+    assert everything(remote) == local
 
 
-def test_only_workers_with_the_same_code_are_used_whenever_they_join(new_cluster, tmp_path):
+def test_only_workers_with_the_same_software_are_used_whenever_they_join(new_cluster, tmp_path):
     other = tmp_path / "other"
     for package in "alerts", "assessment", "basewatch", "counting", "ingest":
         shutil.copytree(ROOT / package, other / package)
     with (other / "assessment/errors.py").open("a") as source:
         source.write("CHANGED = True\n")
-    changed = {"PYTHONPATH": os.pathsep.join([str(other), str(ROOT)])}
+    older = tmp_path / "older"
+    (older / "scipy-1.0.dist-info").mkdir(parents=True)
+    (older / "scipy-1.0.dist-info/METADATA").write_text("Name: scipy\nVersion: 1.0\n")
     cluster = new_cluster()
-    first = cluster.add(**changed)
+    first = cluster.add(PYTHONPATH=os.pathsep.join([str(other), str(ROOT)]))
     with pytest.raises(
         InputError, match=rf"same software .* {first.address}: it has basewatch code \w+, not"
     ):
@@ -264,14 +274,21 @@ def test_only_workers_with_the_same_code_are_used_whenever_they_join(new_cluster
     first.kill()
     sound = cluster.add(threads=2)
     with connected(cluster) as workers:
-        late = [cluster.add(**changed), cluster.add()]
+        late = [cluster.add(PYTHONPATH=os.pathsep.join([str(older), str(ROOT)])), cluster.add()]
         pids = set()
-        while len(workers.notes) < 2 or len(pids) < 2:
+
+        def all_were_tried():
             found = sorted(outcomes(workers, *[partial(busy_for, 0.1)] * 6))
             assert all(one[0] != next[0] or one[2] <= next[1] for one, next in pairwise(found))
-            pids |= {pid for pid, _, _ in found}
+            pids.update(pid for pid, _, _ in found)
+            return len(workers.notes) > 1 and len(pids) > 1
+
+        wait_for(all_were_tried)
     assert pids == {sound.process.pid, late[1].process.pid}
-    assert "--nthreads 1" in workers.notes[0] and f"{late[0].address} was NOT USED" in workers.notes[1]
+    assert (
+        "--nthreads 1" in workers.notes[0]
+        and f"{late[0].address} was NOT USED, as it has scipy 1.0, not" in workers.notes[1]
+    )
 
 
 def test_tls_comes_from_dasks_configuration(new_cluster, tmp_path, impatient):
