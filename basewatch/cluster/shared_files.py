@@ -10,11 +10,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from ingest.formats.hawc2 import partner
+from basewatch.pipeline.listing import companion
 
 _END_BYTES = 4096
 _COARSEST_MTIME_S = 2
-_HAWC2_PARTNERS = {".sel": ".dat", ".dat": ".sel"}
 
 
 class Mark(NamedTuple):
@@ -51,7 +50,7 @@ def unseen(marks: Iterable[Mark]) -> str | None:
 
 def _with_partner(path: Path) -> Iterator[Path]:
     yield path
-    if (suffix := _HAWC2_PARTNERS.get(path.suffix.lower())) and (other := partner(path, suffix)):
+    if other := companion(path):
         yield other
 
 

@@ -112,6 +112,12 @@ def digest(path: Path, size: int) -> str:
     return content.hexdigest()
 
 
+def companion(path: Path) -> Path | None:
+    """The other file of a pair of HAWC2 results."""
+    suffix = _HAWC2_PARTNERS.get(path.suffix.lower())
+    return partner(path, suffix) if suffix else None
+
+
 def _only_describes(path: Path, data: set[Path]) -> bool:
     """A TDMS index, or the .sel file of HAWC2 results whose .dat file is listed and stands for both."""
     suffix = path.suffix.lower()
@@ -123,8 +129,7 @@ def _found(name: str, path: Path) -> Found | None:
     name = name.encode(errors="backslashreplace").decode()
     try:
         status = path.stat()
-        suffix = _HAWC2_PARTNERS.get(path.suffix.lower())
-        other = partner(path, suffix) if suffix else None
+        other = companion(path)
         parts = [status, other.stat()] if other else [status]
     except OSError:
         return Found(name, path, 0, "unreachable", followed=True)

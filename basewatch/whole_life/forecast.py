@@ -1,13 +1,13 @@
 """From a damaged model and the loads to come, to the remaining life."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 import numpy as np
 
 from assessment.fe.fatigue import Fatigue
-from assessment.fe.storage import pack_fatigue
+from assessment.fe.records import Records, Vector
 from assessment.foundation import remaining_life
 from assessment.foundation.events import YEAR_DAYS
 from assessment.foundation.life import FoundationLife
@@ -34,11 +34,11 @@ class Anchor:
     time_ns: int
 
     def same_as(self, other: "Anchor") -> bool:
-        return self.time_ns == other.time_ns and all(
-            np.array_equal(mine, theirs)
-            for one, another in zip(self.slices, other.slices, strict=True)
-            for mine, theirs in zip(*(pack_fatigue("", f).values() for f in (one, another)), strict=False)
-        )
+        return self.time_ns == other.time_ns and all(map(np.array_equal, self._arrays(), other._arrays()))
+
+    def _arrays(self) -> Iterator[Records | Vector]:
+        for fatigue in self.slices:
+            yield from (*vars(fatigue.state).values(), *vars(fatigue.wear).values(), fatigue.shapes)
 
 
 def outlook_from(case: Case, life: FoundationLife, anchor: Anchor, loads: Spectrum, day: date) -> Outlook:

@@ -16,7 +16,7 @@ import pyarrow as pa
 from pyarrow import csv
 from scipy.signal import resample_poly
 
-from basewatch import clock, load_farm
+from basewatch import clock, farm_status, load_farm
 from basewatch.demo.loads import RATE_HZ, moments
 from basewatch.demo.scada import Weather
 from basewatch.pipeline.simulated import store_simulated_history
@@ -129,3 +129,12 @@ def deliver(farm, site, start_ns):
         loads += rng.normal(0, 5e4, loads.shape)
         table = pa.table([times, *np.round(loads / 1e3, 2)], names=["time", "Mx", "My"])
         csv.write_csv(table, farm.folder / "records" / turbine.id / f"{start_ns}.csv")
+
+
+def scheduled_steps(farm, site):
+    """The cost of each run after a delivery. The last one follows a day without data."""
+    steps = dict.fromkeys(range(4), "step") | {4: "step at midnight", 4 + A_DAY: "step into a new month"}
+    for number, name in steps.items():
+        deliver(farm, site, END_NS + number * WINDOW_NS)
+        yield name, cost_of("run", farm.folder)
+    assert all(turbine["data_until"].startswith("2020-03-01T00:09") for turbine in farm_status(farm))

@@ -14,14 +14,20 @@ from basewatch.ledger.database import open_ledger
 from basewatch.pipeline.designs import read_designs
 from basewatch.whole_life import forecast
 from basewatch.whole_life.merging import carried_through
+from counting.blocks import WINDOW_NS
 from counting.history import Residue
 from counting.turning import resized
-from counting.windows import Window
-from tests.long_record import A_DAY, ten_minute_windows
+from tests.long_record import A_DAY, moved, ten_minute_windows
 from tests.simulated_farm import RECORDS, assessed, write_farm
 
 FIRST_DAY = date(2000, 1, 28)
 FIRST_NS = clock.midnight_ns(FIRST_DAY)
+EVENT = """[[turbines.events]]
+date = 2000-01-30
+kind = "bar_loss"
+bars = "bottom radial bars"
+lost_percent = 5
+"""
 
 
 @pytest.fixture(scope="module")
@@ -91,9 +97,8 @@ def figures(farm):
 
 
 def test_runs_cut_anywhere_late_data_and_reassess_agree_bit_for_bit(tmp_path, windows):
-    event = '[[turbines.events]]\ndate = 2000-01-30\nkind = "bar_loss"\nbars = "bottom radial bars"\nlost_percent = 5'
     whole, cut = (
-        write_farm(tmp_path / name, {"T": RECORDS + event}, commissioned=FIRST_DAY) for name in "ab"
+        write_farm(tmp_path / name, {"T": RECORDS + EVENT}, commissioned=FIRST_DAY) for name in "ab"
     )
     kept = windows[:400] + windows[410:]
     assessed(whole, {"T": kept})
@@ -110,8 +115,11 @@ def test_runs_cut_anywhere_late_data_and_reassess_agree_bit_for_bit(tmp_path, wi
 
 def test_a_quiet_midnight_repeats_no_forecast(tmp_path, windows, monkeypatch):
     farm = write_farm(tmp_path, {"T": RECORDS}, commissioned=FIRST_DAY)
-    calm = [Window.from_bytes(resized(window, 0.5).to_bytes()) for window in windows[A_DAY : 3 * A_DAY + 2]]
-    assessed(farm, {"T": windows[:A_DAY] + calm[:10]})
+    light = [resized(window, 0.4) for window in windows[:A_DAY]]
+    calm = [
+        moved(window, FIRST_NS + (A_DAY + k) * WINDOW_NS) for k, window in enumerate(light * 2 + light[:2])
+    ]
+    assessed(farm, {"T": light + calm[:10]})
     monkeypatch.setattr(forecast, "look_ahead", None)
     for part in calm[10:100], calm[100:150], calm[150:]:
         assert assessed(farm, {"T": part})["T"]["remaining_life_years"]["p50"] > 0
