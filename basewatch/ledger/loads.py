@@ -159,7 +159,7 @@ class LoadRecord:
     def store_windows(self, windows: Iterable[StoredWindow], totals: TurbineState) -> None:
         """Add windows, or replace those that have grown, keeping the running totals in step."""
         query = "SELECT samples, missing, sound_ns FROM windows WHERE turbine = ? AND start_ns = ?"
-        readings = {}
+        readings, findings = {}, {}
         for window in windows:
             if window.readings:
                 readings[window.start_ns] = window.readings
@@ -173,7 +173,8 @@ class LoadRecord:
                 "windows",
                 {name: getattr(window, name) for name in _NAMES} | {"turbine": self.turbine},
             )
-            QualityRecord(self.db, self.turbine).store(window.start_ns, window.findings)
+            findings[window.start_ns] = window.findings
+        QualityRecord(self.db, self.turbine).store(findings)
         Readings(self.db, self.turbine).replace(readings)
 
     def store_spans(self, spans: Spans) -> None:

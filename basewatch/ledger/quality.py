@@ -1,10 +1,11 @@
 """What the screen found in each of a turbine's windows, and the doubt that this casts on its peaks."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from basewatch.ledger.damage import END_OF_TIME
 from basewatch.ledger.database import Database, put
+from basewatch.ledger.schema import SUM_FINDINGS, TOTALS_NS
 from ingest import Finding
 
 _SAME_PEAK = 0.999
@@ -39,15 +40,36 @@ class QualityRecord:
     db: Database
     turbine: str
 
-    def store(self, window_ns: int, findings: Iterable[Finding]) -> None:
-        self.db.execute("DELETE FROM findings WHERE turbine = ? AND window_ns = ?", (self.turbine, window_ns))
-        for finding in findings:
-            put(self.db, "findings", vars(finding) | {"turbine": self.turbine, "window_ns": window_ns})
+    def store(self, windows: Mapping[int, Sequence[Finding]]) -> None:
+        """Replace the findings of these windows, given by their starts."""
+        periods, remove = set(), "DELETE FROM findings WHERE turbine = ? AND window_ns = ?"
+        for window_ns, findings in windows.items():
+            if self.db.execute(remove, (self.turbine, window_ns)).rowcount or findings:
+                periods.add(window_ns // TOTALS_NS)
+            for finding in findings:
+                put(self.db, "findings", vars(finding) | {"turbine": self.turbine, "window_ns": window_ns})
+        for period in periods:
+            self.db.execute(
+                "DELETE FROM finding_totals WHERE turbine = ? AND period = ?", (self.turbine, period)
+            )
+            self.db.execute(
+                SUM_FINDINGS.format("turbine = ? AND window_ns >= ? AND window_ns < ?"),
+                (self.turbine, period * TOTALS_NS, (period + 1) * TOTALS_NS),
+            )
 
     def clear(self) -> None:
-        self.db.execute("DELETE FROM findings WHERE turbine = ?", (self.turbine,))
+        for table in "findings", "finding_totals":
+            self.db.execute(f"DELETE FROM {table} WHERE turbine = ?", (self.turbine,))
 
-    def totals(self, from_ns: int = -END_OF_TIME) -> list[FindingTotal]:
+    def totals(self) -> list[FindingTotal]:
+        rows = self.db.execute(
+            "SELECT kind, channel, sum(windows), sum(events), sum(samples), sum(removed), min(first_ns), "
+            "max(last_ns) FROM finding_totals WHERE turbine = ? GROUP BY kind, channel ORDER BY kind, channel",
+            (self.turbine,),
+        )
+        return [FindingTotal(*row) for row in rows]
+
+    def totals_since(self, from_ns: int) -> list[FindingTotal]:
         rows = self.db.execute(
             "SELECT kind, channel, count(DISTINCT window_ns), sum(events), sum(samples), "
             "sum(samples * removed), min(start_ns), max(end_ns) FROM findings "
@@ -61,11 +83,11 @@ class QualityRecord:
         query = "SELECT max(start_ns) FROM windows WHERE turbine = ?"
         from_ns = (self.db.execute(query, (self.turbine,)).fetchone()[0] or 0) - period_ns
         query = "SELECT total(samples + missing) FROM windows WHERE turbine = ? AND start_ns >= ?"
-        return self.totals(from_ns), int(self.db.execute(query, (self.turbine, from_ns)).fetchone()[0])
+        return self.totals_since(from_ns), int(self.db.execute(query, (self.turbine, from_ns)).fetchone()[0])
 
     def jumps(self) -> tuple[int, int | None]:
         """How many offset jumps there have been, and when the first was."""
-        query = "SELECT total(events), min(start_ns) FROM findings WHERE turbine = ? AND kind = 'jump'"
+        query = "SELECT total(events), min(first_ns) FROM finding_totals WHERE turbine = ? AND kind = 'jump'"
         count, first_ns = self.db.execute(query, (self.turbine,)).fetchone()
         return int(count), first_ns
 
@@ -82,7 +104,7 @@ class QualityRecord:
             (_SAME_PEAK, self.turbine, moment_nm),
         )
         removed = self.db.execute(
-            "SELECT max(peak_nm), start_ns, kind FROM findings "
+            "SELECT max(peak_nm), start_ns, kind FROM findings INDEXED BY removed_peaks "
             "WHERE turbine = ? AND could_be_real AND removed AND peak_nm >= ? GROUP BY window_ns",
             (self.turbine, moment_nm),
         )

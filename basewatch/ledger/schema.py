@@ -3,8 +3,28 @@
 APPLICATION_ID = int.from_bytes(b"BsWt")
 VERSION = 2
 
-_INDEXES_2 = """
-CREATE INDEX jumps ON findings (turbine, start_ns, events) WHERE kind = 'jump';
+TOTALS_NS = 30 * 86_400 * 10**9
+SUM_FINDINGS = f"""
+INSERT INTO finding_totals SELECT turbine, window_ns / {TOTALS_NS} AS period, kind, channel,
+    count(DISTINCT window_ns), sum(events), sum(samples), sum(samples * removed), min(start_ns), max(end_ns)
+FROM findings WHERE {{}} GROUP BY turbine, period, kind, channel
+"""
+"""Totals the findings that meet a condition, which is to be filled in."""
+
+_SINCE_2 = """
+CREATE TABLE finding_totals (
+    turbine TEXT NOT NULL,
+    period INTEGER NOT NULL,
+    kind TEXT NOT NULL,
+    channel TEXT NOT NULL,
+    windows INTEGER NOT NULL,
+    events INTEGER NOT NULL,
+    samples INTEGER NOT NULL,
+    removed INTEGER NOT NULL,
+    first_ns INTEGER NOT NULL,
+    last_ns INTEGER NOT NULL,
+    PRIMARY KEY (turbine, period, kind, channel)
+) WITHOUT ROWID;
 CREATE INDEX removed_peaks ON findings (turbine, peak_nm, start_ns) WHERE could_be_real AND removed;
 CREATE INDEX partial_files ON files (turbine, last_ns) WHERE partial
 """
@@ -14,7 +34,8 @@ UPGRADES = {
 ALTER TABLE checkpoints DROP COLUMN windows;
 ALTER TABLE checkpoints RENAME COLUMN periodic TO open_until_ns;
 UPDATE checkpoints SET open_until_ns = 1;
-{_INDEXES_2}
+{_SINCE_2};
+{SUM_FINDINGS.format("TRUE")}
 """
 }
 """What takes a ledger of each version to the next. Version 1's checkpoints can be shown, but not resumed."""
@@ -247,5 +268,5 @@ CREATE TABLE outbox (
     UNIQUE (target, notice)
 );
 CREATE INDEX waiting_notices ON outbox (target) WHERE sent_at IS NULL;
-{_INDEXES_2}
+{_SINCE_2}
 """

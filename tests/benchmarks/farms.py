@@ -19,6 +19,7 @@ from scipy.signal import resample_poly
 from basewatch import clock, farm_status, load_farm
 from basewatch.demo.loads import RATE_HZ, moments
 from basewatch.demo.scada import Weather
+from basewatch.ledger.schema import SUM_FINDINGS
 from basewatch.pipeline.simulated import store_simulated_history
 from counting.blocks import WINDOW_NS
 from tests.long_record import A_DAY, ten_minute_windows
@@ -27,6 +28,8 @@ from tests.simulated_farm import RECORDS, scada, write_farm
 MODEL, HZ = "T", 50
 END_NS = clock.midnight_ns(date(2020, 2, 29)) - 4 * WINDOW_NS
 """Where every record ends: forty minutes before the last day of a month."""
+INSTALLED = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+"""An installed package has its bytecode."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,7 @@ def cost_of(*arguments):
     """Of one `basewatch` command, from its start to its exit."""
     command = [sys.executable, "-m", "basewatch", *map(str, arguments)]
     before, began, own, peak = os.times(), time.perf_counter(), 0.0, 0
-    process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=INSTALLED)
     while process.poll() is None:
         with suppress(psutil.Error):
             own = sum(process.cpu_times()[:2])
@@ -91,6 +94,7 @@ def monitored_farm(folder, site, days):
             "INSERT INTO findings SELECT turbine, start_ns, 'spike', 'mx', 1, 0, first_ns, first_ns, 1, 1, "
             f"NULL FROM windows WHERE start_ns / {WINDOW_NS} % 10 = 0"
         )
+        db.execute(SUM_FINDINGS.format("TRUE"))
     (folder / "complete").touch()
     return farm
 

@@ -24,7 +24,7 @@ CASES = {
 def measure(farm, site, days, scratch):
     print(f"  reassess: {cost_of('reassess', farm.folder)}", flush=True)
     (turbine,) = farm_status(farm)
-    ends = [point["data_until"][:10] for point in capacity_history(farm, MODEL) if not point["capacity_mnm"]]
+    ends = [point.time.date() for point in capacity_history(farm, MODEL) if not point.capacity_mnm]
     print(f"  capacity {turbine['capacity_ratio']:.1%}" + (f", failed by {ends[0]}" if ends else ""))
     print(f"  ledger: {farm.ledger_path.stat().st_size / 1e6 * 365.25 / days:.0f} MB a year")
     copy = copied(farm, scratch / "copy", 1)

@@ -6,13 +6,20 @@ they are out of date by design, so nothing may read them.
 """
 
 import gzip
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from basewatch import farm_alerts, farm_status, run_farm
+from basewatch.clock import DAY_NS
+from basewatch.ledger.damage import END_OF_TIME, DamageRecord
 from basewatch.ledger.database import open_ledger
+from basewatch.ledger.loads import LoadRecord
+from basewatch.ledger.quality import FindingTotal, QualityRecord
+from basewatch.ledger.turbines import load_state
 from tests.live_farm import from_files, from_mqtt, moments, write_farm
 
 
@@ -22,6 +29,37 @@ def columns(path):
         return [tuple(row) for row in db.execute(query)]
 
 
+def rows(path):
+    with closing(sqlite3.connect(path)) as db:
+        tables = "windows", "spans", "files", "assessments", "alerts", "alert_events", "outbox"
+        return {table: db.execute(f"SELECT * FROM {table}").fetchall() for table in tables}
+
+
+def unpacked(folder):
+    packed = Path(__file__).with_name("ledgers") / "version-1.sqlite.gz"
+    (folder / "old.sqlite").write_bytes(gzip.decompress(packed.read_bytes()))
+    return folder / "old.sqlite"
+
+
+def test_the_upgrade_totals_its_findings_and_resumes_none_of_its_checkpoints(tmp_path):
+    with closing(sqlite3.connect(unpacked(tmp_path))) as db, db:
+        for day, samples in (1, 5), (2, 7), (45, 9):
+            values = day * DAY_NS, samples
+            db.execute(
+                "INSERT INTO findings VALUES ('T1', ?1, 'jump', 'mx', 0, 0, ?1, ?1, ?2, 1, NULL)", values
+            )
+    with open_ledger(tmp_path / "old.sqlite") as db:
+        assert QualityRecord(db, "T1").totals() == [
+            FindingTotal("jump", "mx", 3, 3, 21, 0, DAY_NS, 45 * DAY_NS)
+        ]
+        assert QualityRecord(db, "T1").jumps() == (3, DAY_NS)
+        QualityRecord(db, "T1").store({DAY_NS: ()})
+        assert QualityRecord(db, "T1").jumps() == (2, 2 * DAY_NS)
+        damage, model = DamageRecord(db, "T1"), load_state(db, "T1").model
+        assert damage.checkpoint(model, END_OF_TIME)
+        assert not damage.checkpoint(model, END_OF_TIME, LoadRecord(db, "T1").last_start_ns())
+
+
 def test_it_opens_is_reassessed_and_carries_on(tmp_path, webhook, cli):
     farm = write_farm(
         tmp_path,
@@ -29,10 +67,9 @@ def test_it_opens_is_reassessed_and_carries_on(tmp_path, webhook, cli):
         alerts={"stale_data": {"watch": False}},
         notify=[{"name": "hook", "url": webhook.url}],
     )
-    packed = Path(__file__).with_name("ledgers") / "version-1.sqlite.gz"
-    (tmp_path / "old.sqlite").write_bytes(gzip.decompress(packed.read_bytes()))
-    assert cli("restore", farm.path, tmp_path / "old.sqlite").status == 0
+    assert cli("restore", farm.path, unpacked(tmp_path)).status == 0
     assert [turbine["samples"] for turbine in farm_status(farm)] == [700, 700]
+    assert rows(farm.ledger_path) == rows(tmp_path / "old.sqlite")
 
     moments(1300, 1500).to_file(tmp_path / "records/2.csv")
     assert run_farm(farm).problems == []
