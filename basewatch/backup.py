@@ -68,7 +68,7 @@ def _checked_copy(source: Path, beside: Path, journal_mode: str) -> Iterator[Pat
             raise InputError(f"{source}: is empty, so it is not a basewatch ledger")
         path.parent.mkdir(parents=True, exist_ok=True)
         path.unlink(missing_ok=True)
-        with open_ledger(source) as db, closing(sqlite3.connect(path)) as copy:
+        with open_ledger(source, upgrade=False) as db, closing(sqlite3.connect(path)) as copy:
             _copy(db, copy, source, beside, journal_mode)
         with path.open("r+b") as file:
             os.fsync(file.fileno())

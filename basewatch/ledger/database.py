@@ -15,7 +15,7 @@ _BUSY_TIMEOUT_S = 60
 
 
 @contextmanager
-def open_ledger(path: Path, *, create: bool = False) -> Iterator[Database]:
+def open_ledger(path: Path, *, create: bool = False, upgrade: bool = True) -> Iterator[Database]:
     """Without `create`, a ledger that does not exist reads as an empty one, and no file is made."""
     try:
         present = path.exists() and holds_a_ledger(path)
@@ -23,7 +23,8 @@ def open_ledger(path: Path, *, create: bool = False) -> Iterator[Database]:
             if not present:
                 _create_tables(db)
             db.execute("PRAGMA synchronous = FULL")
-            _upgrade(db)
+            if upgrade:
+                _upgrade(db)
             yield db
     except sqlite3.DatabaseError as error:
         raise BasewatchError(

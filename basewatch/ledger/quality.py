@@ -64,7 +64,7 @@ class QualityRecord:
     def totals(self) -> list[FindingTotal]:
         rows = self.db.execute(
             "SELECT kind, channel, sum(windows), sum(events), sum(samples), sum(removed), min(first_ns), "
-            "max(last_ns) FROM finding_totals WHERE turbine = ? GROUP BY kind, channel ORDER BY kind, channel",
+            "max(last_ns) FROM finding_totals WHERE turbine = ? GROUP BY kind, channel ORDER BY 1, 2",
             (self.turbine,),
         )
         return [FindingTotal(*row) for row in rows]

@@ -67,7 +67,9 @@ def test_it_opens_is_reassessed_and_carries_on(tmp_path, webhook, cli):
         alerts={"stale_data": {"watch": False}},
         notify=[{"name": "hook", "url": webhook.url}],
     )
-    assert cli("restore", farm.path, unpacked(tmp_path)).status == 0
+    backup = unpacked(tmp_path).read_bytes()
+    assert cli("restore", farm.path, tmp_path / "old.sqlite").status == 0
+    assert (tmp_path / "old.sqlite").read_bytes() == backup
     assert [turbine["samples"] for turbine in farm_status(farm)] == [700, 700]
     assert rows(farm.ledger_path) == rows(tmp_path / "old.sqlite")
 
