@@ -13,10 +13,10 @@ from basewatch.ledger.damage import END_OF_TIME, Checkpoint, DamageRecord
 from basewatch.ledger.database import open_ledger
 from basewatch.pipeline.designs import read_designs
 from basewatch.whole_life import forecast
-from basewatch.whole_life.merging import carried_through
 from counting.blocks import WINDOW_NS
 from counting.history import Residue
 from counting.turning import resized
+from tests.benchmarks.merging_error import merged, singly
 from tests.long_record import A_DAY, moved, ten_minute_windows
 from tests.simulated_farm import RECORDS, assessed, write_farm
 
@@ -40,18 +40,6 @@ def windows():
 def new_life(tmp_path_factory):
     design = read_designs(write_farm(tmp_path_factory.mktemp("farm"), {"T": RECORDS}))["T"].description
     return FoundationLife(design, as_built(design))
-
-
-def singly(life, windows):
-    life, residue = life.copy(), Residue()
-    for window in windows:
-        life.apply(residue.add(window))
-    return life
-
-
-def merged(life, windows):
-    series = Residue().add_stored([window.to_bytes() for window in windows])
-    return carried_through(life, series, np.array([window.start_ns // clock.DAY_NS for window in windows]))
 
 
 def test_stored_windows_read_together_give_the_same_blocks(windows):

@@ -1,0 +1,61 @@
+"""Simulated months of 10-minute windows, merged as a run merges them and taken one by one.
+
+python -m tests.benchmarks.merging_error
+"""
+
+import tempfile
+import time
+from itertools import groupby
+from pathlib import Path
+
+import numpy as np
+
+from assessment.foundation.life import FoundationLife, as_built
+from basewatch import clock
+from basewatch.demo.loads import Site
+from basewatch.pipeline.designs import read_designs
+from basewatch.whole_life.merging import carried_through
+from counting.history import Residue
+from tests.long_record import A_DAY, ten_minute_windows
+from tests.simulated_farm import RECORDS, START_NS, write_farm
+
+CASES = {
+    "sound": (Site(0.14), 91),
+    "cracked": (Site(0.2, imbalance=16.5e6), 91),
+    "failing": (Site(0.2, imbalance=45e6), 182),
+}
+
+
+def singly(life, windows):
+    life, residue = life.copy(), Residue()
+    for window in windows:
+        life.apply(residue.add(window))
+    return life
+
+
+def merged(life, windows):
+    residue = Residue()
+    for _, month in groupby(windows, lambda window: clock.next_month_ns(window.start_ns)):
+        month = list(month)
+        series = residue.add_stored([window.to_bytes() for window in month])
+        life = carried_through(life, series, np.array([window.start_ns // clock.DAY_NS for window in month]))
+    return life
+
+
+def main():
+    with tempfile.TemporaryDirectory() as folder:
+        design = read_designs(write_farm(Path(folder), {"T": RECORDS}, 300))["T"].description
+    new = FoundationLife(design, as_built(design))
+    for name, (site, days) in CASES.items():
+        windows, figures = list(ten_minute_windows(site, START_NS, days * A_DAY)), []
+        for way in singly, merged:
+            began = time.process_time()
+            life = way(new, windows)
+            seconds, cycles = time.process_time() - began, sum(fatigue.cycles for fatigue in life.slices)
+            figures.append(life.damage() | {"cycles": cycles, "capacity": life.assess().capacity_mnm})
+            print(f"{name}, {way.__name__}: {seconds:.0f} s", {k: f"{v:.4g}" for k, v in figures[-1].items()})
+        print("  ratios:", {k: round(figures[1][k] / v, 4) for k, v in figures[0].items() if v}, flush=True)
+
+
+if __name__ == "__main__":
+    main()
