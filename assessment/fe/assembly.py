@@ -7,9 +7,11 @@ A fixed dof points at the last entry of every vector, which stays zero.
 
 import math
 
+import numpy as np
 from numba import njit
 
-from assessment.fe.dsfm import respond
+from assessment.compiled import inlined
+from assessment.fe.dsfm import fill_secant, respond
 from assessment.fe.records import Record, Records, Vector
 from assessment.materials.description import STEEL_MODULUS
 
@@ -18,7 +20,7 @@ YIELDED_STIFFNESS = 0.05
 """The share of its stiffness that a yielded or lifted part keeps in the iteration matrix."""
 
 
-@njit(cache=True, inline="always")
+@inlined
 def _stretch_bar(bar: Record, state: Record, u: Vector, out: Record) -> None:
     """Elastic and plastic steel. A fatigue crack caps the tension at Z times the yield stress.
 
@@ -47,7 +49,7 @@ def _stretch_bar(bar: Record, state: Record, u: Vector, out: Record) -> None:
             out.plastic_strain = strain - stress * max(stress / bar.grip, 1.0) / STEEL_MODULUS
 
 
-@njit(cache=True, inline="always")
+@inlined
 def _stretch_spring(spring: Record, state: Record, fc: float, u: Vector, out: Record) -> None:
     trial = spring.preload + spring.stiffness * (u[spring.dofs[0]] - u[spring.dofs[1]] - state.slack)
     crushing = math.inf
@@ -79,8 +81,9 @@ def internal_forces(
     for k in range(bars.size):
         bar = bars[k]
         _stretch_bar(bar, bar_states[k], u, bar_out[k])
+        stress, volume = bar_out[k].stress, bar.volume
         for i in range(8):
-            forces[bar.dofs[i]] += bar.gauge[i] * bar_out[k].stress * bar.volume
+            forces[bar.dofs[i]] += bar.gauge[i] * stress * volume
     for k in range(springs.size):
         spring = springs[k]
         _stretch_spring(spring, spring_states[k], concrete[0].strength, u, spring_out[k])
@@ -114,7 +117,7 @@ def internal_forces(
     forces[-1] = 0.0
 
 
-@njit(cache=True, inline="always")
+@inlined
 def _add(band: Vector, row: int, column: int, value: float) -> None:
     if column <= row < band.shape[0]:
         band[column, row - column] += value
@@ -122,6 +125,7 @@ def _add(band: Vector, row: int, column: int, value: float) -> None:
 
 @njit(cache=True)
 def iteration_matrix(
+    concrete: Records,
     parts: tuple[Records, Records, Records, Records],
     responses: tuple[Records, Records, Records],
     band: Vector,
@@ -130,9 +134,10 @@ def iteration_matrix(
     elements, bars, springs, _ = parts
     element_out, bar_out, spring_out = responses
     band[:] = 0.0
+    d = np.empty((3, 3))
     for k in range(elements.size):
         element, out = elements[k], element_out[k]
-        d = out.secant
+        fill_secant(concrete[0].modulus, out, d)
         bend_x, bend_y = out.bending_modulus * element.hourglass_x, out.bending_modulus * element.hourglass_y
         for j in range(4):
             dx, dy = element.dx[j] * element.volume, element.dy[j] * element.volume

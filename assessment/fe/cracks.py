@@ -6,8 +6,7 @@ Units are N, mm and MPa. Tension is positive. A direction is given by the cosine
 
 import math
 
-from numba import njit
-
+from assessment.compiled import inlined
 from assessment.fe.records import Record, Records
 from assessment.materials.description import STEEL_MODULUS
 from assessment.materials.fibres import bridging_stress
@@ -18,18 +17,18 @@ BOND_OVER_TENSILE_STRENGTH = 2.0
 """The bond stress of the tension chord model (Marti, Alvarez, Kaufmann and Sigrist 1998)."""
 
 
-@njit(cache=True, inline="always")
+@inlined
 def band_width(element: Record, cos: float, sin: float) -> float:
     """The element's length along a direction, over which softening is spread."""
     return math.sqrt((element.width * cos) ** 2 + (element.height * sin) ** 2)
 
 
-@njit(cache=True, inline="always")
+@inlined
 def cracking_strain(concrete: Record, state: Record) -> float:
     return concrete.tensile_strength * state.tensile_strength / (concrete.modulus * state.tensile_modulus)
 
 
-@njit(cache=True, inline="always")
+@inlined
 def _crack_spacing(concrete: Record, element: Record, links: Records, cos: float, sin: float) -> float:
     """Eq. 7.49 (Deluce) where bars cross the crack; otherwise one crack to an element."""
     if concrete.crack_spacing > 0.0:
@@ -46,7 +45,7 @@ def _crack_spacing(concrete: Record, element: Record, links: Records, cos: float
     return min(spacing, concrete.widest_spacing)
 
 
-@njit(cache=True, inline="always")
+@inlined
 def _bar_rise(element: Record, links: Records, bars: Records, cos: float, sin: float, stress: float) -> float:
     """The rise E de in bar stress at the crack, for a bar along the normal, that passes on `stress`.
 
@@ -69,7 +68,7 @@ def _bar_rise(element: Record, links: Records, bars: Records, cos: float, sin: f
     return rise
 
 
-@njit(cache=True, inline="always")
+@inlined
 def cracked_tension(
     concrete: Record,
     element: Record,
@@ -143,7 +142,7 @@ def cracked_tension(
     return softening, held * stiffening, fibre, held * rise, width, slip
 
 
-@njit(cache=True, inline="always")
+@inlined
 def _slip_stiffness(width: float, strength: float) -> float:
     """Walraven's shear stress for a unit slip (eq. 7.53). The floor keeps it positive in wide cracks."""
     log_width = math.log(max(width, 1e-6))

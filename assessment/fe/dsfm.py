@@ -6,10 +6,9 @@ Units are N, mm and MPa. Tension is positive, and angles run anticlockwise from 
 
 import math
 
-from numba import njit
-
+from assessment.compiled import inlined
 from assessment.fe.cracks import band_width, cracked_tension, cracking_strain
-from assessment.fe.records import Record, Records
+from assessment.fe.records import Record, Records, Vector
 from assessment.materials.concrete import stress_ratio
 
 POISSON = 0.2
@@ -23,7 +22,7 @@ SOFTEST = 1e-3
 """The least stiffness of the iteration matrix, as a share of the modulus. It adds no stress."""
 
 
-@njit(cache=True, inline="always")
+@inlined
 def _compression(
     concrete: Record, element: Record, state: Record, strain: float, across: float, band: float, gain: float
 ) -> tuple[float, float]:
@@ -48,7 +47,7 @@ def _compression(
     return factor * state.strength * concrete.strength * shape * strain / squeeze, reached
 
 
-@njit(cache=True)
+@inlined
 def _slip_angle(
     concrete: Record,
     element: Record,
@@ -58,24 +57,27 @@ def _slip_angle(
     major: float,
     radius: float,
     angle: float,
+    cos: float,
+    sin: float,
 ) -> float:
     """The angle by which slip turns the strain field, whose major direction is `angle`, from the cracks.
 
     The slip depends on the cracks' direction in turn. One secant step settles the two.
     """
+    if element.first_link == element.end_link:
+        return 0.0  # Only bars put shear on a crack.
     first = turn = 0.0
     for trial in range(2):
-        cos, sin = math.cos(angle - first), math.sin(angle - first)
         slip = cracked_tension(concrete, element, state, links, bars, major, state.opening, cos, sin)[5]
         turn = math.asin(min(max(slip / (2 * radius), -LARGEST_SLIP), LARGEST_SLIP)) / 2
         if trial == 0:
             if turn == 0.0:
                 return 0.0
-            first = turn
+            first, cos, sin = turn, math.cos(angle - turn), math.sin(angle - turn)
     return first / min(max(2 - turn / first, 1.0), 4.0)
 
 
-@njit(cache=True, inline="always")
+@inlined
 def _lag_angle(element: Record, state: Record, angle: float) -> float:
     """The rotation lag: the stress field keeps to the first crack until the strains have turned so far."""
     if state.opening == 0.0:
@@ -86,7 +88,7 @@ def _lag_angle(element: Record, state: Record, angle: float) -> float:
     return min(max(turned, -element.lag), element.lag) * fade
 
 
-@njit(cache=True, inline="always")
+@inlined
 def _load_bars(element: Record, links: Records, bars: Records, cos: float, sin: float, rise: float) -> None:
     for k in range(element.first_link, element.end_link):
         link = links[k]
@@ -94,7 +96,7 @@ def _load_bars(element: Record, links: Records, bars: Records, cos: float, sin: 
         bar.crack_stress += link.share * min(rise * (cos * link.cos + sin * link.sin) ** 2, bar.reserve)
 
 
-@njit(cache=True, inline="always")
+@inlined
 def respond(
     concrete: Record,
     element: Record,
@@ -117,7 +119,7 @@ def respond(
 
     if centre + radius > at_cracking:
         by_slip = _slip_angle(
-            concrete, element, state, links, bars, centre + radius, max(radius, 1e-12), angle
+            concrete, element, state, links, bars, centre + radius, max(radius, 1e-12), angle, cos, sin
         )
         by_lag = _lag_angle(element, state, angle)
         # The larger of the two, in a form that stays continuous where they differ in sign.
@@ -171,7 +173,7 @@ def respond(
     out.stress[0] = major_stress * cos**2 + minor_stress * sin**2
     out.stress[1] = major_stress * sin**2 + minor_stress * cos**2
     out.stress[2] = (major_stress - minor_stress) * cos * sin
-    _fill_secant(concrete.modulus, poisson, cos, sin, out)
+    out.cos, out.sin, out.poisson = cos, sin, poisson
     stretched = max(major, state.opening, at_cracking) / at_cracking
     squeezed = max(-minor, state.squeeze, concrete.peak_strain) / concrete.peak_strain
     out.bending_modulus = concrete.modulus * (
@@ -179,10 +181,10 @@ def respond(
     )
 
 
-@njit(cache=True, inline="always")
-def _fill_secant(modulus: float, poisson: float, cos: float, sin: float, out: Record) -> None:
-    """The secant stiffness in x and y."""
-    floor = SOFTEST * modulus
+@inlined
+def fill_secant(modulus: float, out: Record, secant: Vector) -> None:
+    """The secant stiffness in x and y, of the point that gave the response `out`."""
+    floor, poisson, cos, sin = SOFTEST * modulus, out.poisson, out.cos, out.sin
     major, minor = out.major_strain, out.minor_strain
     e1 = max(out.major_stress / major, floor) if abs(major) > 1e-14 else modulus
     e2 = max(out.minor_stress / minor, floor) if abs(minor) > 1e-14 else modulus
@@ -195,7 +197,7 @@ def _fill_secant(modulus: float, poisson: float, cos: float, sin: float, out: Re
     along, across, turning = (cc, ss, cs), (ss, cc, -cs), (-2 * cs, 2 * cs, cc - ss)
     for i in range(3):
         for j in range(3):
-            out.secant[i, j] = (
+            secant[i, j] = (
                 plane * (e1 * along[i] * along[j] + e2 * across[i] * across[j])
                 + coupling * (along[i] * across[j] + across[i] * along[j])
                 + shear * turning[i] * turning[j]

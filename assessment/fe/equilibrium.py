@@ -62,7 +62,7 @@ class _Secant:
 
     def __init__(self, model: Model, response: Response, held: Vector | None) -> None:
         band = np.empty((model.size - 1, model.bandwidth + 1))
-        iteration_matrix(model.parts, response.parts, band)
+        iteration_matrix(model.constants, model.parts, response.parts, band)
         self._factor, failed = dpbtrf(band.T, lower=1, overwrite_ab=1)
         self.usable = not failed
         self._held = held

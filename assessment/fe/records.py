@@ -56,9 +56,8 @@ SPRING_STATE = _layout("slack strength")
 
 ELEMENT_RESPONSE = _layout(
     "major_strain minor_strain major_stress minor_stress angle cracking_strain crack_width"
-    " tension fibre_stress crushing bending_modulus",
+    " tension fibre_stress crushing bending_modulus cos sin poisson",
     ("stress", "f8", 3),
-    ("secant", "f8", (3, 3)),
 )
 BAR_RESPONSE = _layout("strain stress crack_stress reserve stiffness plastic_strain")
 SPRING_RESPONSE = _layout("force stiffness slack")

@@ -10,6 +10,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from assessment.compiled import inlined
 from assessment.materials.description import STEEL_MODULUS
 
 RIB_CONCENTRATION = 1.9
@@ -52,7 +53,7 @@ NOTCH_STRESS, NOTCH_STRAIN = _notch_table()
 LOG_LIFE = _life_table()
 
 
-@njit(cache=True, inline="always")
+@inlined
 def _read(table: NDArray[np.float64], position: float) -> float:
     position = min(max(position, 0.0), table.size - 1.001)
     row = int(position)
@@ -95,7 +96,7 @@ def area_factor(depth: float, diameter: float) -> float:
     return 1 - lost / (math.pi * radius**2)
 
 
-@njit(cache=True)
+@inlined
 def _intensity(depth: float, diameter: float) -> float:
     """Stress intensity for a unit stress."""
     return shape_factor(depth, diameter) * math.sqrt(math.pi * depth)
@@ -104,14 +105,17 @@ def _intensity(depth: float, diameter: float) -> float:
 @njit(cache=True)
 def grow(depth: float, diameter: float, stress_range: float, cycles: float) -> float:
     """The crack depth after more cycles: da/dN = C (Y range sqrt(pi a))^n above the threshold (6.15)."""
-    if stress_range * _intensity(depth, diameter) < THRESHOLD:
+    intensity = stress_range * _intensity(depth, diameter)
+    if intensity < THRESHOLD:
         return depth
     deepest = DEEPEST * diameter
     while cycles > 0.0 and depth < deepest:
-        rate = PARIS_C * (stress_range * _intensity(depth, diameter)) ** PARIS_N
+        rate = PARIS_C * intensity**PARIS_N
         step = min(cycles, 0.01 * depth / rate)
         depth += step * PARIS_C * (stress_range * _intensity(depth + step * rate / 2, diameter)) ** PARIS_N
         cycles -= step
+        if cycles > 0.0:
+            intensity = stress_range * _intensity(depth, diameter)
     return min(depth, deepest)
 
 

@@ -96,12 +96,8 @@ class CompressionCurve:
 
     def _crossing(self, ratio: NDArray[np.float64], below: float, above: float) -> NDArray[np.float64]:
         """Bisect for the t at which the curve has `ratio`, between a t under it and a t over it."""
-        low, high = np.full(ratio.shape, below), np.full(ratio.shape, above)
-        for _ in range(44):
-            middle = (low + high) / 2
-            under = self._ratio(middle) < ratio
-            low, high = np.where(under, middle, low), np.where(under, high, middle)
-        return high
+        found = _crossings(np.ravel(ratio), below, above, self.rise, self.fall_a, self.fall_b)
+        return found.reshape(np.shape(ratio))
 
 
 @njit(cache=True)
@@ -110,3 +106,22 @@ def _ratios(t: NDArray[np.float64], rise: float, fall_a: float, fall_b: float) -
     for i in range(t.size):
         ratios[i] = stress_ratio(t[i], rise, fall_a, fall_b)
     return ratios
+
+
+@njit(cache=True)
+def _crossings(
+    ratios: NDArray[np.float64], below: float, above: float, rise: float, fall_a: float, fall_b: float
+) -> NDArray[np.float64]:
+    found = np.empty(ratios.size)
+    for i in range(ratios.size):
+        if i and ratios[i] == ratios[i - 1]:  # Most points have lost no strength.
+            found[i] = found[i - 1]
+            continue
+        low, high = below, above
+        for _ in range(44):
+            middle = (low + high) / 2
+            low, high = (
+                (middle, high) if stress_ratio(middle, rise, fall_a, fall_b) < ratios[i] else (low, middle)
+            )
+        found[i] = high
+    return found

@@ -8,6 +8,8 @@ import math
 
 from numba import njit
 
+from assessment.compiled import inlined
+
 FRICTION_SLIP, FRICTION_BETA = 0.01, 0.67
 HOOK_SLIP, HOOK_BETA = 0.1, 0.76
 
@@ -31,7 +33,7 @@ def bridging_stress(
     return 0.5 * volume * math.sqrt(fc) * (friction + hooks) / diameter
 
 
-@njit(cache=True)
+@inlined
 def _hook_factor(width: float, length: float, straight: float) -> float:
     if width < HOOK_SLIP:
         slip = width / HOOK_SLIP
