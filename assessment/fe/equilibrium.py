@@ -86,6 +86,11 @@ class _Secant:
         return forces if self._held is None else forces - self.load(forces) * self._held
 
 
+def secant_move(model: Model, response: Response, forces: Vector) -> Vector:
+    """The displacements that further forces would add, if the secant stiffness held."""
+    return _Secant(model, response, None).move(forces)
+
+
 @njit(cache=True)
 def _unwind(residual: Vector, moves: Vector, changes: Vector, count: int, weights: Vector) -> Vector:
     """The first of the two BFGS loops. Each pair is scaled so that move . change is 1."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from assessment.errors import SolverError
-from assessment.fe.equilibrium import Solution, balance
+from assessment.fe.equilibrium import Solution, balance, secant_move
 from assessment.fe.model import Model, State
 from assessment.fe.records import Vector
 
@@ -82,12 +82,18 @@ class _Path:
     def __init__(self, model: Model, state: State, rest: Solution, sign: float) -> None:
         self.model, self.state, self.rest, self.sign = model, state, rest, sign
         self.base, self.unit = model.loading.constant, sign * model.loading.unit
-        probe = model.loading.at(sign * 0.02 * model.scale)
-        self.move = 4 * (balance(model, state, rest.u, probe, tolerance=1e-5, iterations=3).u - rest.u)
+        self.move = 4 * self._probe(0.02 * model.scale)
         self.first_step = float(self.unit @ self.move)
         self.least_energy = EARLY_ENERGY * self.first_step * STEP * model.scale
         self.u, self.load, self.travel, self.iterations = rest.u, 0.0, 0.0, 0
         self.share, self.careful_until, self.past_knee = STEP, 0.0, False
+
+    def _probe(self, load: float) -> Vector:
+        """The move under a small load. Beside a large prestrain, the solver can lose sight of that load."""
+        model, rest = self.model, self.rest
+        forces = model.loading.at(self.sign * load)
+        move = balance(model, self.state, rest.u, forces, tolerance=1e-5, iterations=3).u - rest.u
+        return move if self.unit @ move > 0 else secant_move(model, rest.response, load * self.unit)
 
     def advance(self, highest: float) -> Solution | None:
         """Take a step. None means that it may have jumped the peak, and will be taken again shorter."""

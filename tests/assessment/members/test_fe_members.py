@@ -140,6 +140,15 @@ def test_the_options_of_isojeh_and_afaghi_add_deflection():
     assert deflection(tension_prestrain=True) != pytest.approx(plain, rel=1e-3)
 
 
+def test_a_large_bar_prestrain_leaves_the_capacity_of_yielding_bars():
+    """By plasticity, a self-strain does not change the collapse load of a ductile beam."""
+    model = beam_model(beam())
+    slack = State.new(model)
+    slack.bars["prestrain"] = 0.002
+    as_built = push_from_rest(model, State.new(model)).capacity
+    assert push_from_rest(model, slack).capacity == pytest.approx(as_built, rel=0.1)
+
+
 def test_light_bars_have_the_pull_out_stress_of_one_crack():
     """With a bond stress tau on both sides, a crack of width w takes sqrt(4 tau Es w / db) to open."""
     light = [
