@@ -21,10 +21,11 @@ def demo(
     from basewatch.pipeline.workers import all_cores
     from basewatch.terminal import say, showing_progress
 
-    say("This takes a few minutes. The first run also compiles the FE model.")
+    say("This takes a minute or two. The first run also compiles the FE model.")
+    workers = workers or all_cores()
     with showing_progress() as progress:
-        farm = build_demo(folder, progress)
-        result = basewatch.run_farm(farm, workers=workers or all_cores(), progress=progress)
+        farm = build_demo(folder, progress, workers)
+        result = basewatch.run_farm(farm, workers=workers, progress=progress)
         report = basewatch.write_report(farm, folder / farm.file.service.report_folder, progress=progress)
     result.problems += report.problems
     picture = folder / "capacity.png"

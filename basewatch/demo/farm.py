@@ -1,10 +1,12 @@
 """Writing the simulated farm: its files, its counted past and its last hours of raw records."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from contextlib import closing
 from dataclasses import dataclass
 from datetime import timedelta
-from itertools import chain, islice
+from functools import partial
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +20,7 @@ from basewatch.demo.scada import Weather
 from basewatch.errors import InputError
 from basewatch.farm import Farm, load_farm
 from basewatch.pipeline.simulated import store_simulated_history
+from basewatch.pipeline.workers import Progress, Task, Workers
 from basewatch.scaffold import template
 from basewatch.toml_input import parse, read_toml
 from counting.blocks import WINDOW_NS
@@ -115,26 +118,32 @@ SCENARIOS = (
 )
 
 
-def build_demo(folder: Path, progress: Callable[[str], None]) -> Farm:
+def build_demo(folder: Path, progress: Progress, workers: int = 1) -> Farm:
     """The loads are seeded. Only their dates depend on the clock: the records end at the last whole hour."""
     records_from = clock.to_ns(clock.now()) // HOUR_NS * HOUR_NS - HOURS * HOUR_NS
-    text, pasts = HEADING, {}
+    tables: dict[str, str] = {}
+    pasts: dict[str, list[Window]] = {}
+
+    def simulate(seed: int, scenario: Scenario) -> Task:
+        progress(f"Simulating {scenario.turbine}, which {scenario.story}")
+        start_ns, pasts[scenario.turbine] = yield partial(_simulate, folder, seed, scenario, records_from)
+        tables[scenario.turbine] = _turbine_table(scenario, seed, start_ns)
+
     try:
         _make_room(folder)
-        (folder / "farm.toml").write_text(text, encoding="utf-8")
+        (folder / "farm.toml").write_text(HEADING, encoding="utf-8")
         _write_designs(folder / "designs")
-        for seed, scenario in enumerate(SCENARIOS):
-            progress(f"Simulating {scenario.turbine}, which {scenario.story}")
-            rng = np.random.default_rng(seed)
-            start_ns, pasts[scenario.turbine] = _simulate(folder, rng, scenario, records_from)
-            text += _turbine_table(scenario, seed, start_ns)
+        slowest_first = sorted(enumerate(SCENARIOS), key=lambda seeded: not seeded[1].weakened_to)
+        with closing(Workers(workers)) as pool:
+            pool.drive(simulate(seed, scenario) for seed, scenario in slowest_first)
+        text = HEADING + "".join(tables[scenario.turbine] for scenario in SCENARIOS)
         (folder / "farm.toml").write_text(text, encoding="utf-8")
     except OSError as error:
         raise InputError(f"{error.filename or folder}: cannot be written: {error.strerror}") from None
     farm = load_farm(folder)
-    for turbine, windows in pasts.items():
-        progress(f"Storing the simulated years of {turbine}")
-        store_simulated_history(farm, turbine, windows)
+    for turbine in farm.turbines:
+        progress(f"Storing the simulated years of {turbine.id}")
+        store_simulated_history(farm, turbine.id, pasts[turbine.id])
     return farm
 
 
@@ -164,10 +173,9 @@ def _write_designs(folder: Path) -> None:
         (folder / f"{name}.toml").write_text(text, encoding="utf-8")
 
 
-def _simulate(
-    folder: Path, rng: np.random.Generator, scenario: Scenario, records_from: int
-) -> tuple[int, Iterable[Window]]:
+def _simulate(folder: Path, seed: int, scenario: Scenario, records_from: int) -> tuple[int, list[Window]]:
     """Writes its records and SCADA. Returns when its data begin, and the windows before the records."""
+    rng = np.random.default_rng(seed)
     scada_from = records_from - scenario.scada_days * clock.DAY_NS
     recent: Iterable[Window] = ()
     if scenario.scada_days:
@@ -176,11 +184,11 @@ def _simulate(
         weather.write_scada(folder / "scada" / f"simulated-{scenario.turbine}.csv")
         recent = weather.windows(rng, scenario.site)
     if scenario.lender:
-        return scada_from, ()
+        return scada_from, []
     _write_records(folder / "records" / scenario.turbine, rng, scenario, records_from)
     periods = _simulate_past(folder, rng, scenario)
     start_ns = scada_from - past.duration_ns(periods)
-    return start_ns, chain(past.windows(periods, start_ns), recent)
+    return start_ns, [*past.windows(periods, start_ns), *recent]
 
 
 def _simulate_past(folder: Path, rng: np.random.Generator, scenario: Scenario) -> list[past.Period]:

@@ -8,7 +8,7 @@ from assessment.foundation.design import FoundationDesign
 from assessment.foundation.life import FoundationLife, as_built
 from basewatch.clock import SECOND_NS
 from basewatch.demo.loads import RATE_HZ, WINDOW_SAMPLES, Site, moments
-from counting.blocks import Block
+from counting.blocks import DIRECTIONS, Block
 from counting.history import Residue
 from counting.windows import Window, count_window, fragments, scaled_window
 
@@ -61,6 +61,7 @@ def until_weakened(periods: Iterable[Period], design: FoundationDesign, ratio: f
     Only the prevailing direction is followed, and in shorter periods once its bars have deep cracks.
     """
     life, residue = FoundationLife(design, as_built(design)), Residue()
+    _compile_model(life)
     lived: list[Period] = []
     cracked, unloaded = False, Block(np.empty((0, 4)), 0.0, 0.0)
     for period in periods:
@@ -73,3 +74,8 @@ def until_weakened(periods: Iterable[Period], design: FoundationDesign, ratio: f
             if area_left < ratio**4 and life.assess().capacity_ratio < ratio:
                 return lived
     return lived
+
+
+def _compile_model(life: FoundationLife) -> None:
+    """Call the FE kernels before any counting. The process that simulates the others compiles the counter."""
+    life.copy().apply([Block(np.array([[0.0, 1e6, 1.0, 1.0]]), 0.0, 1e6)] * DIRECTIONS)
