@@ -1,4 +1,4 @@
-"""How the reference design's capacity and life depend on the mesh, the width, the soil and the cycle jumps.
+"""How the reference design's capacity and life depend on the mesh, the width and the soil.
 
 Run with: python -m tests.benchmarks.foundation_study
 """
@@ -18,7 +18,6 @@ CASES = (
     {"effective_width_mm": 7400},
     {"effective_width_mm": 12_400},
     {"effective_width_mm": 19_500},
-    {"jump_scale": 0.1},
     {"shear_modulus_mpa": 20},
     {"shear_modulus_mpa": 320},
 )

@@ -1,0 +1,61 @@
+"""Fatigue life with the usual cycle jumps, beside that with jumps ten times finer. The target is 5%.
+
+Run with: python -m tests.benchmarks.cycle_jumping
+"""
+
+import math
+import time
+import tomllib
+from functools import partial
+from pathlib import Path
+
+from assessment.foundation.analysis import LoadedFoundation, foundation_history
+from assessment.members.analysis import beam_history
+from assessment.members.description import Beam
+from basewatch.scaffold import template
+from basewatch.validation import isojeh_beams as isojeh
+
+EXAMPLE = Path(__file__).parents[2] / "examples" / "beam-fe.toml"
+SPECIMENS = "C-80-0", "C'-70-0", "C75-0 (a)", "C80-20-0", "A80-0F1.5", "A70-0N0.75"
+MOMENTS_MNM = (0, 100), (0, 120), (40, 130), (-60, 100)
+FINER, TARGET = 0.1, 0.05
+
+
+def beam_at(beam, jump_scale):
+    model = beam.model.model_copy(update={"jump_scale": jump_scale})
+    return beam_history(beam.model_copy(update={"model": model}))
+
+
+def foundation_at(least, greatest, jump_scale):
+    block = {"min_mnm": least, "max_mnm": greatest, "frequency_hz": 0.3}
+    changes = {"model": {"jump_scale": jump_scale}, "blocks": [block]}
+    return foundation_history(
+        LoadedFoundation.model_validate(tomllib.loads(template("reference.toml")) | changes)
+    )
+
+
+def cases():
+    """Isojeh's beams are loaded as in the validation, at equal load level."""
+    yield "example beam", partial(beam_at, Beam.model_validate(tomllib.loads(EXAMPLE.read_text("utf-8"))))
+    for test in isojeh.PLAIN_OF_TABLE_5_2 + isojeh.TABLE_6_1 + isojeh.FIBRE_OF_TABLE_5_2:
+        if test.name in SPECIMENS:
+            control_kn = beam_history(test.control.beam("fe")).as_built.capacity / 1e3
+            yield f"beam {test.name}", partial(beam_at, test.beam("fe", control_kn / test.control.max_kn))
+    for least, greatest in MOMENTS_MNM:
+        yield f"foundation, {least} to {greatest} MNm", partial(foundation_at, least, greatest)
+
+
+def measured(case, jump_scale):
+    started = time.process_time()
+    history = case(jump_scale)
+    life, seconds = history.life or math.inf, time.process_time() - started
+    return life, f"{life:11,.0f} cycles {len(history.solved):5} solutions {seconds:5.1f} s"
+
+
+if __name__ == "__main__":
+    print(f"{'':28}{'usual jumps':^44}{'ten times finer':^44}")
+    for name, case in cases():
+        (life, usual), (finer_life, finer) = measured(case, 1.0), measured(case, FINER)
+        error = life / finer_life - 1
+        verdict = "met" if abs(error) <= TARGET else "MISSED"
+        print(f"{name:28}{usual}  {finer}  {error:+7.1%} {verdict}", flush=True)
