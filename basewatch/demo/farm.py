@@ -128,6 +128,8 @@ def build_demo(folder: Path, progress: Progress, workers: int = 1) -> Farm:
         progress(f"Simulating {scenario.turbine}, which {scenario.story}")
         start_ns, pasts[scenario.turbine] = yield partial(_simulate, folder, seed, scenario, records_from)
         tables[scenario.turbine] = _turbine_table(scenario, seed, start_ns)
+        for window in pasts[scenario.turbine][:1]:
+            yield partial(past.compile_replay, window)
 
     try:
         _make_room(folder)

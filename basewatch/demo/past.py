@@ -10,6 +10,7 @@ from basewatch.clock import SECOND_NS
 from basewatch.demo.loads import RATE_HZ, WINDOW_SAMPLES, Site, moments
 from counting.blocks import DIRECTIONS, Block
 from counting.history import Residue
+from counting.spectrum import Spectrum, add_page
 from counting.windows import Window, count_window, fragments, scaled_window
 
 SPELL_NS = 15 * 3600 * SECOND_NS
@@ -79,3 +80,9 @@ def until_weakened(periods: Iterable[Period], design: FoundationDesign, ratio: f
 def _compile_model(life: FoundationLife) -> None:
     """Call the FE kernels before any counting. The process that simulates the others compiles the counter."""
     life.copy().apply([Block(np.array([[0.0, 1e6, 1.0, 1.0]]), 0.0, 1e6)] * DIRECTIONS)
+
+
+def compile_replay(window: Window) -> None:
+    """Call the kernels that read stored windows. Each process of the run would else compile them itself."""
+    _, blocks = add_page(Residue(), [window.to_bytes()])
+    Spectrum.of([blocks], 1.0).range_sums(4)
