@@ -2,7 +2,7 @@
 
 import tempfile
 from collections.abc import Iterator
-from itertools import chain, pairwise
+from itertools import chain, islice, pairwise
 from pathlib import Path
 from typing import IO
 
@@ -90,22 +90,22 @@ def _coarse_grid(head: Chunk, path: Path, rate_hz: float | None) -> tuple[int, i
 
 
 class _Run:
-    """A sorted chunk put aside in the spool, with every INDEX_STRIDE-th time kept as an index."""
+    """A sorted chunk put aside in the spool, column by column, with every INDEX_STRIDE-th time as an index."""
 
     def __init__(self, spool: IO[bytes], chunk: Chunk) -> None:
         self.spool, self.offset = spool, spool.tell()
         self.rows, self.width = chunk.values.shape
         self.index = chunk.times_ns[::INDEX_STRIDE].copy()
         self.last = int(chunk.times_ns[-1])
-        spool.write(chunk.times_ns.tobytes())
-        spool.write(chunk.values.tobytes())
+        for column in chunk.times_ns, *chunk.values.T:
+            spool.write(np.ascontiguousarray(column).data)
 
     def read(self, start: int, stop: int) -> Chunk:
-        times, values = np.empty(stop - start, np.int64), np.empty((stop - start, self.width))
-        for array, at in ((times, start), (values, self.rows + start * self.width)):
-            self.spool.seek(self.offset + 8 * at)
-            self.spool.readinto(array.reshape(-1).view(np.uint8))  # type: ignore[attr-defined]
-        return Chunk(times, values)
+        times, values = np.empty(stop - start, np.int64), np.empty((self.width, stop - start))
+        for place, column in enumerate([times, *values]):
+            self.spool.seek(self.offset + 8 * (place * self.rows + start))
+            self.spool.readinto(column.view(np.uint8))  # type: ignore[attr-defined]
+        return Chunk(times, values.T)
 
     def between(self, start_ns: int, stop_ns: int) -> Chunk:
         low, high = np.searchsorted(self.index, [start_ns, stop_ns])
@@ -115,11 +115,17 @@ class _Run:
 
 def in_time_order(chunks: Iterator[Chunk], path: Path, notes: Notes) -> Iterator[Chunk]:
     """An external merge sort. The whole file is parsed first, since its last row may be its earliest."""
+    head = list(islice(chunks, 1))
+    if head and (head[0].times_ns[1:] > head[0].times_ns[:-1]).all():
+        head += islice(chunks, 1)
+        if len(head) == 1:
+            yield Chunk(head[0].times_ns.copy(), head[0].values)  # A reader's own times may be read-only.
+            return
     with tempfile.SpooledTemporaryFile(SPOOL_IN_MEMORY_BYTES) as spool:
         runs: list[_Run] = []
         tidy = True
         previous = None
-        for chunk in chunks:
+        for chunk in chain(head, chunks):
             times = chunk.times_ns
             steps = np.diff(times, prepend=times[0] - 1 if previous is None else previous)
             previous = times[-1]

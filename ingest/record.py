@@ -42,6 +42,8 @@ class Record(ABC):
     row_held_back = False
     # Lines that hold numbers, but were taken as part of the header.
     doubtful_lines: Sequence[int] = ()
+    # The lines above the first row, if it is text.
+    header: Sequence[str] = ()
     # True where times are computed from a rate, and so cannot be out of order.
     _regular = False
     _noun = "file"

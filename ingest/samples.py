@@ -34,7 +34,14 @@ def joined(chunks: Sequence[Chunk]) -> Chunk:
 
 
 def side_by_side(columns: Sequence[Floats], rows: int) -> Floats:
-    return np.column_stack(columns).astype(np.float64, copy=False) if columns else np.empty((rows, 0))
+    """Each column stays in one piece, which makes all work on a channel quicker."""
+    return np.array(columns, np.float64).T if columns else np.empty((rows, 0))
+
+
+def median(values: Times) -> float:
+    """Quick where most are equal, as a clock's steps are. That is numpy's slowest case."""
+    guess = values[len(values) // 2]
+    return float(guess if 2 * np.count_nonzero(values == guess) > len(values) else np.median(values))
 
 
 def time_text(time_ns: int) -> str:

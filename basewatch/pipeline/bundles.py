@@ -53,11 +53,16 @@ def gather(
     """Bundle the new files, with those of the `partners` taken in earlier that share their time."""
     surveys: dict[Path, Survey] = {}
     files: dict[Path, Found] = {}
+    complete: Survey | None = None
 
     def look_at(found: Found) -> None:
+        """A file that gets no survey is read alone, which reports any fault."""
+        nonlocal complete
         files[found.path] = found
-        with suppress(Exception):  # It is then read alone, which reports the fault.
-            surveys[found.path] = survey(found.path, turbine.channels, turbine.files)
+        with suppress(Exception):
+            if not (complete and complete.heads(found.path)):
+                seen = surveys[found.path] = survey(found.path, turbine.channels, turbine.files)
+                complete = complete if seen.lacks else seen
 
     times = Spans()
     for found in new:

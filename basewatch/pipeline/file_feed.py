@@ -8,7 +8,7 @@ from basewatch.ledger.files import FileLog
 from basewatch.pipeline.bundles import batches, gather
 from basewatch.pipeline.check_files import list_load_files, take_check_files, take_own_check_files
 from basewatch.pipeline.feed import Batch, Feed, RunResult
-from basewatch.pipeline.file_source import BatchRead, Candidate, read_files
+from basewatch.pipeline.file_source import BatchRead, offers_of, read_files
 from basewatch.pipeline.intake import settle
 from basewatch.pipeline.listing import Listing
 from basewatch.pipeline.workers import Task
@@ -50,9 +50,7 @@ class FileFeed(Feed):
                 f"{turbine.id}: reading records {done + 1} to {done + len(batch)} of {len(bundles)}"
             )
             done += len(batch)
-            offers = [
-                (bundle, [Candidate.of(found, self._files) for found in bundle.files]) for bundle in batch
-            ]
+            offers = offers_of(batch, self._files)
             known = record.spans(), state.cursor, clock.to_ns(self._run.now)
             try:
                 read: BatchRead = yield partial(read_files, turbine, offers, self._screen, *known)

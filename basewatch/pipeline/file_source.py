@@ -1,19 +1,24 @@
 """The job that reads a batch of a turbine's files. One bad file stops no other."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import chain, islice
 from typing import Any
 
 from basewatch import clock
 from basewatch.farm import Turbine
 from basewatch.ledger.files import FileLog, Rejection, TakenFile
 from basewatch.ledger.loads import LoadRecord
+from basewatch.pipeline.ahead import ahead
 from basewatch.pipeline.bundles import Bundle
 from basewatch.pipeline.intake import Counted, Intake, Receipt, UnusableRecord
 from basewatch.pipeline.listing import Found, digest, name_order
 from basewatch.spans import Span, Spans
-from ingest import LoadChunk, MissingChannel, ReadError, Screen, open_loads, open_record
+from ingest import LoadChunk, MissingChannel, ReadError, Screen
 from ingest import LoadRecord as Loads
+from ingest.loads.model import LoadModel
+from ingest.loads.record import open_records
 from ingest.samples import Times
 
 _CLOCK_SLACK_NS = clock.DAY_NS
@@ -21,6 +26,8 @@ _CLOCK_SLACK_NS = clock.DAY_NS
 
 SETTLED_NS = 3600 * clock.SECOND_NS
 """A file that has not changed for this long is not in the middle of a row."""
+
+_WINDOWS_AHEAD = 1
 
 _READ_AGAIN = ""
 """The stamp of a file that the next run is to read, even if it has not changed."""
@@ -50,9 +57,9 @@ class Candidate:
     error: OSError | None = None
 
     @classmethod
-    def of(cls, found: Found, log: FileLog) -> "Candidate":
+    def of(cls, found: Found, log: FileLog, hashed: Callable[[], str]) -> "Candidate":
         try:
-            content = digest(found.path, found.size)
+            content = hashed()
         except OSError as error:
             return cls(found, error=error)
         open_spans = LoadRecord(log.db, log.turbine).open_spans(found.name)
@@ -72,6 +79,9 @@ class Candidate:
 Offer = tuple[Bundle, Sequence[Candidate]]
 """A record, and a candidate for each of its files."""
 
+_Opened = tuple[Loads, Iterator[LoadChunk]]
+"""A record, and its chunks if it is dated."""
+
 
 @dataclass
 class BatchRead:
@@ -87,6 +97,15 @@ class BatchRead:
     notes: list[tuple[str, str]] = field(default_factory=list)
 
 
+def offers_of(bundles: Sequence[Bundle], log: FileLog) -> list[Offer]:
+    hashed = ahead(_digest, [found for bundle in bundles for found in bundle.files])
+    return [(bundle, [Candidate.of(found, log, next(hashed)) for found in bundle.files]) for bundle in bundles]
+
+
+def _digest(found: Found) -> str:
+    return digest(found.path, found.size)
+
+
 def read_files(
     turbine: Turbine,
     offers: Sequence[Offer],
@@ -99,7 +118,7 @@ def read_files(
     intake = Intake(covered, turbine.channels.checks)
     batch = BatchRead(intake.counted, dict(cursor))
     originals: dict[str, TakenFile] = {}
-    for offer in offers:
+    for offer, opened in zip(offers, ahead(partial(_open, turbine, screen, now_ns), offers), strict=True):
         bundle, candidates = offer
         try:
             for candidate in candidates:
@@ -109,7 +128,7 @@ def read_files(
             if len(known) == len(candidates):
                 taken = known
             else:
-                taken = _take(turbine, offer, screen, intake, batch.cursor, now_ns)
+                taken = _take(turbine, offer, opened(), intake, batch.cursor, now_ns)
                 originals |= {file.digest: file for file in taken}
         except Exception as error:  # Even a fault in a reader must not hold up the files behind this one.
             lasting = len(candidates) == 1 and is_lasting(error)
@@ -133,13 +152,15 @@ def probe(turbine: Turbine, bundle: Bundle) -> None:
 
 
 def open_bundle(turbine: Turbine, bundle: Bundle, screen: Screen | None = None, now_ns: int = 0) -> Loads:
-    first, options = bundle.files[0], turbine.files
+    paths, options = [found.path for found in bundle.files], turbine.files
+    finished = options.model_copy(update={"finished": True})
     settled = all(now_ns - found.modified_ns > SETTLED_NS for found in bundle.files)
+    records = open_records(paths, finished if settled else options)
     # The next undated file is placed after this one's last row, so that row cannot wait.
-    if settled or (first.followed and len(bundle.files) == 1 and not open_record(first.path, options).dated):
-        options = options.model_copy(update={"finished": True})
+    if not settled and bundle.files[0].followed and len(paths) == 1 and not records[0].dated:
+        records = open_records(paths, finished)
     try:
-        return open_loads([found.path for found in bundle.files], turbine.channels, options, screen)
+        return Loads(records, LoadModel(turbine.channels), screen)
     except MissingChannel as error:
         if not bundle.lacks:
             raise
@@ -179,17 +200,24 @@ def _known(candidate: Candidate, originals: dict[str, TakenFile]) -> TakenFile |
     return TakenFile(found.name, found.stamp, found.size, original.digest, None, None, overwritten, (note,))
 
 
+def _open(turbine: Turbine, screen: Screen, now_ns: int, offer: Offer) -> _Opened:
+    """Does all that does not depend on the files before it. Text is parsed whole for its first chunk."""
+    bundle, candidates = offer
+    loads = open_bundle(turbine, bundle, screen, now_ns)
+    chunks = loads.chunks()
+    if loads.dated and not all(_known(candidate, {}) for candidate in candidates):
+        return loads, chain(list(islice(chunks, _WINDOWS_AHEAD)), chunks)
+    return loads, chunks
+
+
 def _take(
-    turbine: Turbine, offer: Offer, screen: Screen, intake: Intake, cursor: dict[str, Any], now_ns: int
+    turbine: Turbine, offer: Offer, opened: _Opened, intake: Intake, cursor: dict[str, Any], now_ns: int
 ) -> list[TakenFile]:
     bundle, candidates = offer
-    name = bundle.files[0].name
-    loads = open_bundle(turbine, bundle, screen, now_ns)
+    name, (loads, chunks) = bundle.files[0].name, opened
     earlier = [candidate for candidate in candidates if candidate.previous]
     grown = bool(earlier) and all(candidate.has_grown() for candidate in earlier)
-    if loads.dated:
-        chunks = loads.chunks()
-    else:
+    if not loads.dated:
         chunks = _with_a_step(loads.chunks(start_ns=_undated_start(turbine, candidates[0], cursor, grown)))
     rows = 0
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -23,6 +24,8 @@ from ingest.tables.table import TableRecord, labelled_channels
 HEAD_BLOCK_BYTES = 1 << 16
 HEAD_LINES = 400
 HEAD_BYTES = 8 << 20
+SHORT_CUT_BYTES = 1 << 18
+"""A smaller block is not worth compiling the short cut for."""
 _SUMMARY = re.compile(r"total|sum|min|max|mean|av[eg]|std|count|mittel|gesamt", re.IGNORECASE)
 _NULLS = ["", "NaN", "NAN", "nan", "NA", "N/A", "null", "NULL"]
 
@@ -46,7 +49,8 @@ class Text:
         for block in self.lines(HEAD_BLOCK_BYTES):
             whole = block.data.endswith(b"\n")
             if whole or self.finished or not any(re.match(r"\W*\d", line) for line in lines):
-                lines += [line.rpartition(CUT)[2] for line in block.texts()]
+                texts = block.texts(HEAD_LINES)
+                lines += [line.rpartition(CUT)[2] for line in texts] if b"\0" in block.data else texts
             size += len(block.data)
             if len(lines) >= HEAD_LINES or size > HEAD_BYTES:
                 break
@@ -60,23 +64,23 @@ def _single_spaced(data: bytes) -> bytes:
 
 
 class DelimitedRecord(TableRecord):
-    """Clean blocks go straight through arrow. A block with anything odd in it is read line by line."""
+    """Clean blocks are parsed whole. A block with anything odd in it is read line by line."""
 
     def __init__(self, text: Text, head: Sequence[str], options: ReadOptions) -> None:
         self._text = text
         self._layout = layout = find_layout(head, options, text.path)
-        self.format = layout.format
+        self.format, self.header = layout.format, layout.header
         channels = labelled_channels(layout.labels, layout.units)
         if self.format.startswith("HBM"):
             channels = [replace(c, name=re.sub(r"( DEVICE_\d.*)? CH=\d+$", "", c.name)) for c in channels]
         super().__init__(text.path, options, channels)
-        self._sample = [[cells[i] for cells in layout.rows] for i in range(len(channels))]
+        self._sample = list(zip(*layout.rows, strict=True)) or [()] * len(channels)
         if layout.doubtful_lines:
             self.doubtful_lines = layout.doubtful_lines
             self.note(f"Lines {layout.doubtful_lines} hold numbers, but were taken as part of the header.")
         self._decimal_known = options.decimal is not None
         self._decimal = options.decimal or "."
-        self._learn_decimal(cell for row in layout.rows for cell in row[:200])
+        self._learn_decimal(chain.from_iterable([row[:200] for row in layout.rows]))
         self._set_clock(self._sample)
 
     def _learn_decimal(self, cells: Iterable[str]) -> None:
@@ -86,6 +90,7 @@ class DelimitedRecord(TableRecord):
 
     def _batches(self, columns: Sequence[int], quiet: bool = False) -> Iterator[Batch]:
         wanted = sorted({*columns, *self._time_columns}) or [0]
+        as_values = not set(columns).isdisjoint(self._time_columns)
         notes = Notes() if quiet else self._notes
         start = len(self._layout.header) + 1
         for lines in self._text.lines():
@@ -93,17 +98,36 @@ class DelimitedRecord(TableRecord):
                 continue
             if skip > 0:
                 lines = Lines(start, lines.count - skip, lines.data.split(b"\n", skip)[-1])
-            batch = self._parse_clean(lines, wanted) or self._parse_by_line(lines, wanted, notes)
+            batch = self._parse_clean(lines, wanted, as_values) or self._parse_by_line(lines, wanted, notes)
             if batch.rows:
                 yield batch
 
-    def _parse_clean(self, lines: Lines, wanted: list[int]) -> Batch | None:
-        data, delimiter = lines.data, self._layout.delimiter
+    def _parse_clean(self, lines: Lines, wanted: list[int], time_as_values: bool) -> Batch | None:
+        data = lines.data
         commented = any(mark in data and b"\n" + mark in b"\n" + data for mark in (b"#", b"%", b"!"))
         if commented or not data.endswith(b"\n") or b"\0" in data:
             return None
-        if delimiter == " ":
+        if self._layout.delimiter == " ":
             data = _single_spaced(data)
+        columns = None if time_as_values else self._plain_columns(data, lines.count, wanted)
+        columns = columns or self._arrow_columns(data, lines.count, wanted)
+        if columns is None:
+            return None
+        return Batch(self.path, lines.count, columns, lambda row: f"line {lines.first + row}")
+
+    def _plain_columns(self, data: bytes, rows: int, wanted: list[int]) -> dict[int, pa.Array] | None:
+        time = self._time
+        stamp = time.columns[0] if time and time.form == "stamp" and len(time.columns) == 1 else None
+        if len(data) < SHORT_CUT_BYTES or (time and not time.numeric and stamp is None):
+            return None
+        from ingest.tables.plain_rows import plain_columns  # numba is slow to import.
+
+        numbers = [i for i in wanted if i != stamp]
+        marks = self._layout.delimiter, self._decimal
+        return plain_columns(data, rows, len(self.channels), numbers, stamp, *marks)
+
+    def _arrow_columns(self, data: bytes, rows: int, wanted: list[int]) -> dict[int, pa.Array] | None:
+        delimiter = self._layout.delimiter
         stamps = () if self._time is None or self._time.numeric else self._time.columns
         width = max(len(self.channels), len(split(data[: data.index(b"\n")].decode(), delimiter)))
         spare = range(len(self.channels), width)
@@ -126,7 +150,7 @@ class DelimitedRecord(TableRecord):
         except pa.ArrowInvalid:
             return None
         columns = {int(name): table[name].combine_chunks() for name in types}
-        if table.num_rows != lines.count or any(columns[i].null_count < lines.count for i in spare):
+        if table.num_rows != rows or any(columns[i].null_count < rows for i in spare):
             return None
         for i in self._time_columns:
             timeless = (
@@ -136,7 +160,7 @@ class DelimitedRecord(TableRecord):
             )
             if columns[i].null_count or (pc.any(timeless).as_py() and not self._all_have_digits(columns[i])):
                 return None
-        return Batch(self.path, lines.count, columns, lambda row: f"line {lines.first + row}")
+        return columns
 
     @staticmethod
     def _all_have_digits(cells: pa.Array) -> bool:

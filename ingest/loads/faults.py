@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from pydantic import Field
 
 from ingest.options import Settings
-from ingest.samples import SECOND_NS, Floats, Mask, Times
+from ingest.samples import SECOND_NS, Floats, Mask, Times, median
 
 FindingKind = Literal[
     "gap", "missing", "sentinel", "stuck", "clipped", "spike", "jump", "out_of_range", "wrong_unit",
@@ -72,11 +72,20 @@ def run_bounds(values: Floats | Mask) -> tuple[Times, Times]:
     return starts, np.append(starts[1:], len(values))
 
 
+def _held(values: Floats, samples: int) -> Floats:
+    """The values that may be held for this many samples. Nearly always there are none."""
+    later = values[samples - 1 :]
+    return later[(later == values[: len(later)]) & (later == values[samples - 2 : -1])]
+
+
 def sentinel_rows(readings: Floats, sentinels: list[float]) -> Mask:
     """Loggers' codes for no value, unless the signal merely passes through one."""
-    rows = np.isin(readings, sentinels)
-    others = np.flatnonzero(~rows & ~np.isnan(readings))
-    if rows.any() and len(others) > 2:
+    low, high = np.fmin.reduce(readings, initial=np.inf), np.fmax.reduce(readings, initial=-np.inf)
+    rows = np.zeros(len(readings), bool)
+    for code in sentinels:
+        if low <= code <= high:
+            rows |= readings == code
+    if rows.any() and len(others := np.flatnonzero(~rows & ~np.isnan(readings))) > 2:
         starts, stops = run_bounds(rows)
         brief = np.flatnonzero(rows & np.repeat(stops - starts <= SPIKE_SAMPLES, stops - starts))
         usual = np.quantile(np.abs(np.diff(readings[others])), 0.9)
@@ -90,19 +99,20 @@ def screen_load(times_ns: Times, values: Floats, sentinels: Mask, step_ns: float
     result.remove("sentinel", sentinels)
     impossible = np.abs(result.values) > screen.impossible_share * screen.characteristic_moment_nm
     valid = ~np.isnan(result.values)
-    if 2 * impossible.sum() > valid.sum() and np.ptp(result.values[impossible]) > 0:
+    if 2 * np.count_nonzero(impossible) > np.count_nonzero(valid) and np.ptp(result.values[impossible]) > 0:
         result.remove("wrong_unit", valid)
     else:
         result.remove("out_of_range", impossible)
-    rows = np.flatnonzero(~np.isnan(result.values))
-    if len(rows) < 3:
+    absent = np.isnan(result.values)
+    rows = np.flatnonzero(~absent) if absent.any() else slice(None)
+    times, kept = times_ns[rows], result.values[rows].copy()
+    if len(kept) < 3:
         return result
-    times, kept = times_ns[rows], result.values[rows]
     result.frozen[rows] = _frozen(times, kept, screen)
-    marks = _Marks(len(rows))
+    marks = _Marks(len(kept))
     if step_ns <= SLOWEST_STEP_NS:
         breaks = np.flatnonzero(np.diff(times) > BRIDGED_STEPS * step_ns) + 1
-        for start, stop in zip([0, *breaks], [*breaks, len(rows)], strict=True):
+        for start, stop in zip([0, *breaks], [*breaks, len(kept)], strict=True):
             _mark_edges(times[start:stop], kept[start:stop], step_ns, screen, marks, start)
 
     def spread(marked: Mask) -> Mask:
@@ -112,7 +122,8 @@ def screen_load(times_ns: Times, values: Floats, sentinels: Mask, step_ns: float
 
     if (spikes := marks.spike | marks.pulse).any():
         good = ~(spikes | marks.plateau)
-        result.values[rows[spikes]] = np.interp(times[spikes] - times[0], times[good] - times[0], kept[good])
+        bridged = np.interp(times[spikes] - times[0], times[good] - times[0], kept[good])
+        result.values[spread(spikes)] = bridged
     result.remove("stuck", spread(marks.plateau))
     clipped = _clipped(np.where(spikes | marks.plateau, np.nan, kept), screen)
     result.frozen &= ~spread(marks.plateau | clipped)
@@ -127,13 +138,15 @@ def screen_load(times_ns: Times, values: Floats, sentinels: Mask, step_ns: float
 
 def _frozen(times_ns: Times, values: Floats, screen: Screen) -> Mask:
     """One value for too long. A signal that always moves in steps, such as a block load, may hold longer."""
+    if not len(_held(values, STUCK_SAMPLES)):
+        return np.zeros(len(values), bool)
     starts, stops = run_bounds(values)
     counts = stops - starts
     lasting = times_ns[stops - 1] - times_ns[starts] >= screen.stuck_s * SECOND_NS
     lasting &= counts >= STUCK_SAMPLES
     held = values[starts[counts > SPIKE_SAMPLES]]
     if lasting.any() and np.count_nonzero(np.diff(held)) + 1 >= STEPPED_LEVELS:
-        lasting &= counts > STUCK_HOLDS * np.median(counts)
+        lasting &= counts > STUCK_HOLDS * median(counts)
     return np.repeat(lasting, counts)
 
 
@@ -163,13 +176,25 @@ def _edges(values: Floats, steps: Floats, screen: Screen) -> tuple[Times, Floats
     return at, kicks
 
 
+def _is_smooth(times_ns: Times, values: Floats, step_ns: float, screen: Screen) -> bool:
+    """Whether `_edges` would find no bend worth a look. That is the usual case, and quicker to tell."""
+    if len(values) < NEIGHBOURS // 2 or np.diff(times_ns).max() > 1.4 * step_ns:
+        return False
+    slopes = np.diff(values)
+    floor = screen.spike_share * screen.characteristic_moment_nm
+    # Equal values may count as one point or as several.
+    return all(np.abs(np.diff(s)).max(initial=0) < floor / 2 for s in (slopes, slopes[slopes != 0]))
+
+
 def _mark_edges(
     times_ns: Times, values: Floats, step_ns: float, screen: Screen, marks: _Marks, offset: int
 ) -> None:
     """Sorts sharp edges into spikes, which come back at once, plateaus, which come back later, and jumps."""
+    if _is_smooth(times_ns, values, step_ns, screen):
+        return
     # With each run of equal values as one point, a plateau looks like a spike and held values like a signal.
     starts, stops = run_bounds(values)
-    if len(starts) < NEIGHBOURS // 2 or np.median(stops - starts) * step_ns > SLOWEST_STEP_NS:
+    if len(starts) < NEIGHBOURS // 2 or median(stops - starts) * step_ns > SLOWEST_STEP_NS:
         starts, stops = np.arange(len(values)), np.arange(1, len(values) + 1)
     if len(starts) < NEIGHBOURS // 2:
         return
@@ -206,10 +231,13 @@ def _mark_edges(
 
 def _clipped(values: Floats, screen: Screen) -> Mask:
     """Flat tops at the channel's extreme that the signal runs into too steeply for rounding to explain."""
+    held = _held(values, 3)
+    if not ((held == np.fmax.reduce(values)) | (held == np.fmin.reduce(values))).any():
+        return np.zeros(len(values), bool)
     starts, stops = run_bounds(values)
     levels, counts = values[starts], stops - starts
     changes = np.abs(np.diff(levels))
-    if len(levels) < 5 or np.median(counts) > 2 or np.isnan(changes).all():
+    if len(levels) < 5 or median(counts) > 2 or np.isnan(changes).all():
         return np.zeros(len(values), bool)
     flat = (counts >= 3) & ((levels == np.nanmax(levels)) | (levels == np.nanmin(levels)))
     clipped = np.zeros(len(levels), bool)

@@ -1,5 +1,7 @@
 """Works out which files must be opened together."""
 
+import codecs
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from os import PathLike
@@ -9,6 +11,8 @@ from ingest.channels import LoadChannels
 from ingest.formats import DEFAULT_OPTIONS, open_record
 from ingest.loads.model import LoadModel
 from ingest.options import ReadOptions
+
+_ROW_START = re.compile(rb'[ "]*-?\d')
 
 
 @dataclass(frozen=True)
@@ -20,6 +24,15 @@ class Survey:
     holds: frozenset[str]
     lacks: frozenset[str]
     span_ns: tuple[int, int] | None
+    header: bytes = b""
+
+    def heads(self, path: Path) -> bool:
+        """Whether another file has this one's header word for word, and then a row. It takes only a glance."""
+        if not self.header:
+            return False
+        with path.open("rb") as file:
+            head = file.read(2 * len(self.header) + 8).removeprefix(codecs.BOM_UTF8).replace(b"\r\n", b"\n")
+        return head.startswith(self.header) and _ROW_START.match(head, len(self.header)) is not None
 
 
 @dataclass(frozen=True)
@@ -40,7 +53,8 @@ def survey(
     if not holds:
         record.find(sensors[0].spec.column)
     lacks = frozenset(sensor.name for sensor in sensors) - holds
-    return Survey(record.path, record.dated, holds, lacks, record.span_ns() if lacks else None)
+    header = "".join(f"{line}\n" for line in record.header).encode()
+    return Survey(record.path, record.dated, holds, lacks, record.span_ns() if lacks else None, header)
 
 
 def group_files(surveys: Iterable[Survey]) -> list[Group]:

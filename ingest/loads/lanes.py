@@ -9,7 +9,7 @@ from ingest.errors import MissingChannel, ReadError
 from ingest.loads.model import Sensor
 from ingest.ordering import in_time_order
 from ingest.record import Channel, Record
-from ingest.samples import Chunk, Floats, Notes, Times, joined
+from ingest.samples import Chunk, Floats, Notes, Times, joined, median
 from ingest.units import Conversion, channel_conversion
 
 ROWS_FOR_STEP = 200
@@ -62,7 +62,7 @@ def find_lanes(records: Sequence[Record], sensors: Sequence[Sensor]) -> list[Lan
 
 
 def typical_step(times_ns: Times, fallback: float) -> float:
-    return float(np.median(np.diff(times_ns))) if len(times_ns) > 5 else fallback
+    return median(np.diff(times_ns)) if len(times_ns) > 5 else fallback
 
 
 class Tape:
@@ -82,7 +82,7 @@ class Tape:
 
     def _pull(self) -> bool:
         if (chunk := next(self._chunks, None)) is not None:
-            self._held = joined([self._held, chunk])
+            self._held = joined([self._held, chunk]) if len(self._held.times_ns) else chunk
         return chunk is not None
 
     def first_from(self, time_ns: int) -> int | None:
@@ -118,7 +118,7 @@ def interpolated(times_ns: Times, values: Floats, clock_ns: Times, reach_ns: flo
 
 def resampled_load(times_ns: Times, values: Floats, clock_ns: Times, step_ns: float) -> Floats:
     """A load on a faster clock. Interpolation would shave each peak, so peaks go to the nearest tick."""
-    if np.array_equal(times_ns, clock_ns):
+    if times_ns is clock_ns or np.array_equal(times_ns, clock_ns):
         return values
     result = interpolated(times_ns, values, clock_ns, GAP_STEPS / 2 * step_ns)
     rise, fall = values[1:-1] - values[:-2], values[1:-1] - values[2:]

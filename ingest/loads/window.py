@@ -106,18 +106,22 @@ class Window:
         self._doubt_lone_pulses(sensors)
         values = self._on_clock([sensor.values for sensor in sensors])
         mx, my, disagreement = self._model.moments(values)
-        resultant = np.hypot(mx, my)
         findings = self._sensor_findings(sensors, values)
+        moment = screen.characteristic_moment_nm
+        disagreeing = disagreement > screen.disagreement_share * moment
+        size = np.maximum(np.abs(mx).max(initial=0), np.abs(my).max(initial=0))  # NaN if any is.
+        if size >= IMPLAUSIBLY_SMALL * moment and not disagreeing.any():
+            return LoadChunk(self.times_ns, mx, my, tuple(findings))
 
         def add(kind: FindingKind, rows: Mask, peaks: Floats, removed: bool, could_be_real: bool) -> None:
             if rows.any():
                 flag = Flag(kind, rows, removed, could_be_real)
                 findings.append(_finding(flag, ALL_CHANNELS, self.times_ns, float(peaks[rows].max())))
 
-        moment = screen.characteristic_moment_nm
+        resultant = np.hypot(mx, my)
         largest = np.fmax.reduce(np.abs(values[:, : self._model.load_count]), axis=1)
         add("incomplete", np.isnan(resultant) & ~np.isnan(largest), largest, True, True)
-        add("gauges_disagree", disagreement > screen.disagreement_share * moment, resultant, False, True)
+        add("gauges_disagree", disagreeing, resultant, False, True)
         if not (resultant >= IMPLAUSIBLY_SMALL * moment).any():
             add("wrong_unit", ~np.isnan(resultant), resultant, False, False)
         return LoadChunk(self.times_ns, mx, my, tuple(findings))

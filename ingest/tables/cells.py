@@ -4,10 +4,12 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from ingest.errors import ReadError, quoted
 from ingest.samples import Floats
@@ -52,6 +54,7 @@ _NUMBER = re.compile(rf"[-+\u2212]?(\d+({_GROUP}\d{{3}})*([.,]\d+)*[.,]?|[.,]\d+
 _TYPOGRAPHIC = {0x2212: "-"} | {code: chr(code - 0xFEE0) for code in range(0xFF0B, 0xFF1A)}
 _PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$"
 _THOUSANDS = re.compile(r"[-+\u2212]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = re.compile(r"[.,]\d\d\d[.,]")
 
 
 @dataclass(frozen=True)
@@ -79,10 +82,20 @@ def is_text(array: pa.Array) -> bool:
     return pa.types.is_string(array.type) or pa.types.is_large_string(array.type)
 
 
+def as_numpy(array: pa.Array, kind: type[np.float64 | np.int64]) -> NDArray[Any]:
+    """An array that is of this kind already. `to_numpy` imports pandas, which is slow, so it is for nulls."""
+    if array.null_count or not len(array):
+        return array.to_numpy(zero_copy_only=False)
+    return np.frombuffer(array.buffers()[1], kind, len(array), 8 * array.offset)
+
+
 def decimal_mark(cells: Iterable[str], delimiter: str, path: Path) -> str | None:
     """The decimal mark of these cells, if any. 1,234 alone does not tell, but 0,234 or 1,23 does."""
     votes = {".": 0, ",": 0}
     doubtful, whole = [], False
+    cells = list(cells)
+    text = " ".join(cells)
+    one_sided = not ("," in text and "." in text) and not _GROUPED.search(text)
     for cell in filter(is_number, cells):
         marks = re.findall("[.,]", cell)
         if not marks:
@@ -94,6 +107,8 @@ def decimal_mark(cells: Iterable[str], delimiter: str, path: Path) -> str | None
                 votes["," if marks[0] == "." else "."] += 1
         else:
             votes[marks[-1]] += 1
+            if one_sided:  # No cell can vote otherwise.
+                break
     if any(votes.values()):
         return max(votes, key=votes.__getitem__)
     if not doubtful:
@@ -112,7 +127,7 @@ def numbers(batch: Batch, column: int, decimal: str, missing: Sequence[float | s
     array = batch.columns[column]
     if not is_text(array):
         try:
-            return pc.cast(array, pa.float64(), safe=False).to_numpy(zero_copy_only=False)
+            return as_numpy(pc.cast(array, pa.float64(), safe=False), np.float64)
         except pa.ArrowException:
             raise ReadError(f"{batch.path}: column {column + 1} holds {array.type}, not numbers") from None
     text = pc.utf8_lower(pc.utf8_trim_whitespace(array.fill_null("")))

@@ -15,7 +15,7 @@ from ingest.errors import ReadError, quoted
 from ingest.options import NUMERIC_TIME_FORMATS, parse_zone
 from ingest.record import Channel, Record, folded
 from ingest.samples import DAY_NS, FARTHEST_NS, SECOND_NS, Floats, Times
-from ingest.tables.cells import Batch, is_missing, is_number, numbers
+from ingest.tables.cells import Batch, as_numpy, is_missing, is_number, numbers
 from ingest.tables.stamps import Stamps, find_day_first, parse_clock, parse_pattern, parse_stamps, stamp_kind
 from ingest.tables.zones import WallClock
 
@@ -225,7 +225,7 @@ class Clock:
         form, column = self._found.form, self._found.columns[0]
         array = batch.columns[column]
         if pa.types.is_timestamp(array.type):
-            times = array.cast(pa.timestamp("ns", array.type.tz)).cast(pa.int64()).to_numpy()
+            times = as_numpy(array.cast(pa.timestamp("ns", array.type.tz)).cast(pa.int64()), np.int64)
             return Stamps(times, np.full(batch.rows, array.type.tz is not None))
         if self._found.numeric:
             times = self._counted(batch, numbers(batch, column, self._decimal, ()))

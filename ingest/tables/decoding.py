@@ -13,6 +13,7 @@ from ingest.limits import MAX_LINE_BYTES
 
 # Stands where a logger left NUL bytes, as it does when its power fails: what precedes it was cut short.
 CUT = "\0"
+_LINES_IN_A_CELL = 5
 _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -31,18 +32,19 @@ class Lines:
     count: int
     data: bytes
 
-    def texts(self) -> list[str]:
+    def texts(self, most: int | None = None) -> list[str]:
         """The lines. A quoted cell that runs over a few lines is put on the first, leaving the rest empty."""
-        lines = self.data.decode().removesuffix("\n").split("\n")
-        open_quotes = iter([i for i, line in enumerate(lines) if line.count('"') % 2])
+        text, needed = self.data.decode().removesuffix("\n"), (most or self.count) + _LINES_IN_A_CELL
+        lines = text.split("\n", needed)[:needed]
+        open_quotes = iter([i for i, line in enumerate(lines) if line.count('"') % 2] if '"' in text else ())
         for start, end in zip(open_quotes, open_quotes, strict=False):
             if (
-                end - start < 5
+                end - start < _LINES_IN_A_CELL
                 and re.search('[,;\t]"[^"]*$|^"[^"]*$', lines[start])
                 and re.match('[^"]+"([,;\t]|$)', lines[end])
             ):
                 lines[start : end + 1] = [" ".join(lines[start : end + 1])] + [""] * (end - start)
-        return lines
+        return lines[:most]
 
 
 def marked_encoding(head: bytes) -> str | None:
@@ -95,7 +97,7 @@ def whole_lines(blocks: Iterable[bytes], encoding: str | None, path: Path) -> It
         blocks = _as_utf8(blocks, str(encoding), path)
     rest, held, first = b"", b"", 1
     for block in blocks:
-        data = rest + held + block
+        data = held + block
         held = b""
         if b"\r" in data:
             # A line feed may follow in the next block.
@@ -103,16 +105,17 @@ def whole_lines(blocks: Iterable[bytes], encoding: str | None, path: Path) -> It
             data = data[: len(data) - len(held)].replace(b"\r\n", b"\n")
             if b"\r" in data:
                 data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-        if b"\0" in data:
+        if b"\0" in data or b"\0" in rest:
             # NULs before a delimiter only pad a cell.
-            data = re.sub(b"\0(?=[,;\t])", b"", re.sub(b"\0+", b"\0", data))
+            data, rest = re.sub(b"\0(?=[,;\t])", b"", re.sub(b"\0+", b"\0", rest + data)), b""
+        if end := data.rfind(b"\n") + 1:
+            data, rest = rest + memoryview(data)[:end] if rest else data[:end], data[end:]  # One copy at most.
+        else:
+            data, rest = b"", rest + data
+        count = int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))  # bytes.count is slower.
         _check_line_lengths(data, first, path)
-        end = data.rfind(b"\n") + 1
-        data, rest = data[:end], data[end:]
+        _check_line_lengths(rest, first + count, path)
         if data:
-            count = int(
-                np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n"))
-            )  # bytes.count is slower.
             yield Lines(first, count, _clean(data))
             first += count
     if last := _clean(rest + b"\n" * bool(held)):

@@ -3,8 +3,9 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import compress, islice, zip_longest
 from pathlib import Path
 
 from ingest.errors import ReadError, quoted
@@ -47,7 +48,7 @@ def split(line: str, delimiter: str) -> list[str]:
             cells = line.split(delimiter)
     else:
         cells = line.split(None if delimiter == " " else delimiter)
-    return [cell.strip() for cell in cells]
+    return list(map(str.strip, cells))
 
 
 def is_comment(line: str) -> bool:
@@ -63,10 +64,14 @@ def _is_value(cell: str) -> bool:
 def _find_delimiter(lines: Sequence[str], path: Path) -> str:
     if declared := re.fullmatch(r'"?sep=(.)"?', lines[0], re.IGNORECASE):
         return declared[1]
-    body = [line for line in lines if line.strip(" \t,;") and not is_comment(line)]
-    tail = [line for line in body if re.search(r"\d", line)][-15:] or body[-1:]
+
+    def last(count: int, test: Callable[[str], object] = bool) -> list[str]:
+        body = (line for line in reversed(lines) if line.strip(" \t,;") and not is_comment(line))
+        return list(islice(filter(test, body), count))[::-1]
+
+    tail = last(15, re.compile(r"\d").search) or last(1)
     if len(tail) == 1 and not is_number(tail[0].strip()):
-        tail = body[-2:]  # A lone row may be cut short, so the header has a say.
+        tail = last(2)  # A lone row may be cut short, so the header has a say.
     present: list[tuple[bool, int, str]] = []
     for mark in ("\t", ";", "|", ",", " "):
         rows = [cells for line in tail if len(cells := split(line, mark)) > 1]
@@ -76,8 +81,7 @@ def _find_delimiter(lines: Sequence[str], path: Path) -> str:
     mark = min(present)[2] if present else ONE_COLUMN
     if mark in ", " and all(is_number(line.strip()) for line in tail[1:] or tail):
         # 1,5 is one number or two. A header tells, and so does a first column that counts.
-        words = [line for line in body if not is_number(line.strip())]
-        if words:
+        if words := last(1, lambda line: not is_number(line.strip())):
             return mark if len(split(words[-1], mark)) > 1 else ONE_COLUMN
         firsts = [split(line, mark)[0] for line in tail]
         if mark == "," and len(set(firsts)) < len(firsts):
@@ -194,7 +198,8 @@ def find_layout(lines: Sequence[str], options: ReadOptions, path: Path) -> Layou
         raise ReadError(f"{path}: no rows of numbers were found: it is not a record in a known format")
     width = Counter(map(len, data or header[-1:])).most_common(1)[0][0]
     if names_at is None:
-        filled = max((i + 1 for cells in data for i, cell in enumerate(cells) if cell), default=width)
+        columns = enumerate(zip_longest(*data), 1)
+        filled = max((number for number, cells in columns if any(cells)), default=width)
         names_at = _names_row(header, comments, min(width, filled))
     labels = header[names_at] if names_at is not None and 0 <= names_at < start else []
     if units_at is None and labels and names_at is not None:
@@ -227,7 +232,7 @@ def find_layout(lines: Sequence[str], options: ReadOptions, path: Path) -> Layou
         (labels + [""] * width)[:width],
         [bare(unit) for unit in (units + [""] * width)[:width]],
         list(lines[:start]),
-        [(cells + [""] * width)[:width] for cells in data],
+        [cells if len(cells) == width else (cells + [""] * width)[:width] for cells in data],
         [
             i + 1
             for i in range(names_at + 1 if labels and names_at is not None else start, start)
@@ -244,7 +249,7 @@ def _delimiter_for(lines: Sequence[str], options: ReadOptions, path: Path) -> st
 
 def _dialect(lines: Sequence[str], rows: Sequence[list[str]]) -> tuple[str, int | None, int | None]:
     """The format's name and, where the format fixes them, its rows of names and units."""
-    filled = [i for i, cells in enumerate(rows) if any(cells)]
+    filled = list(compress(range(len(rows)), map(any, rows)))
     for at, index in enumerate(filled[:10]):
         if rows[index][0].upper() == "TOA5" and len(filled) > at + 2:
             return "Campbell TOA5", filled[at + 1], filled[at + 2]

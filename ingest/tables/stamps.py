@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
@@ -11,7 +12,7 @@ import pyarrow.compute as pc
 
 from ingest.errors import ReadError
 from ingest.samples import DAY_NS, SECOND_NS, Mask, Times
-from ingest.tables.cells import Batch
+from ingest.tables.cells import Batch, as_numpy
 
 _CLOCK = (
     r"(?P<hour>\d{1,2})[:. ](?P<minute>\d{1,2})(?:[:. ](?P<second>\d{1,2})(?:[.,](?P<fraction>\d{1,12}))?)?"
@@ -24,6 +25,7 @@ _DATE = (
 )
 _STAMP = rf"^{_DATE}(?:(?:[t_-]|,?\s+){_CLOCK})?{_ZONE}$"
 _COMPACT = r"^((?:19|20)\d\d)([01]\d)([0-3]\d)[t_ -]?([0-2]\d):?([0-5]\d):?([0-5]\d)"
+_ONE_DIGIT = str.maketrans("0123456789", "0" * 10)
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _ZONE_HOURS = {"wet": 0, "west": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3}
 _ADVICE = "is not a date and time that can be read: set time_format, or time_column"
@@ -42,6 +44,12 @@ def stamp_kind(cell: str) -> str | None:
     cell = cell.lower()
     if len(cell) > 64:
         return None
+    # Only in a compact stamp does it matter which digits stand there.
+    return _kind_of_shape(cell if cell[:8].isdigit() else cell.translate(_ONE_DIGIT))
+
+
+@lru_cache(256)
+def _kind_of_shape(cell: str) -> str | None:
     if match := re.match(_STAMP, re.sub(_COMPACT, r"\1-\2-\3 \4:\5:\6", cell)):
         if all(part.isdigit() or part[:3] in _MONTHS for part in (match["a"], match["b"])):
             return "stamp" if match["hour"] else "date" if len(match["c"]) != 3 else None
@@ -117,8 +125,8 @@ def _offset_ns(zone: str) -> int:
 def parse_stamps(batch: Batch, text: pa.Array, day_first: bool | None) -> Stamps:
     zoned = re.search(r":\d\d(\.\d+)?(Z|[-+][\d:]+)$", text[0].as_py()) is not None
     with suppress(pa.ArrowInvalid):  # ISO 8601 is by far the commonest, and arrow reads it fastest.
-        times = pc.cast(text, pa.timestamp("ns", "UTC" if zoned else None)).cast(pa.int64()).to_numpy()
-        return Stamps(times, np.full(len(times), zoned))
+        times = pc.cast(text, pa.timestamp("ns", "UTC" if zoned else None)).cast(pa.int64())
+        return Stamps(as_numpy(times, np.int64), np.full(len(times), zoned))
     fields = _Fields(batch, text, _STAMP)
     if day_first is None:
         fields.require(~fields.open_order(), "is not written like the dates before it: set day_first")

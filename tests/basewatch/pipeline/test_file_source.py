@@ -6,7 +6,7 @@ from basewatch import clock
 from basewatch.ledger.database import open_ledger
 from basewatch.ledger.files import FileLog
 from basewatch.pipeline.bundles import batches, gather
-from basewatch.pipeline.file_source import Candidate, read_files
+from basewatch.pipeline.file_source import offers_of, read_files
 from basewatch.pipeline.listing import list_files
 from basewatch.spans import Spans
 from ingest import Screen
@@ -24,9 +24,7 @@ class Reader:
 
     def read(self):
         turbine, screen = self.site.farm.turbines[0], Screen(characteristic_moment_nm=1e8)
-        offers = [
-            (b, [Candidate.of(found, self.log) for found in b.files]) for b in gather(turbine, self.new())
-        ]
+        offers = offers_of(gather(turbine, self.new()), self.log)
         now_ns = clock.to_ns(clock.now())
         batch = read_files(turbine, offers, screen, self.spans, self.cursor, now_ns)
         self.log.record(batch.taken, batch.rejected)
