@@ -4,12 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 from numba import njit
+from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import ArrayLike, NDArray
 
 from counting.signals import as_signal
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
+Places = NDArray[np.uint32]
+
+_WORD = 64
+_U = np.uint64
+"""For bits, and for subscripts: an unsigned one spares numba its check for a negative one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +71,7 @@ class Rainflow:
 
     def open_cycles(self) -> Cycles:
         """The cycles that remain if the signal ends here: the residue as half cycles. Changes nothing."""
-        values, indices = self._values.copy(), self._indices.copy()
+        values, indices = self._values, self._indices
         if self._slope:
             values, indices = np.append(values, self._newest), np.append(indices, self._newest_index)
         return Cycles(*_count(values, indices, len(self._values), True)[0])
@@ -82,63 +88,109 @@ def _turning_points(
     slope: int,
 ) -> tuple[Floats, Indices, float, int, int, int]:
     """The residue followed by the turning points that `signal` confirms, and the scan's new state."""
-    found = len(residue)
-    values = np.empty(found + len(signal) + 1)
+    values = np.empty(len(residue) + len(signal) + 1)
     indices = np.empty(len(values), np.int64)
-    values[:found] = residue
-    indices[:found] = residue_indices
-    missing = 0
-    for i in range(len(signal)):
-        value = signal[i]
-        if not np.isfinite(value):
-            missing += 1
-            continue
-        if newest_index < 0:
-            values[0], indices[0], found = value, offset + i, 1
-        elif value != newest:
-            # Always write, and advance only at a reversal: a branch here would be mispredicted on noise.
-            step = 1 if value > newest else -1
-            values[np.uint64(found)], indices[np.uint64(found)] = newest, newest_index
-            found += step == -slope
-            slope = step
-        newest, newest_index = value, offset + i
+    for i in range(len(residue)):
+        values[i], indices[i] = residue[i], residue_indices[i]
+    found, missing, i = len(residue), 0, 0
+    while i < len(signal):
+        # A word of samples at a time, unless one is missing or the signal has yet to move.
+        if slope and newest_index == offset + i - 1 and 0 < i <= len(signal) - _WORD:
+            finite, turns, rising = _turns(signal, i - 1, slope > 0)
+            if finite:
+                while turns:
+                    at = i - 1 + np.int64(trailing_zeros(turns))
+                    values[_U(found)], indices[_U(found)] = signal[_U(at)], offset + at
+                    found += 1
+                    turns &= turns - _U(1)
+                i += _WORD
+                newest, newest_index, slope = signal[i - 1], offset + i - 1, 1 if rising else -1
+                continue
+        stop = min(i + _WORD, len(signal))
+        for at in range(i, stop):
+            value = signal[_U(at)]
+            if not np.isfinite(value):
+                missing += 1
+                continue
+            if newest_index < 0:
+                values[0], indices[0], found = value, offset + at, 1
+            elif value != newest:
+                # Always write, and advance only at a reversal: a branch here would be mispredicted on noise.
+                step = 1 if value > newest else -1
+                values[_U(found)], indices[_U(found)] = newest, newest_index
+                found += step == -slope
+                slope = step
+            newest, newest_index = value, offset + at
+        i = stop
     return values[:found], indices[:found], newest, newest_index, slope, missing
+
+
+@njit(cache=True, forceinline=True)
+def _turns(signal: Floats, first: int, rising: bool) -> tuple[bool, np.uint64, bool]:
+    """Takes 64 steps at once, a bit for each, which the processor compares side by side.
+
+    Gives whether all are finite, the steps that reverse the slope, and whether the signal is then rising.
+    """
+    finite, up, flat = True, _U(0), _U(0)
+    for bit in range(_WORD):
+        here, following = signal[_U(first + bit)], signal[_U(first + bit + 1)]
+        up |= _U(following > here) << _U(bit)
+        flat |= _U(following == here) << _U(bit)
+        finite &= np.isfinite(following)
+    # A plateau keeps the slope before it: one added to its first bit carries through them all.
+    up |= flat & ~(flat + (flat & (up << _U(1) | _U(rising))))
+    return finite, up ^ (up << _U(1) | _U(rising)), bool(up >> _U(_WORD - 1))
 
 
 @njit(cache=True, nogil=True)
 def _count(
     values: Floats, indices: Indices, depth: int, finish: bool
 ) -> tuple[tuple[Floats, Floats, Floats, Indices, Indices], Floats, Indices]:
-    """The three-point rule, using the front of its input as the stack, whose first `depth` are counted."""
+    """The cycles' columns, and the residue. The first `depth` points are the residue as it was left."""
+    firsts, seconds, halves, stack = _pair_up(values, depth, finish)
+    found = len(firsts)
+    ranges, means, counts = np.empty(found), np.empty(found), np.empty(found)
+    for row in range(found):
+        a, b = values[firsts[row]], values[seconds[row]]
+        ranges[row], means[row], counts[row] = abs(a - b), 0.5 * (a + b), 1 - 0.5 * halves[row]
+    starts, ends = np.empty(found, np.int64), np.empty(found, np.int64)
+    for row in range(found):
+        starts[row], ends[row] = indices[firsts[row]], indices[seconds[row]]
+    return (ranges, means, counts, starts, ends), values[stack], indices[stack]
+
+
+@njit(cache=True)
+def _pair_up(values: Floats, depth: int, finish: bool) -> tuple[Places, Places, NDArray[np.bool_], Places]:
+    """The three-point rule: each cycle's two points, whether it is a half, and the points left open."""
     size = len(values)
-    ranges, means, counts = np.empty(size), np.empty(size), np.empty(size)
-    starts, ends = np.empty(size, np.int64), np.empty(size, np.int64)
-    found = 0
-
-    def record(first: int, count: float, row: int) -> None:
-        # Unsigned subscripts spare numba its check for negative ones.
-        a, b, at = np.uint64(first), np.uint64(first + 1), np.uint64(row)
-        ranges[at], means[at], counts[at] = abs(values[a] - values[b]), 0.5 * (values[a] + values[b]), count
-        starts[at], ends[at] = indices[a], indices[b]
-
-    for i in range(depth, size):
-        value, index = values[np.uint64(i)], indices[np.uint64(i)]
+    # Most cycles of noise are two neighbours that the next point closes. Known ahead, they need no branch.
+    paired = np.zeros(size, np.uint8)
+    for i in range(size - 3):
+        before, own = abs(values[i + 1] - values[i]), abs(values[i + 2] - values[i + 1])
+        paired[i + 1] = (own < before) & (own <= abs(values[i + 3] - values[i + 2]))
+    stack, levels = np.empty(size, np.uint32), np.empty(size)
+    for i in range(depth):
+        stack[i], levels[i] = i, values[i]
+    firsts, seconds, halves = np.empty(size, np.uint32), np.empty(size, np.uint32), np.zeros(size, np.bool_)
+    i, found = depth, 0
+    while i < size:
+        value = values[_U(i)]
         while depth >= 2:
-            top = values[np.uint64(depth - 1)]
-            if abs(value - top) < abs(top - values[np.uint64(depth - 2)]):
+            top = levels[_U(depth - 1)]
+            if abs(value - top) < abs(top - levels[_U(depth - 2)]):
                 break
+            firsts[_U(found)], seconds[_U(found)] = stack[_U(depth - 2)], stack[_U(depth - 1)]
             if depth == 2:
-                record(0, 0.5, found)
-                values[0], indices[0], depth = values[1], indices[1], 1
+                halves[found], stack[0], levels[0], depth = True, stack[1], top, 1
             else:
-                record(depth - 2, 1.0, found)
                 depth -= 2
             found += 1
-        values[np.uint64(depth)], indices[np.uint64(depth)] = value, index
-        depth += 1
-    if finish:
-        for i in range(depth - 1):
-            record(i, 0.5, found)
-            found += 1
-    columns = ranges[:found], means[:found], counts[:found], starts[:found], ends[:found]
-    return columns, values[:depth].copy(), indices[:depth].copy()
+        # The point goes on the stack, or with the next into a cycle. Both are written, and one is kept.
+        stack[_U(depth)], levels[_U(depth)] = i, value
+        firsts[_U(found)], seconds[_U(found)] = i, i + 1
+        pair = np.int64(paired[_U(i)])
+        i, depth, found = i + 1 + pair, depth + 1 - pair, found + pair
+    for i in range(depth - 1 if finish else 0):
+        firsts[found], seconds[found], halves[found] = stack[i], stack[i + 1], True
+        found += 1
+    return firsts[:found], seconds[:found], halves[:found], stack[:depth]

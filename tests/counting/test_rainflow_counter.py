@@ -40,6 +40,17 @@ def test_equals_rainflow_on_a_long_signal():
     assert count(*np.array_split(signal, 7)) == reference(signal)
 
 
+@pytest.mark.parametrize("seed", range(40))
+def test_long_plateaus_and_missing_values_anywhere_in_a_long_signal(seed):
+    rng = np.random.default_rng(seed)
+    levels = rng.integers(-4, 5, 600) * rng.choice([0.1, 1e15] if seed % 2 else [1.0], 600)
+    signal = np.repeat(levels, rng.choice([1, 2, 3, 64, 150], 600, p=[0.7, 0.15, 0.11, 0.02, 0.02]))
+    signal[rng.integers(0, len(signal), seed)] = rng.choice([np.nan, np.inf], seed)
+    valid = np.flatnonzero(np.isfinite(signal))
+    expected = [(*cycle[:3], valid[cycle[3]], valid[cycle[4]]) for cycle in reference(signal[valid])]
+    assert count(*np.split(signal, np.sort(rng.integers(0, len(signal), 4)))) == expected
+
+
 @given(signals)
 def test_open_cycles_end_the_signal_at_any_point_and_change_nothing(signal):
     counter, closed = Rainflow(), []

@@ -1,0 +1,29 @@
+import threading
+
+import pytest
+
+from basewatch.pipeline.ahead import ahead
+
+
+@pytest.mark.parametrize("cores", [1, 2])
+def test_results_and_errors_come_in_turn_and_little_is_held(cores, monkeypatch):
+    monkeypatch.setattr("basewatch.pipeline.ahead.all_cores", lambda: cores)
+    begun = {}
+
+    def invert(number):
+        begun[number] = threading.current_thread()
+        return 1 / number
+
+    for number, result in enumerate(ahead(invert, range(20))):
+        if number:
+            assert result() == 1 / number
+        else:
+            pytest.raises(ZeroDivisionError, result)
+        assert max(begun) <= number + 2
+    assert (threading.current_thread() in begun.values()) == (cores == 1)
+
+
+def test_a_worker_process_starts_no_thread(monkeypatch):
+    monkeypatch.setattr("multiprocessing.parent_process", object)
+    threads = [result() for result in ahead(lambda _: threading.current_thread(), range(3))]
+    assert threads == [threading.current_thread()] * 3
