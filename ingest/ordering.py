@@ -12,7 +12,7 @@ from ingest.errors import ReadError
 from ingest.limits import CHUNK_ROWS
 from ingest.samples import SECOND_NS, Chunk, Mask, Notes, Times, joined, time_text
 
-SPOOL_IN_MEMORY_BYTES = 64 << 20
+SPOOL_IN_MEMORY_BYTES = 16 << 20
 INDEX_STRIDE = 256
 ROWS_TO_JUDGE = 20_000
 MAX_ROWS_PER_STAMP = 2_000_000

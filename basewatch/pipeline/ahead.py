@@ -1,10 +1,14 @@
-"""Using the other cores while one turbine works through a backlog."""
+"""Using the other cores while one turbine works through a backlog.
+
+Not in a worker process, though: there the other turbines have them.
+"""
 
 import multiprocessing
 from collections import deque
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from itertools import repeat
 from typing import TypeVar
 
 from basewatch.pipeline.workers import all_cores
@@ -12,26 +16,38 @@ from basewatch.pipeline.workers import all_cores
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_MOST_THREADS = 2
+_THREADS = 2
 """They keep up with the thread that takes their results, and each holds a record in memory."""
+_ITEMS_DRAWN = 4
 
 
-def ahead(prepare: Callable[[Item], Result], items: Sequence[Item]) -> Generator[Callable[[], Result]]:
-    """For each item in turn, a call that returns or raises what `prepare` does, which must be pure.
+def ahead(prepare: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Callable[[], Result]]:
+    """For each item in turn, a call that returns or raises what `prepare` does, which must be pure."""
+    calls = (partial(prepare, item) for item in items)
+    return _begun(calls, _THREADS, _THREADS) if len(items) > 1 and _cores_to_spare() else calls
 
-    Threads prepare the next few meanwhile, except in a worker process, where other turbines have the cores.
-    """
-    if len(items) < 2 or all_cores() < 2 or multiprocessing.parent_process():
-        yield from (partial(prepare, item) for item in items)
-        return
-    threads = ThreadPoolExecutor(_MOST_THREADS)
+
+def drawn_ahead(items: Iterator[Item]) -> Iterator[Item]:
+    """The same items, none of which is None, and the same error after them."""
+    if not _cores_to_spare():
+        return items
+    calls = _begun(repeat(lambda: next(items, None)), 1, _ITEMS_DRAWN)
+    return iter(lambda: next(calls)(), None)
+
+
+def _cores_to_spare() -> bool:
+    return all_cores() > 1 and not multiprocessing.parent_process()
+
+
+def _begun(calls: Iterable[Callable[[], Result]], threads: int, lead: int) -> Iterator[Callable[[], Result]]:
+    pool = ThreadPoolExecutor(threads)
     begun: deque[Callable[[], Result]] = deque()
     try:
-        for item in items:
-            begun.append(threads.submit(prepare, item).result)
-            if len(begun) > _MOST_THREADS:
+        for call in calls:
+            begun.append(pool.submit(call).result)
+            if len(begun) > lead:
                 yield begun.popleft()
         while begun:
             yield begun.popleft()
     finally:
-        threads.shutdown(wait=False, cancel_futures=True)
+        pool.shutdown(wait=False, cancel_futures=True)

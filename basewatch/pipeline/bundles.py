@@ -16,6 +16,9 @@ from ingest import LoadChunk, Survey, group_files, survey
 
 _BATCH_BYTES = 256 * 2**20
 _BATCH_FILES = 1000
+_TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".asc", ".out")
+_TEXT_BULK = 4
+"""Text takes about this many times the bytes that binary or compressed samples take."""
 _LOAD_REACH_NS = 2 * SECOND_NS
 _SLOW_REACH_NS = 3600 * SECOND_NS
 
@@ -30,6 +33,10 @@ class Bundle:
     files: tuple[Found, ...]
     lacks: tuple[str, ...] = ()
     held: Mapping[str, Spans] = field(default_factory=dict)
+
+    @property
+    def size(self) -> int:
+        return sum(found.size for found in self.files)
 
     @property
     def span_ns(self) -> Span | None:
@@ -94,9 +101,9 @@ def _held(surveys: Sequence[Survey]) -> dict[str, Spans]:
 def batches(bundles: Sequence[Bundle]) -> Iterator[list[Bundle]]:
     """Groups small enough that their counted windows fit in memory."""
     batch: list[Bundle] = []
-    total = 0
+    total = 0.0
     for bundle in bundles:
-        size = sum(found.size for found in bundle.files)
+        size = bundle.size / (_TEXT_BULK if bundle.files[0].path.suffix.lower() in _TEXT_SUFFIXES else 1)
         if batch and (total + size > _BATCH_BYTES or len(batch) == _BATCH_FILES):
             yield batch
             batch, total = [], 0

@@ -10,7 +10,7 @@ from basewatch import clock
 from basewatch.farm import Turbine
 from basewatch.ledger.files import FileLog, Rejection, TakenFile
 from basewatch.ledger.loads import LoadRecord
-from basewatch.pipeline.ahead import ahead
+from basewatch.pipeline.ahead import ahead, drawn_ahead
 from basewatch.pipeline.bundles import Bundle
 from basewatch.pipeline.intake import Counted, Intake, Receipt, UnusableRecord
 from basewatch.pipeline.listing import Found, digest, name_order
@@ -27,7 +27,8 @@ _CLOCK_SLACK_NS = clock.DAY_NS
 SETTLED_NS = 3600 * clock.SECOND_NS
 """A file that has not changed for this long is not in the middle of a row."""
 
-_WINDOWS_AHEAD = 1
+_LONG_RECORD_BYTES = 16 * 2**20
+"""A longer record is screened on one thread while it is counted on another."""
 
 _READ_AGAIN = ""
 """The stamp of a file that the next run is to read, even if it has not changed."""
@@ -99,7 +100,9 @@ class BatchRead:
 
 def offers_of(bundles: Sequence[Bundle], log: FileLog) -> list[Offer]:
     hashed = ahead(_digest, [found for bundle in bundles for found in bundle.files])
-    return [(bundle, [Candidate.of(found, log, next(hashed)) for found in bundle.files]) for bundle in bundles]
+    return [
+        (bundle, [Candidate.of(found, log, next(hashed)) for found in bundle.files]) for bundle in bundles
+    ]
 
 
 def _digest(found: Found) -> str:
@@ -206,7 +209,7 @@ def _open(turbine: Turbine, screen: Screen, now_ns: int, offer: Offer) -> _Opene
     loads = open_bundle(turbine, bundle, screen, now_ns)
     chunks = loads.chunks()
     if loads.dated and not all(_known(candidate, {}) for candidate in candidates):
-        return loads, chain(list(islice(chunks, _WINDOWS_AHEAD)), chunks)
+        return loads, chain(list(islice(chunks, 1)), chunks)
     return loads, chunks
 
 
@@ -219,6 +222,8 @@ def _take(
     grown = bool(earlier) and all(candidate.has_grown() for candidate in earlier)
     if not loads.dated:
         chunks = _with_a_step(loads.chunks(start_ns=_undated_start(turbine, candidates[0], cursor, grown)))
+    if bundle.size > _LONG_RECORD_BYTES:
+        chunks = drawn_ahead(chunks)
     rows = 0
 
     def complete_parts() -> Iterator[LoadChunk]:

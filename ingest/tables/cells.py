@@ -54,7 +54,6 @@ _NUMBER = re.compile(rf"[-+\u2212]?(\d+({_GROUP}\d{{3}})*([.,]\d+)*[.,]?|[.,]\d+
 _TYPOGRAPHIC = {0x2212: "-"} | {code: chr(code - 0xFEE0) for code in range(0xFF0B, 0xFF1A)}
 _PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$"
 _THOUSANDS = re.compile(r"[-+\u2212]?[1-9]\d{0,2}[.,]\d{3}")
-_GROUPED = re.compile(r"[.,]\d\d\d[.,]")
 
 
 @dataclass(frozen=True)
@@ -95,7 +94,8 @@ def decimal_mark(cells: Iterable[str], delimiter: str, path: Path) -> str | None
     doubtful, whole = [], False
     cells = list(cells)
     text = " ".join(cells)
-    one_sided = not ("," in text and "." in text) and not _GROUPED.search(text)
+    used = [re.escape(mark) for mark in votes if mark in text]
+    one_sided = len(used) == 1 and not re.search(rf"{used[0]}\d\d\d{used[0]}", text)
     for cell in filter(is_number, cells):
         marks = re.findall("[.,]", cell)
         if not marks:

@@ -109,7 +109,10 @@ def whole_lines(blocks: Iterable[bytes], encoding: str | None, path: Path) -> It
             # NULs before a delimiter only pad a cell.
             data, rest = re.sub(b"\0(?=[,;\t])", b"", re.sub(b"\0+", b"\0", rest + data)), b""
         if end := data.rfind(b"\n") + 1:
-            data, rest = rest + memoryview(data)[:end] if rest else data[:end], data[end:]  # One copy at most.
+            data, rest = (
+                rest + memoryview(data)[:end] if rest else data[:end],
+                data[end:],
+            )  # One copy at most.
         else:
             data, rest = b"", rest + data
         count = int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))  # bytes.count is slower.

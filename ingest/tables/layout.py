@@ -170,7 +170,9 @@ def find_layout(lines: Sequence[str], options: ReadOptions, path: Path) -> Layou
     if (widest := max(len(split(line, delimiter)) for line in (lines[0], lines[-1]))) > MAX_COLUMNS:
         raise ReadError(f"{path}: has {widest:,} columns; the limit is {MAX_COLUMNS:,}")
     rows = [split(line, delimiter) for line in lines]
-    comments = [is_comment(line) for line in lines]
+    text = "".join(lines)
+    marked = any(mark[0] in text for mark in COMMENT_MARKS)
+    comments = [marked and is_comment(line) for line in lines]
     form, names_at, units_at = _dialect(lines, rows)
     if options.header_line is not None:
         if options.header_line > len(lines):

@@ -26,11 +26,19 @@ _LINE_END, _QUOTE, _PLUS, _MINUS, _POINT, _COLON, _SPACE, _ZERO, _T, _Z, _E, _SM
 _EXACT_DIGITS = 15
 _POWERS = np.array([float(10**power) for power in range(23)])
 _FIRST_YEAR, _LAST_YEAR = 1970, 2099
-_MONTH_STARTS = np.arange(f"{_FIRST_YEAR}-01", f"{_LAST_YEAR + 1}-02", dtype="M8[M]").astype("M8[D]").view("i8")
+_MONTH_STARTS = (
+    np.arange(f"{_FIRST_YEAR}-01", f"{_LAST_YEAR + 1}-02", dtype="M8[M]").astype("M8[D]").view("i8")
+)
 
 
 def plain_columns(
-    data: bytes, rows: int, width: int, numbers: Sequence[int], stamp: int | None, delimiter: str, decimal: str
+    data: bytes,
+    rows: int,
+    width: int,
+    numbers: Sequence[int],
+    stamp: int | None,
+    delimiter: str,
+    decimal: str,
 ) -> dict[int, pa.Array] | None:
     """The columns `numbers` and `stamp` of `rows` whole lines, or None unless all of them are plain."""
     if delimiter not in ",;\t| " or delimiter == decimal or not data.endswith(b"\n"):
@@ -56,32 +64,37 @@ def _as_arrow(values: Floats | Times, kind: pa.DataType) -> pa.Array:
 @njit(cache=True, nogil=True)
 def _read_rows(data: Bytes, roles: Times, delimiter: int, decimal: int, times: Times, values: Floats) -> int:
     """Fills in the times and values, and returns how many times have a zone. A line end stops every scan."""
-
-    def byte(at: int) -> int:
-        return data[np.uint64(at)]  # An unsigned subscript spares numba its check for a negative one.
-
     at = zoned = 0
     for row in range(len(times)):
         for column in range(len(roles)):
             if roles[column] == _UNWANTED:
-                while byte(at) != delimiter and byte(at) != _LINE_END and byte(at) != _QUOTE:
+                while (
+                    _byte(data, at) != delimiter
+                    and _byte(data, at) != _LINE_END
+                    and _byte(data, at) != _QUOTE
+                ):
                     at += 1
             elif roles[column] == _STAMP:
                 at, times[row], has_zone = _stamp(data, at, delimiter)
                 zoned += has_zone
             else:
                 at, values[roles[column], row] = _number(data, at, decimal)
-            if at == _NOT_PLAIN or byte(at) != (delimiter if column + 1 < len(roles) else _LINE_END):
+            if at == _NOT_PLAIN or _byte(data, at) != (delimiter if column + 1 < len(roles) else _LINE_END):
                 return _NOT_PLAIN
             at += 1
     return zoned
 
 
 @njit(cache=True, forceinline=True)
+def _byte(data: Bytes, at: int) -> int:
+    return data[np.uint64(at)]  # An unsigned subscript spares numba its check for a negative one.
+
+
+@njit(cache=True, forceinline=True)
 def _digits(data: Bytes, at: int, value: int) -> tuple[int, int]:
     """Where the digits end, and `value` with them written after it."""
     while True:
-        digit = data[np.uint64(at)] - _ZERO
+        digit = _byte(data, at) - _ZERO
         if digit < 0 or digit > 9:
             return at, value
         at, value = at + 1, 10 * value + digit
@@ -90,16 +103,16 @@ def _digits(data: Bytes, at: int, value: int) -> tuple[int, int]:
 @njit(cache=True, forceinline=True, error_model="numpy")
 def _number(data: Bytes, at: int, decimal: int) -> tuple[int, float]:
     """Such as -12.5 or 1.25E+01."""
-    negative = data[at] == _MINUS
+    negative = _byte(data, at) == _MINUS
     first = at + negative
     at, mantissa = _digits(data, first, 0)
     digits, power = at - first, 0
-    if data[at] == decimal:
+    if _byte(data, at) == decimal:
         first = at + 1
         at, mantissa = _digits(data, first, mantissa)
         digits, power = digits + at - first, first - at
-    if data[at] == _E or data[at] == _SMALL_E:
-        sign = data[at + 1]
+    if _byte(data, at) == _E or _byte(data, at) == _SMALL_E:
+        sign = _byte(data, at + 1)
         first = at + 1 + (sign == _MINUS or sign == _PLUS)
         at, exponent = _digits(data, first, 0)
         if not 0 < at - first <= 3:
@@ -114,23 +127,25 @@ def _number(data: Bytes, at: int, decimal: int) -> tuple[int, float]:
 @njit(cache=True, forceinline=True)
 def _pair(data: Bytes, at: int) -> int:
     """Two digits, or a number too large for any part of a time."""
-    tens, units = data[np.uint64(at)] - _ZERO, data[np.uint64(at + 1)] - _ZERO
+    tens, units = _byte(data, at) - _ZERO, _byte(data, at + 1) - _ZERO
     return 10 * tens + units if (tens >= 0) & (tens <= 9) & (units >= 0) & (units <= 9) else 9999
 
 
 @njit(cache=True, forceinline=True)
 def _stamp(data: Bytes, at: int, delimiter: int) -> tuple[int, int, bool]:
     """Such as 2026-01-31T23:59:59.98+01:00, perhaps in quotes: its end, its time and if it has a zone."""
-    quoted = data[at] == _QUOTE
+    quoted = _byte(data, at) == _QUOTE
     at += quoted
     if at + 19 >= len(data):
         return _NOT_PLAIN, 0, False
     year, month, day = 100 * _pair(data, at) + _pair(data, at + 2), _pair(data, at + 5), _pair(data, at + 8)
     hour, minute, second = _pair(data, at + 11), _pair(data, at + 14), _pair(data, at + 17)
     months = 12 * (year - _FIRST_YEAR) + month - 1
+    joint = _byte(data, at + 10)
     if not (
-        (data[at + 4] == data[at + 7] == _MINUS and data[at + 13] == data[at + 16] == _COLON)
-        and (data[at + 10] == _T or data[at + 10] == _SPACE != delimiter)
+        _byte(data, at + 4) == _byte(data, at + 7) == _MINUS
+        and (joint == _T or joint == _SPACE != delimiter)
+        and _byte(data, at + 13) == _byte(data, at + 16) == _COLON
         and (_FIRST_YEAR <= year <= _LAST_YEAR and 1 <= month <= 12)
         and 1 <= day <= _MONTH_STARTS[months + 1] - _MONTH_STARTS[months]
         and (hour < 24 and minute < 60 and second < 60)
@@ -138,21 +153,21 @@ def _stamp(data: Bytes, at: int, delimiter: int) -> tuple[int, int, bool]:
         return _NOT_PLAIN, 0, False
     time_ns = ((((_MONTH_STARTS[months] + day - 1) * 24 + hour) * 60 + minute) * 60 + second) * SECOND_NS
     at += 19
-    if data[at] == _POINT:
+    if _byte(data, at) == _POINT:
         first = at + 1
         at, fraction = _digits(data, first, 0)
         if not 0 < at - first <= 9:
             return _NOT_PLAIN, 0, False
         time_ns += fraction * int(_POWERS[9 - (at - first)])
     zone_at = at
-    if data[at] == _Z:
+    if _byte(data, at) == _Z:
         at += 1
-    elif (data[at] == _PLUS or data[at] == _MINUS) and at + 6 < len(data):
+    elif (_byte(data, at) == _PLUS or _byte(data, at) == _MINUS) and at + 6 < len(data):
         hours, minutes = _pair(data, at + 1), _pair(data, at + 4)
-        if not (hours < 24 and data[at + 3] == _COLON and minutes < 60):
+        if not (hours < 24 and _byte(data, at + 3) == _COLON and minutes < 60):
             return _NOT_PLAIN, 0, False
-        time_ns -= (1 if data[at] == _PLUS else -1) * (60 * hours + minutes) * 60 * SECOND_NS
+        time_ns -= (1 if _byte(data, at) == _PLUS else -1) * (60 * hours + minutes) * 60 * SECOND_NS
         at += 6
-    if quoted and data[at] != _QUOTE:
+    if quoted and _byte(data, at) != _QUOTE:
         return _NOT_PLAIN, 0, False
     return at + quoted, time_ns, at > zone_at

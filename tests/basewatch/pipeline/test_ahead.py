@@ -2,7 +2,7 @@ import threading
 
 import pytest
 
-from basewatch.pipeline.ahead import ahead
+from basewatch.pipeline.ahead import ahead, drawn_ahead
 
 
 @pytest.mark.parametrize("cores", [1, 2])
@@ -21,6 +21,15 @@ def test_results_and_errors_come_in_turn_and_little_is_held(cores, monkeypatch):
             pytest.raises(ZeroDivisionError, result)
         assert max(begun) <= number + 2
     assert (threading.current_thread() in begun.values()) == (cores == 1)
+
+
+@pytest.mark.parametrize("cores", [1, 2])
+def test_a_stream_keeps_its_order_and_its_error_comes_last(cores, monkeypatch):
+    monkeypatch.setattr("basewatch.pipeline.ahead.all_cores", lambda: cores)
+    assert list(drawn_ahead(iter(range(50)))) == list(range(50))
+    stream = drawn_ahead(6 // number for number in (3, 2, 1, 0, 6))
+    assert [next(stream) for _ in range(3)] == [2, 3, 6]
+    pytest.raises(ZeroDivisionError, next, stream)
 
 
 def test_a_worker_process_starts_no_thread(monkeypatch):

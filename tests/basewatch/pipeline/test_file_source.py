@@ -103,5 +103,5 @@ def test_a_file_that_could_not_be_opened_is_tried_again_unchanged(site, reader, 
 
 def test_a_backlog_is_read_in_batches(site, reader, monkeypatch):
     size = max(site.record(f"{n}.csv", 0, 10).stat().st_size for n in range(5))
-    monkeypatch.setattr("basewatch.pipeline.bundles._BATCH_BYTES", 2 * size)
+    monkeypatch.setattr("basewatch.pipeline.bundles._BATCH_BYTES", 2 * size / 4)
     assert [len(batch) for batch in batches(gather(site.farm.turbines[0], reader.new()))] == [2, 2, 1]

@@ -27,7 +27,8 @@ def test_numbers_are_rounded_as_python_rounds_them():
 
 
 @pytest.mark.parametrize(
-    "cell", ["", "-", ".", "nan", "1e", "1e23", "1e-23", "9007199254740993", "1 ", '"1"', "1,5", "1.2.3", "1;2"]
+    "cell",
+    ["", "-", ".", "nan", "1e", "1e23", "1e-23", "9007199254740993", "1 ", '"1"', "1,5", "1.2.3", "1;2"],
 )
 def test_other_cells_are_left_to_arrow(cell):
     assert column(["1", cell, "2"]) is None
@@ -50,8 +51,14 @@ def test_times_are_those_of_the_standard_library(cell):
 @pytest.mark.parametrize(
     "cell",
     [
-        *(f"{date}T00:00:00Z" for date in ("2026-02-29", "2026-13-01", "2026-04-31", "2026-01-00", "2100-01-01")),
-        *(f"2026-01-01T{time}" for time in ("24:00:00Z", "23:59:60Z", "00:00:00", "00:00:00.Z", "00:00:00+24:00")),
+        *(
+            f"{date}T00:00:00Z"
+            for date in ("2026-02-29", "2026-13-01", "2026-04-31", "2026-01-00", "2100-01-01")
+        ),
+        *(
+            f"2026-01-01T{time}"
+            for time in ("24:00:00Z", "23:59:60Z", "00:00:00", "00:00:00.Z", "00:00:00+24:00")
+        ),
         '"2026-01-01T00:00:00Z',
         "2026",
     ],
