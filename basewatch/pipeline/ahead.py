@@ -3,7 +3,7 @@
 Not in a worker process, though: there the other turbines have them.
 """
 
-import multiprocessing
+import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -11,7 +11,7 @@ from functools import partial
 from itertools import repeat
 from typing import TypeVar
 
-from basewatch.pipeline.workers import all_cores
+from basewatch.pipeline.cores import all_cores
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -36,7 +36,8 @@ def drawn_ahead(items: Iterator[Item]) -> Iterator[Item]:
 
 
 def _cores_to_spare() -> bool:
-    return all_cores() > 1 and not multiprocessing.parent_process()
+    """`keep_process_to_one_core` sets this variable, and so may a user."""
+    return os.environ.get("OMP_NUM_THREADS") != "1" and all_cores() > 1
 
 
 def _begun(calls: Iterable[Callable[[], Result]], threads: int, lead: int) -> Iterator[Callable[[], Result]]:

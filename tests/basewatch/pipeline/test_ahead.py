@@ -1,8 +1,16 @@
+import os
+import sys
 import threading
 
 import pytest
 
 from basewatch.pipeline.ahead import ahead, drawn_ahead
+from basewatch.pipeline.cores import keep_process_to_one_core
+
+
+@pytest.fixture(autouse=True)
+def own_environment(monkeypatch):
+    monkeypatch.setattr(os, "environ", {})
 
 
 @pytest.mark.parametrize("cores", [1, 2])
@@ -33,6 +41,7 @@ def test_a_stream_keeps_its_order_and_its_error_comes_last(cores, monkeypatch):
 
 
 def test_a_worker_process_starts_no_thread(monkeypatch):
-    monkeypatch.setattr("multiprocessing.parent_process", object)
+    monkeypatch.delitem(sys.modules, "pyarrow", raising=False)  # Its thread count is left as it is.
+    keep_process_to_one_core()
     threads = [result() for result in ahead(lambda _: threading.current_thread(), range(3))]
     assert threads == [threading.current_thread()] * 3

@@ -105,3 +105,12 @@ def test_a_backlog_is_read_in_batches(site, reader, monkeypatch):
     size = max(site.record(f"{n}.csv", 0, 10).stat().st_size for n in range(5))
     monkeypatch.setattr("basewatch.pipeline.bundles._BATCH_BYTES", 2 * size / 4)
     assert [len(batch) for batch in batches(gather(site.farm.turbines[0], reader.new()))] == [2, 2, 1]
+
+
+def test_files_with_some_channels_are_joined_among_files_with_all(site, reader):
+    paths = [site.record(f"{name}.csv", 10 * at, 10) for at, name in enumerate("abd")]
+    rows = [line.split(",") for line in paths[1].read_text().splitlines()]
+    for name, column in ("b", 1), ("c", 2):
+        paths[1].with_stem(name).write_text("".join(f"{row[0]},{row[column]}\n" for row in rows))
+    bundles = gather(site.farm.turbines[0], reader.new())
+    assert [[found.path.stem for found in bundle.files] for bundle in bundles] == [["a"], ["b", "c"], ["d"]]
