@@ -6,7 +6,7 @@ from basewatch import clock
 from basewatch.ledger.database import open_ledger
 from basewatch.ledger.files import FileLog
 from basewatch.pipeline.bundles import batches, gather
-from basewatch.pipeline.file_source import Candidate, read_files
+from basewatch.pipeline.file_source import offers_of, read_files
 from basewatch.pipeline.listing import list_files
 from basewatch.spans import Spans
 from ingest import Screen
@@ -24,9 +24,7 @@ class Reader:
 
     def read(self):
         turbine, screen = self.site.farm.turbines[0], Screen(characteristic_moment_nm=1e8)
-        offers = [
-            (b, [Candidate.of(found, self.log) for found in b.files]) for b in gather(turbine, self.new())
-        ]
+        offers = offers_of(gather(turbine, self.new()), self.log)
         now_ns = clock.to_ns(clock.now())
         batch = read_files(turbine, offers, screen, self.spans, self.cursor, now_ns)
         self.log.record(batch.taken, batch.rejected)
@@ -105,5 +103,14 @@ def test_a_file_that_could_not_be_opened_is_tried_again_unchanged(site, reader, 
 
 def test_a_backlog_is_read_in_batches(site, reader, monkeypatch):
     size = max(site.record(f"{n}.csv", 0, 10).stat().st_size for n in range(5))
-    monkeypatch.setattr("basewatch.pipeline.bundles._BATCH_BYTES", 2 * size)
+    monkeypatch.setattr("basewatch.pipeline.bundles._BATCH_BYTES", 2 * size / 4)
     assert [len(batch) for batch in batches(gather(site.farm.turbines[0], reader.new()))] == [2, 2, 1]
+
+
+def test_files_with_some_channels_are_joined_among_files_with_all(site, reader):
+    paths = [site.record(f"{name}.csv", 10 * at, 10) for at, name in enumerate("abd")]
+    rows = [line.split(",") for line in paths[1].read_text().splitlines()]
+    for name, column in ("b", 1), ("c", 2):
+        paths[1].with_stem(name).write_text("".join(f"{row[0]},{row[column]}\n" for row in rows))
+    bundles = gather(site.farm.turbines[0], reader.new())
+    assert [[found.path.stem for found in bundle.files] for bundle in bundles] == [["a"], ["b", "c"], ["d"]]
