@@ -27,7 +27,7 @@ class Survey:
     header: bytes = b""
 
     def heads(self, path: Path) -> bool:
-        """Whether another file has this one's header word for word, and then a row. It takes only a glance."""
+        """Whether a glance at another file shows this one's header word for word, and then a row."""
         if not self.header:
             return False
         with path.open("rb") as file:

@@ -46,18 +46,19 @@ class Cost:
         return f"{self.seconds:.2f} s ({cpu}), {self.megabytes:.0f} MB"
 
 
-def cost_of(*arguments):
-    """Of one `basewatch` command, from its start to its exit."""
+def cost_of(*arguments, watched=True):
+    """Of one `basewatch` command, from its start to its exit. Watching its memory slows it a little."""
     command = [sys.executable, "-m", "basewatch", *map(str, arguments)]
     before, began, own, peak = os.times(), time.perf_counter(), 0.0, 0
-    process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=INSTALLED)
-    while process.poll() is None:
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=INSTALLED)
+    while watched and process.poll() is None:
         with suppress(psutil.Error):
-            own = sum(process.cpu_times()[:2])
-            peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children(True)]))
+            first = psutil.Process(process.pid)
+            own = sum(first.cpu_times()[:2])
+            peak = max(peak, sum(p.memory_info().rss for p in [first, *first.children(True)]))
         time.sleep(min(0.1, 0.02 * (time.perf_counter() - began)))
+    assert process.wait() == 0, command
     seconds = time.perf_counter() - began
-    assert process.returncode == 0, command
     return Cost(seconds, sum(os.times()[2:4]) - sum(before[2:4]), own, peak / 1e6)
 
 

@@ -2,23 +2,18 @@
 
 The turbine's ledger already holds eight days. Each run is a process of its own, timed from start to exit;
 the parse is timed without its start-up. They take turns, and the best time of each is given. Memory is the
-largest sum over the process tree, sampled every 20 ms in a run that is not timed.
+largest sum over the process tree, in a run that is not timed.
 
-Usage: python tests/benchmarks/intake_speed.py [--days 40] [--shape NAME ...] [--repeat N] [--folder DIR]
+Usage: python -m tests.benchmarks.intake_speed [--days 40] [--shape NAME ...] [--repeat N] [--folder DIR]
 """
 
 import argparse
-import os
 import shutil
-import subprocess
-import sys
 import tempfile
 import time
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
-import psutil
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
@@ -26,6 +21,7 @@ from scipy.signal import resample_poly
 
 import basewatch
 from basewatch.demo.loads import RATE_HZ, Site, moments
+from tests.benchmarks.farms import cost_of
 
 HZ, EARLIER_DAYS, WINDOWS_A_DAY = 50, 8, 144
 ROWS = 600 * HZ
@@ -78,39 +74,13 @@ class Bench:
 
     def __init__(self, folder):
         self.folder, self.farm, self.saved = folder, folder / "farm", folder / "saved"
-        # An installed package has its bytecode.
-        self.environment = os.environ | {"PYTHONPYCACHEPREFIX": str(folder / "bytecode")}
-        self.environment.pop("PYTHONDONTWRITEBYTECODE", None)
-        self.environment["PYTHONPATH"] = str(Path(basewatch.__file__).parents[1])
         if not self.saved.exists():
-            self.seconds("init", self.farm)
+            cost_of("init", self.farm)
             settings = self.farm / "farm.toml"
             settings.write_text(settings.read_text().replace('"records/T01/*"', '"../records/*/*.csv"'))
             write_records(folder / "records/earlier", 0, EARLIER_DAYS, 6, 0)
-            self.seconds("run", self.farm)
+            cost_of("run", self.farm)
             shutil.copytree(self.farm, self.saved)
-
-    def start(self, *arguments):
-        command = [sys.executable, "-m", "basewatch", *map(str, arguments)]
-        return psutil.Popen(command, env=self.environment, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
-
-    def seconds(self, *arguments):
-        """On the clock, and of the processor."""
-        before = os.times()
-        process = self.start(*arguments)
-        output = process.communicate()[0]
-        after = os.times()
-        assert process.returncode == 0, output.decode()
-        return after.elapsed - before.elapsed, sum(after[2:4]) - sum(before[2:4])
-
-    def peak_mb(self, *arguments):
-        process, peak = self.start(*arguments), 0
-        while process.poll() is None:
-            with suppress(psutil.Error):
-                peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children(True)]))
-            time.sleep(0.02)
-        assert process.returncode == 0, process.communicate()[0].decode()
-        return peak / 1e6
 
     def rewind(self, records=None):
         """Back to the earlier days, with these records waiting."""
@@ -119,6 +89,10 @@ class Bench:
         (link := self.folder / "records/new").unlink(missing_ok=True)
         if records:
             link.symlink_to(records)
+
+    def timed_run(self):
+        cost = cost_of("run", self.farm, watched=False)
+        return cost.seconds, cost.cpu
 
     def samples(self):
         return basewatch.farm_status(basewatch.load_farm(self.farm))[0]["samples"]
@@ -133,12 +107,12 @@ def bare_parse(records):
 
 def compare(bench, records, days, repeat):
     bench.rewind(records)
-    peak = bench.peak_mb("run", bench.farm)
+    peak = cost_of("run", bench.farm).megabytes
     runs, parses = [], []
     for _ in range(repeat):
         parses.append(bare_parse(records))
         bench.rewind(records)
-        runs.append(bench.seconds("run", bench.farm))
+        runs.append(bench.timed_run())
     assert bench.samples() == (EARLIER_DAYS + days) * WINDOWS_A_DAY * ROWS
     (run, run_cpu), (parse, parse_cpu) = np.min(runs, axis=0), np.min(parses, axis=0)
     size = sum(path.stat().st_size for path in records.iterdir()) / 1e9
@@ -158,8 +132,8 @@ def main():
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench((given.folder or Path(scratch)).resolve())
         bench.rewind()
-        idle, idle_cpu = min(bench.seconds("run", bench.farm) for _ in range(given.repeat + 1))
-        print(f"Nothing new: {idle:.2f} s ({idle_cpu:.2f} s CPU), {bench.peak_mb('run', bench.farm):.0f} MB")
+        idle, idle_cpu = min(bench.timed_run() for _ in range(given.repeat + 1))
+        print(f"Nothing new: {idle:.2f} s ({idle_cpu:.2f} s CPU)")
         for shape in given.shape:
             records = bench.folder / f"{shape}-{given.days}"
             if not records.exists():

@@ -9,15 +9,10 @@ and an assessment for each of those days. The ledger takes about 0.5 MB for each
 
 import argparse
 import re
-import resource
 import shutil
 import sqlite3
-import subprocess
-import sys
 import tempfile
-import time
 from contextlib import closing
-from dataclasses import replace
 from itertools import cycle
 from pathlib import Path
 
@@ -27,15 +22,10 @@ from basewatch.ledger.turbines import TurbineState
 from basewatch.pipeline.pieces import stored
 from counting.blocks import WINDOW_NS
 from counting.windows import Window
+from tests.benchmarks.farms import cost_of, multiply
+from tests.long_record import moved
 
 MODEL = "T03"
-
-
-def moved(window, start_ns):
-    shift = start_ns - window.start_ns
-    times = {name: value + shift for name, value in vars(window).items() if name.endswith("_ns")}
-    counts = tuple(count._replace(residue_ns=count.residue_ns + shift) for count in window.directions)
-    return replace(window, **times | {"covered_ns": window.covered_ns}, directions=counts)
 
 
 def lengthen(db, days):
@@ -51,17 +41,6 @@ def lengthen(db, days):
     db.executemany(f"INSERT OR REPLACE INTO assessments VALUES (:{', :'.join(last)})", rows)
 
 
-def multiply(db, names):
-    for (table,) in db.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall():
-        columns = [row["name"] for row in db.execute(f"PRAGMA table_info({table})")]
-        owner = "id" if table == "turbines" else "turbine"
-        if owner in columns and table != "changed_days":
-            renamed = {"id": "id || :name", owner: ":name"}
-            values = ", ".join(renamed.get(column, column) for column in columns)
-            query = f"INSERT INTO {table} SELECT {values} FROM {table} WHERE {owner} = '{MODEL}'"
-            db.executemany(query, [{"name": name} for name in names])
-
-
 def build(demo, folder, turbines, days):
     shutil.copytree(demo, folder)
     names = [f"W{number:03}" for number in range(turbines)]
@@ -75,7 +54,7 @@ def build(demo, folder, turbines, days):
         db.row_factory = sqlite3.Row
         db.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")
         lengthen(db, days)
-        multiply(db, names)
+        multiply(db, MODEL, names)
         db.executescript("PRAGMA journal_mode = WAL")
 
 
@@ -89,15 +68,10 @@ def main():
     with tempfile.TemporaryDirectory() as scratch:
         farm, out = Path(scratch, "farm"), options.out or Path(scratch, "out")
         build(options.demo, farm, options.turbines, options.days)
-        began = time.perf_counter()
-        command = [sys.executable, "-m", "basewatch", "report", farm, "--out", out]
-        done = subprocess.run(command, capture_output=True, text=True)
-        seconds, used = time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN)
-        assert done.returncode == 0, done.stderr
+        cost = cost_of("report", farm, "--out", out)
         print(
             f"{options.turbines} turbines, {options.days} days, ledger "
-            f"{(farm / 'ledger.sqlite').stat().st_size / 1e9:.1f} GB: {seconds:.0f} s, "
-            f"CPU {used.ru_utime + used.ru_stime:.0f} s, memory {used.ru_maxrss / 1024:.0f} MB, "
+            f"{(farm / 'ledger.sqlite').stat().st_size / 1e9:.1f} GB: {cost}, "
             f"PDF {(out / 'fleet.pdf').stat().st_size / 1e6:.1f} MB"
         )
 

@@ -26,7 +26,8 @@ def test_results_and_errors_come_in_turn_and_little_is_held(cores, monkeypatch):
         if number:
             assert result() == 1 / number
         else:
-            pytest.raises(ZeroDivisionError, result)
+            with pytest.raises(ZeroDivisionError):
+                result()
         assert max(begun) <= number + 2
     assert (threading.current_thread() in begun.values()) == (cores == 1)
 
@@ -37,7 +38,8 @@ def test_a_stream_keeps_its_order_and_its_error_comes_last(cores, monkeypatch):
     assert list(drawn_ahead(iter(range(50)))) == list(range(50))
     stream = drawn_ahead(6 // number for number in (3, 2, 1, 0, 6))
     assert [next(stream) for _ in range(3)] == [2, 3, 6]
-    pytest.raises(ZeroDivisionError, next, stream)
+    with pytest.raises(ZeroDivisionError):
+        next(stream)
 
 
 def test_a_worker_process_starts_no_thread(monkeypatch):
