@@ -1,13 +1,11 @@
-"""Summaries of counted cycles: damage-equivalent loads and the Markov matrix."""
+"""Damage-equivalent loads of counted cycles."""
 
 import math
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
 from counting.rainflow_counter import Cycles
-from counting.signals import as_signal
 
 
 class EquivalentLoads:
@@ -46,23 +44,3 @@ class EquivalentLoads:
                 slope: float(self.max_range * np.power(total / equivalent_cycles, 1 / slope))
                 for slope, total in self._sums.items()
             }
-
-
-def markov_matrix(cycles: Cycles, range_edges: ArrayLike, mean_edges: ArrayLike) -> NDArray[np.float64]:
-    """Counts by range (rows) and mean (columns). The matrices of successive chunks add up.
-
-    A bin holds its lower edge, and the last one its upper edge too. A cycle outside the edges is an error,
-    since dropping it would hide the most damaging ones: use an infinite edge for an open bin.
-    """
-    bins = []
-    for name, values, given in ("range", cycles.range, range_edges), ("mean", cycles.mean, mean_edges):
-        edges = as_signal(given, f"the {name} edges")
-        if len(edges) < 2 or not np.all(edges[1:] > edges[:-1]):
-            raise ValueError(f"the {name} edges must be two or more rising numbers")
-        outside = values[(values < edges[0]) | (values > edges[-1])]
-        if len(outside):
-            raise ValueError(
-                f"a {name} of {outside[0]:g} is outside the edges, {edges[0]:g} to {edges[-1]:g}"
-            )
-        bins.append(edges)
-    return np.histogram2d(cycles.range, cycles.mean, bins=bins, weights=cycles.count)[0]

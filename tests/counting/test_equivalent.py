@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from counting.equivalent import EquivalentLoads, markov_matrix
+from counting.equivalent import EquivalentLoads
 from counting.rainflow_counter import Rainflow
 
 ASTM_EXAMPLE = [-2, 1, -3, 5, -1, 3, -4, 4, -2]
@@ -35,14 +35,3 @@ def test_slopes_and_durations_must_be_positive(bad):
         EquivalentLoads([bad])
     with pytest.raises(ValueError, match="equivalent cycles"):
         EquivalentLoads([4]).loads(bad)
-
-
-def test_markov_matrices_of_chunks_add_up():
-    matrix = sum(markov_matrix(cycles, [0, 5, 9], [-np.inf, 0, np.inf]) for cycles in parts(ASTM_EXAMPLE))
-    assert matrix.tolist() == [[1, 1], [0, 2]]
-
-
-@pytest.mark.parametrize(("edges", "message"), [([0, 5], "range of 9 is outside"), ([9, 0], "rising")])
-def test_markov_matrix_never_drops_a_cycle(edges, message):
-    with pytest.raises(ValueError, match=message):
-        markov_matrix(parts([0, 9])[-1], edges, [0, 9])
