@@ -4,22 +4,18 @@ from ingest.channels import LoadChannels
 from ingest.errors import MissingChannel, ReadError, UnitError
 from ingest.formats import open_record
 from ingest.loads.faults import Screen
-from ingest.loads.groups import Group, Survey, group_files, survey
+from ingest.loads.groups import Survey, group_files, survey
 from ingest.loads.record import LoadRecord, open_loads
-from ingest.loads.rosette import rosette_strains
-from ingest.loads.sweep import GaugeZero, zero_from_yaw_sweep
+from ingest.loads.sweep import zero_from_yaw_sweep
 from ingest.loads.window import Finding, LoadChunk
 from ingest.options import ChannelSpec, ReadOptions
-from ingest.record import Channel, Record
+from ingest.record import Record
 from ingest.samples import Chunk
 
 __all__ = [
-    "Channel",
     "ChannelSpec",
     "Chunk",
     "Finding",
-    "GaugeZero",
-    "Group",
     "LoadChannels",
     "LoadChunk",
     "LoadRecord",
@@ -33,7 +29,6 @@ __all__ = [
     "group_files",
     "open_loads",
     "open_record",
-    "rosette_strains",
     "survey",
     "zero_from_yaw_sweep",
 ]

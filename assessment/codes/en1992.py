@@ -44,9 +44,9 @@ def bar_life(
     )
 
 
-def concrete_fatigue_strength(fck: float, age_factor: float = 1.0) -> float:
-    """fcd,fat = 0.85 beta_cc fcd (1 - fck/250) (eq. 6.76). beta_cc is 1 for loading from 28 days."""
-    return 0.85 * age_factor * fck / GAMMA_CONCRETE * (1 - fck / 250)
+def concrete_fatigue_strength(fck: float) -> float:
+    """fcd,fat = 0.85 beta_cc fcd (1 - fck/250) (eq. 6.76), with beta_cc = 1: loading from 28 days."""
+    return 0.85 * fck / GAMMA_CONCRETE * (1 - fck / 250)
 
 
 @njit(cache=True)

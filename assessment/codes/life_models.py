@@ -11,11 +11,11 @@ TENSION_RATE_LINES = {0.0: (-0.2979, -0.0996), 0.75: (-0.759, -0.1559), 1.5: (-0
 """A and B of table 4.3, by the percentage of fibres."""
 
 
-def aas_jakobsen_log_life(
-    level: ArrayLike, ratio: ArrayLike, beta: float = AAS_JAKOBSEN_BETA
-) -> NDArray[np.float64]:
+def aas_jakobsen_log_life(level: ArrayLike, ratio: ArrayLike) -> NDArray[np.float64]:
     """S = 1 - beta (1 - R) log N (eq. 4.1): S is the peak over the strength, R the least over the peak."""
-    return np.maximum(1 - np.asarray(level, float), 0.0) / (beta * (1 - np.asarray(ratio, float)))
+    return np.maximum(1 - np.asarray(level, float), 0.0) / (
+        AAS_JAKOBSEN_BETA * (1 - np.asarray(ratio, float))
+    )
 
 
 def compression_rate_log_life(strain_rate: ArrayLike) -> NDArray[np.float64]:

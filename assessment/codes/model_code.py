@@ -13,9 +13,9 @@ SLIGHT_TENSION = 0.026
 """Tension up to this share of the peak compression leaves the compression in charge (eq. 1.15)."""
 
 
-def reference_strength(fck: float, age_factor: float = 1.0) -> float:
-    """fck,fat = 0.85 beta_cc fck (1 - fck/400) (eq. 1.14). beta_cc is 1 for loading from 28 days."""
-    return 0.85 * age_factor * fck * (1 - fck / 400)
+def reference_strength(fck: float) -> float:
+    """fck,fat = 0.85 beta_cc fck (1 - fck/400) (eq. 1.14), with beta_cc = 1: loading from 28 days."""
+    return 0.85 * fck * (1 - fck / 400)
 
 
 def compression_log_life(peak: ArrayLike, least: ArrayLike) -> NDArray[np.float64]:

@@ -37,7 +37,6 @@ class Pushover:
     peak: Solution
     state: State
     last: Solution
-    iterations: int
 
     @property
     def capacity(self) -> float:
@@ -70,7 +69,7 @@ def push(model: Model, state: State, rest: Solution, sign: float = 1.0, enough: 
             finished = fallen >= 3
         if finished:
             loads, travels = np.array(curve.loads), np.array(curve.travels)
-            return Pushover(sign, loads, travels, curve.peak, curve.peak_state, now, path.iterations)
+            return Pushover(sign, loads, travels, curve.peak, curve.peak_state, now)
         if lost > MOST_LOST_STEPS:
             break
     raise SolverError(f"the pushover found no peak after a load of {curve.loads[-1]:.4g} (N and mm)")
@@ -85,7 +84,7 @@ class _Path:
         self.move = 4 * self._probe(0.02 * model.scale)
         self.first_step = float(self.unit @ self.move)
         self.least_energy = EARLY_ENERGY * self.first_step * STEP * model.scale
-        self.u, self.load, self.travel, self.iterations = rest.u, 0.0, 0.0, 0
+        self.u, self.load, self.travel = rest.u, 0.0, 0.0
         self.share, self.careful_until, self.past_knee = STEP, 0.0, False
 
     def _probe(self, load: float) -> Vector:
@@ -102,7 +101,6 @@ class _Path:
         step = self.share * max(self.travel, self.first_step / STEP)
         start = self.u + self.move * step / (self.unit @ self.move)
         now = balance(self.model, self.state, start, self.base, self.unit, least_energy=self.least_energy)
-        self.iterations += now.iterations
         dropped = now.load < 0.98 * self.load
         if now.near and not self.past_knee and now.load > self.model.loading.knee:
             now = self._turn_at_knee(now)

@@ -13,6 +13,7 @@ from assessment.fe.records import Vector
 from assessment.foundation.design import FoundationDesign, Geometry, Layer, VerticalBars
 
 WATER = 9.81e-6
+STATIONS = 2000
 STRIPS = 400
 """Strips across the width, in the integrals that reduce the solid to a slice."""
 
@@ -53,10 +54,10 @@ def weight_per_length(design: FoundationDesign, x: Vector) -> Vector:
     return ((pressure - WATER * design.soil.groundwater_height_mm) * width).sum(axis=1)
 
 
-def stations(design: FoundationDesign, count: int = 2000) -> tuple[Vector, float]:
+def stations(design: FoundationDesign) -> tuple[Vector, float]:
     """Closely spaced x across the diameter, and their spacing."""
-    spacing = design.geometry.diameter_mm / count
-    return (np.arange(count) + 0.5 - count / 2) * spacing, spacing
+    spacing = design.geometry.diameter_mm / STATIONS
+    return (np.arange(STATIONS) + 0.5 - STATIONS / 2) * spacing, spacing
 
 
 @lru_cache(maxsize=32)

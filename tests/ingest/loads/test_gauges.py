@@ -5,7 +5,8 @@ import pytest
 import rainflow
 from pydantic import ValidationError
 
-from ingest import LoadChannels, ReadError, rosette_strains, zero_from_yaw_sweep
+from ingest import LoadChannels, ReadError, zero_from_yaw_sweep
+from ingest.loads.rosette import rosette_strains
 
 SECTION = {"outer_diameter_m": 6.0, "wall_mm": 35, "surface": "outer"}
 BEARINGS = (20, 110, 200, 290)
