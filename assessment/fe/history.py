@@ -13,6 +13,7 @@ from assessment.fe.failure import Failure, diagnose
 from assessment.fe.fatigue import Fatigue
 from assessment.fe.model import Model, State
 from assessment.fe.pushover import Pushover, push, settle
+from assessment.materials.fibres import UNCHECKED_BRIDGING
 from counting.blocks import Block
 
 Progress = Callable[[str], None]
@@ -100,7 +101,5 @@ class History:
         if self.end.cycles > 1e7:
             found.append("The fatigue laws are extrapolated: their tests ended at a few million cycles.")
         if self.model.concrete.fibres:
-            found.append(
-                "The constants of the fibre bridging law have not been checked against their source."
-            )
+            found.append(UNCHECKED_BRIDGING)
         return tuple(found)

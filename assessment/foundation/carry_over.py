@@ -12,6 +12,7 @@ from assessment.fe.stress_table import ConcretePoints
 from assessment.foundation import section
 from assessment.foundation.design import FoundationDesign
 from assessment.foundation.events import Cracking
+from assessment.materials.bars import DEEPEST
 from counting.blocks import Block
 
 Pairs = tuple[NDArray[np.int64], NDArray[np.int64]]
@@ -42,7 +43,7 @@ def carried_over(old: Fatigue, new: Fatigue, design: FoundationDesign, cracks: S
         into, source = wear.concrete[getattr(here, kind)], old.wear.concrete[getattr(there, kind)]
         if len(into) and len(source):
             _copy(into, source, springs if kind == "bearing" else elements)
-    wear.bars["depth"] = np.minimum(wear.bars["depth"], 0.95 * new.model.bars["diameter"])
+    wear.bars["depth"] = np.minimum(wear.bars["depth"], DEEPEST * new.model.bars["diameter"])
     for crack in cracks:
         cracked = _within(design, new.model.elements, crack)
         state.elements["cohesion"][cracked] = 0.0
@@ -70,9 +71,7 @@ def _pairs(new: Model, old: Model, part: str, reach: float) -> Pairs:
 def _within(design: FoundationDesign, elements: Records, crack: Cracking) -> NDArray[np.bool_]:
     """The elements that the cracked zone touches."""
     shape, radius, half_width = design.geometry, np.abs(elements["x"]), elements["width"] / 2
-    top = np.where(
-        radius < shape.pedestal_diameter_mm / 2, shape.total_depth_mm, section.slab_top(shape, radius)
-    )
+    top = section.top(shape, radius)
     depth = (elements["y"] if crack.face == "bottom" else top - elements["y"]) - elements["height"] / 2
     across = (radius + half_width >= crack.from_radius_mm) & (radius - half_width <= crack.to_radius_mm)
     return across & (depth < crack.depth_mm)

@@ -7,6 +7,7 @@ from assessment.fe.fatigue import Fatigue
 from assessment.foundation import section
 from assessment.foundation.design import FoundationDesign
 from assessment.foundation.slice_model import STABLE_SHARE
+from assessment.materials.fibres import UNCHECKED_BRIDGING
 
 
 def notes(
@@ -32,7 +33,7 @@ def notes(
             "compare it with that from a smaller model.element_mm."
         )
     if design.concrete.fibres:
-        found.append("The constants of the fibre bridging law have not been checked against their source.")
+        found.append(UNCHECKED_BRIDGING)
     if any(fatigue.state.cracked.any() for fatigue in slices):
         found.append("The model's concrete has cracked. Its life used is that in compression.")
     if any(fatigue.state.bars["plastic_strain"].any() for fatigue in slices):

@@ -24,10 +24,14 @@ def bearing_part(spring_group: str) -> str:
     return "concrete above the anchor plate" if spring_group == ANCHORS else spring_group
 
 
+def failure_location(failure: Failure) -> str:
+    part = bearing_part(failure.part) if failure.cause is Cause.BEARING else failure.part
+    return location(part, failure.x, failure.y)
+
+
 def governing(design: FoundationDesign, failure: Failure, direction: int, sign: float) -> Governing:
     upwind = failure.x * sign < 0
-    part = bearing_part(failure.part) if failure.cause is Cause.BEARING else failure.part
-    where = f"{location(part, failure.x, failure.y)}, {'upwind' if upwind else 'downwind'}"
+    where = f"{failure_location(failure)}, {'upwind' if upwind else 'downwind'}"
     return Governing(sector(direction, sign), where, _mode(design, failure, upwind))
 
 

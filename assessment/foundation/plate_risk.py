@@ -16,7 +16,7 @@ from assessment.fe.records import Vector
 from assessment.fe.stress_table import ConcretePoints
 from assessment.foundation.design import FoundationDesign
 from assessment.foundation.slice_model import ANCHORS
-from counting.blocks import COUNT, MAXIMUM, MINIMUM
+from counting.blocks import COUNT, MAXIMUM, MINIMUM, SECTORS
 
 LEVELS = 101
 """Cycles are tallied by their peak stress over the confined strength, rounded up to a whole percent."""
@@ -52,6 +52,6 @@ def probability(design: FoundationDesign, cycles: Vector) -> tuple[float, bool]:
     lives = _median_log_lives()
     equivalent = float(cycles[: top + 1] @ 10.0 ** np.minimum(lives[top] - lives[: top + 1], 0.0))
     cage = design.anchors
-    size = math.pi * cage.ring_diameter_mm / 12 * cage.plate_width_mm / (ople.PRISM_WIDTH * PRISM_LENGTH)
+    size = math.pi * cage.ring_diameter_mm / SECTORS * cage.plate_width_mm / (ople.PRISM_WIDTH * PRISM_LENGTH)
     tested = TESTED_LEVELS[0] <= top / 100 <= TESTED_LEVELS[1] and equivalent <= ople.TESTED_LIVES[1]
     return ople.failure_probability(top / 100, equivalent, size=size), not tested

@@ -76,10 +76,9 @@ def check_it_stands(design: FoundationDesign, model: Model) -> None:
         rest = step_to(model, state, np.zeros(model.size), 0.0, 0.0)
         if rest is None or rest.harmed:
             failure = diagnose(model, state, settle(model, state).response)
-            part = places.bearing_part(failure.part) if failure.cause is Cause.BEARING else failure.part
             raise DesignError(
                 "the foundation cannot carry its own weight, loads.weight_kn and anchors.preload_kn: "
-                f"{failure.cause} failure of the {places.location(part, failure.x, failure.y)}. "
+                f"{failure.cause} failure of the {places.failure_location(failure)}. "
                 "Check those two keys, the geometry and the layers"
             )
 

@@ -12,6 +12,7 @@ from assessment.compiled import inlined
 
 FRICTION_SLIP, FRICTION_BETA = 0.01, 0.67
 HOOK_SLIP, HOOK_BETA = 0.1, 0.76
+UNCHECKED_BRIDGING = "The constants of the fibre bridging law have not been checked against their source."
 
 
 @njit(cache=True)
