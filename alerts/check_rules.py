@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from alerts.facts import Checks, Condition, Measure
+from alerts.facts import Checks, Condition, Measure, first_few
 from alerts.levels import Level
 from alerts.thresholds import Scale
 
@@ -38,11 +38,10 @@ def check_findings(
 
 def check_fault(checks: Checks) -> Condition:
     faults = [*checks.implausible, *checks.faults]
-    more = f"; and {len(faults) - _NAMED} more" if len(faults) > _NAMED else ""
     return Condition(
         "check_fault",
         Level.WARNING if checks.implausible else Level.WATCH if faults else Level.OK,
-        f"the checks of the structure cannot be relied on: {'; '.join(faults[:_NAMED])}{more}. The loads are "
+        f"the checks of the structure cannot be relied on: {first_few(faults, _NAMED)}. The loads are "
         "not affected. Check the sensor, its logger and [turbines.channels.checks]. If they are sound, "
         "have the foundation inspected.",
         structural=False,

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from alerts.facts import Condition, Quality, minute
+from alerts.facts import Condition, Quality, first_few, minute
 from alerts.levels import Level
 from alerts.thresholds import Scale
 
@@ -29,18 +29,18 @@ def data_conditions(
     quality: Quality, scales: Mapping[str, Scale], holding: Mapping[str, Level]
 ) -> Iterator[Condition]:
     faults = sorted(quality.faults, key=lambda fault: (-fault.lost_share, -fault.samples))
-    named = "; ".join(
+    described = [
         f"{FAULT_NAMES[fault.kind]} on {fault.channel} (samples: {fault.samples:,}, "
         f"the last at {minute(fault.last)})"
-        for fault in faults[:_FAULTS_NAMED]
-    )
-    more = f"; and {len(faults) - _FAULTS_NAMED} more" if len(faults) > _FAULTS_NAMED else ""
+        for fault in faults
+    ]
+    named = first_few(described, _FAULTS_NAMED)
     # A fault that loses no sample still passes a limit of zero.
     share = max(faults[0].lost_share, math.ulp(0)) if faults else 0.0
     yield Condition(
         "sensor_fault",
         scales["sensor_fault"].level(share, holding.get("sensor_fault", Level.OK)),
-        f"the last {RECENT_DAYS} days of data show {named}{more}. What a faulty sensor missed is not counted "
+        f"the last {RECENT_DAYS} days of data show {named}. What a faulty sensor missed is not counted "
         "as damage. Check the sensors, the logger, and the units in [turbines.channels].",
         structural=False,
         occurrences=len(faults),

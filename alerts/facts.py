@@ -128,5 +128,10 @@ class Condition:
     occurrences: int = 1
 
 
+def first_few(items: Sequence[str], most: int) -> str:
+    more = f"; and {len(items) - most} more" if len(items) > most else ""
+    return "; ".join(items[:most]) + more
+
+
 def minute(time: datetime) -> str:
     return f"{time:%Y-%m-%d %H:%M} UTC"

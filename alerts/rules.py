@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 from alerts.check_rules import check_fault, check_findings
 from alerts.data_rules import FAULT_NAMES, data_conditions
-from alerts.facts import Condition, Facts, Loads, Peak, Structure, minute
+from alerts.facts import Condition, Facts, Loads, Peak, Structure, first_few, minute
 from alerts.levels import Level
 from alerts.thresholds import Scale
 
@@ -201,12 +201,11 @@ def _monitoring(
         f"no loads can be taken in: {facts.source_error}. Check [turbines.source] and its folder or server.",
     )
     count = len(facts.unreadable)
-    named = "; ".join(reason.rstrip(".") for reason in facts.unreadable[:_FILES_NAMED])
-    more = f"; and {count - _FILES_NAMED} more" if count > _FILES_NAMED else ""
+    named = first_few([reason.rstrip(".") for reason in facts.unreadable], _FILES_NAMED)
     yield fault(
         "unreadable_file",
         count,
-        f"the loads in {count} {'file' if count == 1 else 'files'} are not counted: {named}{more}. "
+        f"the loads in {count} {'file' if count == 1 else 'files'} are not counted: {named}. "
         "Repair or remove each file; it is tried again when it changes.",
         count,
     )
