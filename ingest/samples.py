@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,6 +43,11 @@ def median(values: Times) -> float:
     """Quick where most are equal, as a clock's steps are. That is numpy's slowest case."""
     guess = values[len(values) // 2]
     return float(guess if 2 * np.count_nonzero(values == guess) > len(values) else np.median(values))
+
+
+def epoch_ns(time: datetime) -> int:
+    """Exact, which a float of seconds is not. A time without a zone raises TypeError."""
+    return (time - datetime(1970, 1, 1, tzinfo=UTC)) // timedelta(microseconds=1) * 1000
 
 
 def time_text(time_ns: int) -> str:

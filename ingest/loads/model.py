@@ -1,18 +1,16 @@
 """Sensor readings to Mx and My in N*m, in OpenFAST's tower-base frame: x downwind, y to its left, z up."""
 
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
 from ingest.channels import Gauge, LoadChannels, YawSpec, bending_matrix, resolves_bending
 from ingest.loads.rosette import rosette_strains, uniaxial_strain
 from ingest.options import ChannelSpec
-from ingest.samples import Floats, Mask, Times
+from ingest.samples import Floats, Mask, Times, epoch_ns
 from ingest.units import Kind
 
 MICRO = 1e-6
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 @dataclass(frozen=True)
@@ -36,7 +34,7 @@ def calibration_at(gauge: Gauge, times_ns: Times) -> tuple[Floats, Floats]:
     """The gain and the offset in microstrain that hold at each time."""
     gains, offsets = np.full(len(times_ns), gauge.gain), np.full(len(times_ns), gauge.offset_microstrain)
     for change in sorted(gauge.recalibrations, key=lambda change: change.since):
-        since = times_ns >= (change.since - _EPOCH) // timedelta(microseconds=1) * 1000
+        since = times_ns >= epoch_ns(change.since)
         if "gain" in change.model_fields_set:
             gains[since] = change.gain
         if "offset_microstrain" in change.model_fields_set:

@@ -1,18 +1,17 @@
 """The JSON payload of an MQTT message. docs/mqtt.md defines it."""
 
 import json
-from datetime import UTC, datetime, timedelta
+from datetime import datetime
 from typing import Any
 
 import numpy as np
 
 from ingest.errors import ReadError, quoted
-from ingest.samples import DAY_NS, SECOND_NS, Chunk, Floats, Times, time_text
+from ingest.samples import DAY_NS, SECOND_NS, Chunk, Floats, Times, epoch_ns, time_text
 
 MAX_PAYLOAD_BYTES = 8 << 20
 MAX_CHANNELS = 200
 
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _TIME_FORMS = "a time is text with a zone, as in 2026-01-31T12:00:00Z, or whole nanoseconds since 1970"
 
 
@@ -86,6 +85,6 @@ def _time_ns(time: Any) -> int:
     if type(time) is int:
         return time
     try:
-        return (datetime.fromisoformat(time) - _EPOCH) // timedelta(microseconds=1) * 1000
+        return epoch_ns(datetime.fromisoformat(time))
     except (TypeError, ValueError):
         raise BadMessage(f"{quoted(time)} is not a time; {_TIME_FORMS}") from None

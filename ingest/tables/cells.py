@@ -15,39 +15,11 @@ from ingest.errors import ReadError, quoted
 from ingest.samples import Floats
 
 MISSING_WORDS = (
-    *(
-        "",
-        "nan",
-        "-nan",
-        "+nan",
-        "na",
-        "n/a",
-        "n.a.",
-        "null",
-        "none",
-        "nil",
-        "nat",
-        "<na>",
-        "missing",
-        "-",
-        "--",
-    ),
-    *(
-        "---",
-        "\u2013",
-        "\u2014",
-        "?",
-        "inf",
-        "-inf",
-        "+inf",
-        "infinity",
-        "-infinity",
-        "\\n",
-        "1.#qnan",
-        "-1.#ind",
-    ),
-    *("#n/a", "#na", "#nv", "#value!", "#div/0!", "#num!", "#ref!", "#name?", "#null!"),
-)
+    "", "nan", "-nan", "+nan", "na", "n/a", "n.a.", "null", "none", "nil", "nat", "<na>", "missing",
+    "-", "--", "---", "\u2013", "\u2014", "?",
+    "inf", "-inf", "+inf", "infinity", "-infinity", "\\n", "1.#qnan", "-1.#ind",
+    "#n/a", "#na", "#nv", "#value!", "#div/0!", "#num!", "#ref!", "#name?", "#null!",
+)  # fmt: skip
 _GROUP = "[ '\u2019\u00a0\u202f\u2009]"
 _NUMBER = re.compile(rf"[-+\u2212]?(\d+({_GROUP}\d{{3}})*([.,]\d+)*[.,]?|[.,]\d+)([eEdD][-+\u2212]?\d+)?")
 # The minus sign, and the full-width forms of East Asian keyboards.
