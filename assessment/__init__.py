@@ -1,1 +1,1 @@
-"""Blocks to damage and residual capacity. Everything inside is in N, mm and MPa."""
+"""Blocks to damage and residual capacity. Units are N, mm and MPa, unless stated."""

@@ -1,4 +1,4 @@
-"""The stored form of fragments, windows and residues: a tag, a version, and deflated columns of numbers."""
+"""The stored form of all that counting keeps: a tag, a version, and deflated columns of numbers."""
 
 import struct
 import zlib

@@ -1,4 +1,4 @@
-"""Sizes past which a file is refused at once. All lie far above real records."""
+"""Sizes past which a file is refused, all far above real records, and the sizes in which it is read."""
 
 MAX_LINE_BYTES = 1 << 20
 MAX_COLUMNS = 10_000

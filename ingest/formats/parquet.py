@@ -28,9 +28,8 @@ def _plain(array: pa.Array) -> pa.Array:
 
 def _as_text(array: pa.Array) -> list[str]:
     if pa.types.is_timestamp(array.type):
-        array = array.cast(
-            pa.timestamp(array.type.unit)
-        )  # Printing a zone needs a database that Windows lacks.
+        # Printing a zone needs a database that Windows lacks.
+        array = array.cast(pa.timestamp(array.type.unit))
     try:
         return [cell or "" for cell in array.cast(pa.string()).to_pylist()]
     except pa.ArrowException:

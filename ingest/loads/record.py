@@ -18,6 +18,7 @@ from ingest.record import Record
 from ingest.samples import SECOND_NS, Floats, Notes, Times, time_text
 
 WINDOW_NS = 600 * SECOND_NS
+"""Must equal `counting.blocks.WINDOW_NS`, so that findings and counts belong to the same windows."""
 MARGIN_NS = 65 * SECOND_NS
 SLOW_MARGIN_NS = 7200 * SECOND_NS
 BEFORE_ALL_NS = -(2**63) + 1

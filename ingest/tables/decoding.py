@@ -60,7 +60,7 @@ def marked_encoding(head: bytes) -> str | None:
 
 
 def decode_legacy(data: bytes) -> str:
-    """UTF-8, with any bytes that are not read as Windows-1252, which contains Latin-1."""
+    """Reads UTF-8. Bytes that are not valid in it are read as Windows-1252, which contains Latin-1."""
     try:
         return data.decode()
     except UnicodeDecodeError:
@@ -109,10 +109,8 @@ def whole_lines(blocks: Iterable[bytes], encoding: str | None, path: Path) -> It
             # NULs before a delimiter only pad a cell.
             data, rest = re.sub(b"\0(?=[,;\t])", b"", re.sub(b"\0+", b"\0", rest + data)), b""
         if end := data.rfind(b"\n") + 1:
-            data, rest = (
-                rest + memoryview(data)[:end] if rest else data[:end],
-                data[end:],
-            )  # One copy at most.
+            # One copy at most.
+            data, rest = rest + memoryview(data)[:end] if rest else data[:end], data[end:]
         else:
             data, rest = b"", rest + data
         count = int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))  # bytes.count is slower.
