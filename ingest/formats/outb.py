@@ -21,11 +21,8 @@ WITH_TIME, WITHOUT_TIME, UNCOMPRESSED, WITH_NAME_LENGTH = 1, 2, 3, 4
 
 
 def is_outb(head: bytes) -> bool:
-    return (
-        len(head) >= 2
-        and head[0] in (WITH_TIME, WITHOUT_TIME, UNCOMPRESSED, WITH_NAME_LENGTH)
-        and head[1] == 0
-    )
+    ids = WITH_TIME, WITHOUT_TIME, UNCOMPRESSED, WITH_NAME_LENGTH
+    return len(head) >= 2 and head[0] in ids and head[1] == 0
 
 
 class OutbRecord(Record):
