@@ -90,7 +90,7 @@ def _coarse_grid(head: Chunk, path: Path, rate_hz: float | None) -> tuple[int, i
 
 
 class _Run:
-    """A sorted chunk put aside in the spool, column by column, with every INDEX_STRIDE-th time as an index."""
+    """A sorted chunk put aside in the spool, column by column, indexed by every INDEX_STRIDE-th time."""
 
     def __init__(self, spool: IO[bytes], chunk: Chunk) -> None:
         self.spool, self.offset = spool, spool.tell()

@@ -27,7 +27,7 @@ class Survey:
     header: bytes = b""
 
     def heads(self, path: Path) -> bool:
-        """Whether another file has this one's header word for word, and then a row. It takes only a glance."""
+        """Whether another file has this one's header word for word, and then a row. A glance tells."""
         if not self.header:
             return False
         with path.open("rb") as file:

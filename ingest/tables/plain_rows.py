@@ -113,7 +113,7 @@ def _number(data: Bytes, at: int, decimal: int) -> tuple[int, float]:
         digits, power = digits + at - first, first - at
     if _byte(data, at) == _E or _byte(data, at) == _SMALL_E:
         sign = _byte(data, at + 1)
-        first = at + 1 + (sign == _MINUS or sign == _PLUS)
+        first = at + 1 + ((sign == _MINUS) | (sign == _PLUS))
         at, exponent = _digits(data, first, 0)
         if not 0 < at - first <= 3:
             return _NOT_PLAIN, 0.0
