@@ -165,7 +165,7 @@ def days_in_words(days: float) -> str:
     count, unit = (
         (days, "day") if days >= 1 else (24 * days, "hour") if days > 0.04 else (1440 * days, "minute")
     )
-    return f"{count:.0f} {unit}{'' if round(count) == 1 else 's'}"
+    return f"{count:,.0f} {unit}{'' if round(count) == 1 else 's'}"
 
 
 def _notes(

@@ -13,11 +13,11 @@ from rich.text import Text
 from alerts.data_rules import FAULT_NAMES
 from basewatch.alerting import farm_alerts
 from basewatch.farm import Farm
+from basewatch.report.wording import CODE_SUMS, minute
 from basewatch.status import days_in_words, farm_status
 from basewatch.terminal import console, plain
 
 _STYLES = {"ok": "green", "watch": "yellow", "warning": "bold dark_orange", "critical": "bold red"}
-_CODE_SUMS = ("miner_concrete", "miner_rebar", "miner_anchor")
 _STRUCTURE_FIGURES = ("Capacity\nMN*m", "Of as\nbuilt", "Concrete\nlife used", "Bar life\nused", "Code\nsum")
 _LOAD_FIGURES = ("Covered", "Peak\nMN*m", "Design\nMN*m", "Overturning\nMN*m")
 _LIFE_FIGURES = ("Years left,\np05", "p50", "p95", "Chance of\nfailure by then", "Estimated\nbar damage")
@@ -56,15 +56,13 @@ def print_alerts(farm: Farm, *, history: bool = False, out: Console | None = Non
     out.print(plain(f"{farm.title}: {count}", "bold"))
     for alert in alerts:
         heading = (
-            f"  {alert['id']}  {alert['rule']}, {alert['state']}, since {_minute(alert['raised_at'])} UTC"
+            f"  {alert['id']}  {alert['rule']}, {alert['state']}, since {minute(alert['raised_at'])} UTC"
         )
         out.print()
         out.print(_level(alert["level"]) + plain(heading))
         lines = [alert["message"]]
         if history:
-            lines += [
-                f"{_minute(e['at'])} {e['event']} ({e['level']}) {e['detail']}" for e in alert["events"]
-            ]
+            lines += [f"{minute(e['at'])} {e['event']} ({e['level']}) {e['detail']}" for e in alert["events"]]
         for line in lines:
             out.print(indent(fill(plain(line).plain, out.width - 2, break_on_hyphens=False), "  "))
 
@@ -100,7 +98,7 @@ def _table(
 
 def _structure_row(turbine: dict[str, Any]) -> list[Text | str]:
     damage = turbine["damage"]
-    sums = [damage[key] for key in _CODE_SUMS if damage[key] is not None]
+    sums = [damage[key] for key in CODE_SUMS if damage[key] is not None]
     return [
         plain(turbine["id"]),
         _level(turbine["level"]),
@@ -116,7 +114,7 @@ def _loads_row(turbine: dict[str, Any]) -> list[Text | str]:
     moments = [
         _figure(turbine[key], ".1f") for key in ("peak_moment_mnm", "design_moment_mnm", "stability_mnm")
     ]
-    until = _minute(turbine["data_until"]) if turbine["data_until"] else "-"
+    until = minute(turbine["data_until"]) if turbine["data_until"] else "-"
     return [plain(turbine["id"]), until, _figure(turbine["coverage"], ".1%"), *moments]
 
 
@@ -173,7 +171,7 @@ def _remarks(turbine: dict[str, Any]) -> list[str]:
         )
     remarks += [
         f"Data: {FAULT_NAMES[found['kind']]} on {found['channel']}, samples: {found['samples']:,}, "
-        f"removed or absent: {found['removed']:,}, the last at {_minute(found['last'])}."
+        f"removed or absent: {found['removed']:,}, the last at {minute(found['last'])}."
         for found in turbine["quality"]
     ]
     remarks += [f"NOT COUNTED: {file['reason']}" for file in rejected[:_REJECTIONS_SHOWN]]
@@ -201,7 +199,3 @@ def _figure(value: float | None, form: str) -> str:
     if value is None:
         return "-"
     return format(value, form if abs(value) < 1e4 else ".1e")
-
-
-def _minute(iso_time: str) -> str:
-    return iso_time[:16].replace("T", " ")

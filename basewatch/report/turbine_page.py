@@ -28,6 +28,7 @@ from basewatch.report.loads import HIGHEST, SLOPE, Event
 from basewatch.report.records import alert_history, data_quality, monitors, works
 from basewatch.report.standing import Standing
 from basewatch.report.wording import MEASURE_NAMES, MNM, moment, percent, significant
+from basewatch.status import days_in_words
 
 _REASONS = 4
 _NO_ASSESSMENT = Text("There is no current assessment, so this is unknown. That does not mean it is sound.")
@@ -95,7 +96,7 @@ def _capacity(standing: Standing, detail: Detail) -> Iterator[Block]:
             f"Chance of too little capacity by {forecast['design_life_end']}, the end of its design life": (
                 wording.probability(forecast["failure_probability"])
             ),
-            "Data behind the forecast": wording.days(forecast["basis_days"]),
+            "Data behind the forecast": days_in_words(forecast["basis_days"]),
         }
     yield Facts(facts)
     if detail.life and detail.now:

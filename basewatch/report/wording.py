@@ -61,10 +61,6 @@ def years(value: float) -> str:
     return significant(value, 2 if value >= 10 else 1) if value >= 0.1 or value == 0 else "<0.1"
 
 
-def days(value: float) -> str:
-    return f"{value:,.0f} days" if value >= 1.5 else f"{significant(24 * value, 2)} hours"
-
-
 def life_range(lives: Mapping[str, Any], horizon: float | None) -> str:
     """From the 5th to the 95th percentile. A life at the horizon is only known to be longer."""
     low, high = lives["p05"], lives["p95"]

@@ -25,6 +25,7 @@ from basewatch.report.detail import Detail
 from basewatch.report.document import Figure
 from basewatch.report.standing import Standing
 from basewatch.report.wording import CODE_SUMS, LIVES, MEASURE_NAMES
+from basewatch.status import days_in_words
 from counting.blocks import SECTORS
 
 _LEAST_SCALE = 0.01
@@ -148,7 +149,7 @@ def measured_against_estimated(standing: Standing) -> Figure | None:
     if estimated:
         caption = (
             f"{wording.percent(estimated['share'])} of its life so far is estimated. "
-            f"Source: {estimated['source']}. Data behind it: {wording.days(estimated['basis_days'])}."
+            f"Source: {estimated['source']}. Data behind it: {days_in_words(estimated['basis_days'])}."
         )
     if status["simulated"]:
         caption += " Here the records themselves are simulated."
