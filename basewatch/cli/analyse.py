@@ -59,7 +59,7 @@ def validate(
     The FE series take some minutes. A missed target is shown, and leaves the exit status 0.
     """
     from basewatch.analysis.out_folder import check_out_folder
-    from basewatch.pipeline.workers import all_cores
+    from basewatch.pipeline.cores import all_cores
     from basewatch.terminal import print_json, say, showing_progress
     from basewatch.validation import run
     from basewatch.validation.text import print_validation

@@ -18,7 +18,7 @@ def demo(
     """Build a simulated farm, run it, and write its report."""
     from basewatch.demo.farm import SCENARIOS, build_demo
     from basewatch.demo.plot import plot_capacity
-    from basewatch.pipeline.workers import all_cores
+    from basewatch.pipeline.cores import all_cores
     from basewatch.terminal import say, showing_progress
 
     say("This takes a minute or two. The first run also compiles the FE model.")

@@ -44,7 +44,7 @@ def run(
     ] = False,
 ) -> None:
     """Take in new records, assess, and alert."""
-    from basewatch.pipeline.workers import all_cores
+    from basewatch.pipeline.cores import all_cores
     from basewatch.terminal import showing_progress
 
     farm = basewatch.load_farm(location)
@@ -62,7 +62,7 @@ def run(
 
 def reassess(location: FarmPath, workers: WorkerCount = None, scheduler: Scheduler = None) -> None:
     """Redo the assessment from the stored blocks."""
-    from basewatch.pipeline.workers import all_cores
+    from basewatch.pipeline.cores import all_cores
     from basewatch.terminal import showing_progress
 
     farm = basewatch.load_farm(location)

@@ -19,7 +19,7 @@ def serve(
     ] = None,
 ) -> None:
     """Take in, assess, alert, report and back up on a schedule."""
-    from basewatch.pipeline.workers import all_cores
+    from basewatch.pipeline.cores import all_cores
     from basewatch.service.serve import serve as serve_farm
     from basewatch.service.settings import split_address
 

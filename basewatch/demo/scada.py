@@ -10,7 +10,9 @@ import pyarrow as pa
 from pyarrow import csv
 from scipy.signal import lfilter
 
-from basewatch.demo.loads import RATE_HZ, WINDOW_SAMPLES, Signal, Site, moments
+from basewatch.clock import SECOND_NS
+from basewatch.demo.loads import WINDOW_SAMPLES, Signal, Site, moments
+from basewatch.demo.past import STEP_NS
 from counting.blocks import WINDOW_NS
 from counting.windows import Window, count_window, fragments
 
@@ -44,7 +46,7 @@ class Weather:
         )
 
     def windows(self, rng: np.random.Generator, site: Site) -> Iterator[Window]:
-        times = self.start_ns + WINDOW_NS // (600 * RATE_HZ) * np.arange(WINDOW_SAMPLES)
+        times = self.start_ns + STEP_NS * np.arange(WINDOW_SAMPLES)
         for k, (wind, bearing) in enumerate(zip(self.wind, self.bearing_deg, strict=True)):
             yield count_window(next(fragments(times + k * WINDOW_NS, *moments(rng, site, wind, bearing))))
 
@@ -52,7 +54,7 @@ class Weather:
         """The nacelle's heading is a compass bearing, so it turns the other way."""
         power = RATED_KW * np.clip((self.wind**3 - CUT_IN**3) / (RATED**3 - CUT_IN**3), 0, 1)
         times = pa.array(
-            (self.start_ns + WINDOW_NS * np.arange(len(self.wind))) // 10**9, pa.timestamp("s", "UTC")
+            (self.start_ns + WINDOW_NS * np.arange(len(self.wind))) // SECOND_NS, pa.timestamp("s", "UTC")
         )
         columns = [
             times,

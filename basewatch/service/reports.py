@@ -13,6 +13,7 @@ from basewatch import clock
 from basewatch.alerting import farm_alerts
 from basewatch.errors import BasewatchError
 from basewatch.farm import Farm, fingerprint
+from basewatch.report.document import FLEET_PAGE
 from basewatch.status import farm_status
 from basewatch.tables import print_alerts, print_status
 from basewatch.terminal import json_text
@@ -36,7 +37,7 @@ class Reporter:
         status = _write_status(self._farm, self._folder)
         turbines = [turbine | {"last_run": None} for turbine in status["turbines"]]
         state = fingerprint(turbines, status["alerts"], f"{clock.now():%Y-%m-%d %H}")
-        due = state != self._drawn or self._problems or not (self._folder / "index.html").exists()
+        due = state != self._drawn or self._problems or not (self._folder / FLEET_PAGE).exists()
         if due and (began_s := time.monotonic()) >= self._rested_at_s:
             self._problems = basewatch.write_report(
                 self._farm, self._folder, progress=self._progress

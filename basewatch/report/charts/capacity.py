@@ -23,8 +23,8 @@ from basewatch.report.document import Figure
 from basewatch.report.levels import LOOKS
 from basewatch.report.standing import Standing, time_ns
 from basewatch.report.wording import MNM, moment
+from basewatch.whole_life.forecast import YEAR_NS
 
-_YEAR_NS = 365.25 * clock.DAY_NS
 _EVENT_MARKS = {"strengthening": "R", "preload": "P"}
 _OVERLOADS = 8
 _LINE, _AHEAD, _BAND = Pen(BLUE, width=2.2), Pen(BLUE, width=1.6, dash=DASHED), Pen(fill=PALE_BLUE)
@@ -49,10 +49,10 @@ def outlook(standing: Standing) -> Outlook | None:
         return None
     from_ns, horizon = time_ns(status["data_until"] or status["assessed_until"]), forecast["horizon_years"]
     lives = [forecast["capacity_life_years"][key] for key in ("p05", "p50", "p95")]
-    to_design_end = (clock.midnight_ns(date.fromisoformat(forecast["design_life_end"])) - from_ns) / _YEAR_NS
+    to_design_end = (clock.midnight_ns(date.fromisoformat(forecast["design_life_end"])) - from_ns) / YEAR_NS
     shown = min(horizon, 1.1 * lives[2] if lives[0] < horizon else max(1.1 * to_design_end, 5))
-    times = [from_ns + life * _YEAR_NS if life < horizon else None for life in lives]
-    return Outlook(forecast["required_capacity_mnm"], times, from_ns + shown * _YEAR_NS)
+    times = [from_ns + life * YEAR_NS if life < horizon else None for life in lives]
+    return Outlook(forecast["required_capacity_mnm"], times, from_ns + shown * YEAR_NS)
 
 
 def capacity_over_time(standing: Standing, detail: Detail) -> Figure | None:
