@@ -39,7 +39,7 @@ class Analysis:
         return {"kind": self.subject.kind, "method": self.subject.method, **asdict(self.result)}
 
 
-def analyse_file(path: Path, progress: Progress = lambda _: None) -> Analysis:
+def analyse_file(path: Path, progress: Progress) -> Analysis:
     subject = read_model(path)
     try:
         return analyse(subject, progress)

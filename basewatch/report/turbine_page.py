@@ -61,7 +61,7 @@ def _sections(standing: Standing, detail: Detail) -> list[Section]:
     sections = {
         "Capacity": _capacity(standing, detail),
         "Damage": _damage(standing, detail),
-        "Loads in the period": _loads(standing, detail),
+        "Loads in the period": _loads(detail),
         "Monitors": monitors(standing, detail),
         "Data quality": data_quality(standing, detail),
         "Inspections and repairs": works(standing),
@@ -141,7 +141,7 @@ def _damage(standing: Standing, detail: Detail) -> Iterator[Block]:
     yield plain_table([Column("Measure", 3.3), Column(value, 1.2), Column("Where it is worst", 7.5)], rows)
 
 
-def _loads(standing: Standing, detail: Detail) -> Iterator[Block]:
+def _loads(detail: Detail) -> Iterator[Block]:
     spectrum = detail.spectrum
     if spectrum is None:
         yield Text(wording.sentence(detail.problem or "no load cycles were measured in this period."))

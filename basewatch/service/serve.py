@@ -27,7 +27,7 @@ _TICKS_PER_LOOK = 10
 _FARM_FILE = "farm file"
 
 
-def serve(farm: Farm, workers: int, address: tuple[str, int], scheduler: str | None = None) -> None:
+def serve(farm: Farm, workers: int, address: tuple[str, int], scheduler: str | None) -> None:
     """Returns after SIGTERM or Ctrl-C. A changed farm file restarts the parts, unless it is wrong."""
     logging.getLogger().addHandler(logging.NullHandler())  # Or libraries' warnings would join the log.
     ledger = farm.ledger_path

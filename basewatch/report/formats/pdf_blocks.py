@@ -99,7 +99,8 @@ def _grid(
     rows: Sequence[list[Any]],
     widths: Sequence[float],
     rules: Sequence[Any] = (),
-    pad: float = 4,
+    *,
+    pad: float,
     repeat: int = 0,
 ) -> Flowable:
     everywhere = (0, 0), (-1, -1)
@@ -154,7 +155,7 @@ def _table(block: Table) -> Flowable:
         ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),
     ]
     return _grid(
-        [head, *rows], [WIDTH * column.width / total for column in block.columns], rules, 3, repeat=1
+        [head, *rows], [WIDTH * column.width / total for column in block.columns], rules, pad=3, repeat=1
     )
 
 
