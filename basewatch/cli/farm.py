@@ -40,7 +40,7 @@ def run(
         typer.Option(metavar="ID", help="Drop this turbine's loads and read its records again."),
     ] = None,
     allow_loss: Annotated[
-        bool, typer.Option("--allow-loss", help="Let --reread drop loads whose files are gone.")
+        bool, typer.Option("--allow-loss", help="Let --reread drop loads whose records are gone.")
     ] = False,
 ) -> None:
     """Take in new records, assess, and alert."""
