@@ -40,11 +40,11 @@ def run(
         typer.Option(metavar="ID", help="Drop this turbine's loads and read its records again."),
     ] = None,
     allow_loss: Annotated[
-        bool, typer.Option("--allow-loss", help="Let --reread drop loads whose files are gone.")
+        bool, typer.Option("--allow-loss", help="Let --reread drop loads whose records are gone.")
     ] = False,
 ) -> None:
     """Take in new records, assess, and alert."""
-    from basewatch.pipeline.workers import all_cores
+    from basewatch.pipeline.cores import all_cores
     from basewatch.terminal import showing_progress
 
     farm = basewatch.load_farm(location)
@@ -62,7 +62,7 @@ def run(
 
 def reassess(location: FarmPath, workers: WorkerCount = None, scheduler: Scheduler = None) -> None:
     """Redo the assessment from the stored blocks."""
-    from basewatch.pipeline.workers import all_cores
+    from basewatch.pipeline.cores import all_cores
     from basewatch.terminal import showing_progress
 
     farm = basewatch.load_farm(location)

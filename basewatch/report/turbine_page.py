@@ -28,6 +28,7 @@ from basewatch.report.loads import HIGHEST, SLOPE, Event
 from basewatch.report.records import alert_history, data_quality, monitors, works
 from basewatch.report.standing import Standing
 from basewatch.report.wording import MEASURE_NAMES, MNM, moment, percent, significant
+from basewatch.status import days_in_words
 
 _REASONS = 4
 _NO_ASSESSMENT = Text("There is no current assessment, so this is unknown. That does not mean it is sound.")
@@ -60,7 +61,7 @@ def _sections(standing: Standing, detail: Detail) -> list[Section]:
     sections = {
         "Capacity": _capacity(standing, detail),
         "Damage": _damage(standing, detail),
-        "Loads in the period": _loads(standing, detail),
+        "Loads in the period": _loads(detail),
         "Monitors": monitors(standing, detail),
         "Data quality": data_quality(standing, detail),
         "Inspections and repairs": works(standing),
@@ -95,7 +96,7 @@ def _capacity(standing: Standing, detail: Detail) -> Iterator[Block]:
             f"Chance of too little capacity by {forecast['design_life_end']}, the end of its design life": (
                 wording.probability(forecast["failure_probability"])
             ),
-            "Data behind the forecast": wording.days(forecast["basis_days"]),
+            "Data behind the forecast": days_in_words(forecast["basis_days"]),
         }
     yield Facts(facts)
     if detail.life and detail.now:
@@ -140,7 +141,7 @@ def _damage(standing: Standing, detail: Detail) -> Iterator[Block]:
     yield plain_table([Column("Measure", 3.3), Column(value, 1.2), Column("Where it is worst", 7.5)], rows)
 
 
-def _loads(standing: Standing, detail: Detail) -> Iterator[Block]:
+def _loads(detail: Detail) -> Iterator[Block]:
     spectrum = detail.spectrum
     if spectrum is None:
         yield Text(wording.sentence(detail.problem or "no load cycles were measured in this period."))
