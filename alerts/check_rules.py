@@ -22,18 +22,16 @@ def check_findings(
 ) -> Iterator[tuple[str, Level, str, int]]:
     """Each rule with its level, its reason, and how many places are past a limit.
 
-    A rule without a measure is `ok`, so that a new baseline or a removed sensor can close its alert.
+    A rule without a measure is `ok`, so that a new baseline or a removed sensor can close its alert. An
+    implausible value cannot: it may be the same fault, grown worse.
     """
     for rule in RULES:
         graded = [(measure_level(m, scales, holding), m.why) for m in checks.measures if m.rule == rule]
         past = sorted((item for item in graded if item[0] is not Level.OK), key=lambda item: -item[0].rank)
         more = f" {len(past) - _NAMED} more places are past a limit." if len(past) > _NAMED else ""
-        yield (
-            rule,
-            past[0][0] if past else Level.OK,
-            " ".join(why for _, why in past[:_NAMED]) + more,
-            len(past),
-        )
+        level = past[0][0] if past else Level.OK
+        if rule not in checks.undecided or level.rank >= holding.get(rule, Level.OK).rank:
+            yield rule, level, " ".join(why for _, why in past[:_NAMED]) + more, len(past)
 
 
 def check_fault(checks: Checks) -> Condition:

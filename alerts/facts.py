@@ -91,11 +91,15 @@ class Measure:
 
 @dataclass(frozen=True)
 class Checks:
-    """`faults` name sensors that do not work. `implausible` names values that no standing structure has."""
+    """`faults` name sensors that do not work. `implausible` names values that no standing structure has.
+
+    `undecided` are the rules that lost a measure to such a value.
+    """
 
     measures: Sequence[Measure] = ()
     faults: Sequence[str] = ()
     implausible: Sequence[str] = ()
+    undecided: Sequence[str] = ()
 
 
 @dataclass(frozen=True)

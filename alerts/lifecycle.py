@@ -1,7 +1,7 @@
 """The life of an alert: raised, escalated, acknowledged, and at last cleared or superseded."""
 
 import hashlib
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from enum import StrEnum
@@ -52,18 +52,21 @@ def advance(
     now: datetime,
     *,
     reassessed: bool = False,
+    unaffected: Container[str] = (),
     remind_after: timedelta | None = None,
 ) -> list[Change]:
     """Bring a turbine's open alerts into line with its conditions.
 
     `raised_before` counts the turbine's alerts so far by rule, which makes ids repeatable. `reassessed` says
     that the design, the limits or the reading of the records changed, so that a cause may have been removed.
+    That does not hold for the `unaffected` rules.
     """
     by_rule = {alert.rule: alert for alert in standing}
     changes: list[Change] = []
     for condition in conditions:
         alert = by_rule.get(condition.rule)
-        if alert and reassessed and condition.structural and condition.level.rank < alert.level.rank:
+        revisited = reassessed and condition.structural and condition.rule not in unaffected
+        if alert and revisited and condition.level.rank < alert.level.rank:
             changes.append(supersede(alert, "A reassessment no longer finds this."))
             alert = None
         if alert:

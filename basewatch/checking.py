@@ -1,4 +1,4 @@
-"""A dry look at a farm: its designs, what its sources would be read as, and its targets. Writes nothing."""
+"""A dry look at a farm: its designs, what its sources would be read as, and its targets."""
 
 from collections.abc import Iterator
 from contextlib import closing

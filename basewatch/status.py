@@ -161,7 +161,10 @@ def _unmonitored(share: float, turbine: Turbine, result: Assessment | None) -> I
         yield f"{1 - share:.1%} of its life so far was not monitored, and is not counted as damage."
 
 
-def days_in_words(days: float) -> str:
+def days_in_words(days: float | None) -> str:
+    """How much data lies behind an estimate. Loads that were given have none."""
+    if days is None:
+        return "given loads"
     count, unit = (
         (days, "day") if days >= 1 else (24 * days, "hour") if days > 0.04 else (1440 * days, "minute")
     )

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from assessment.codes import en1992, en1993
+from assessment.errors import SolverError
 from assessment.fe.fatigue import Fatigue
 from assessment.fe.model import Model
 from assessment.fe.records import Records, Vector
@@ -37,6 +38,8 @@ def worst_damage(slices: Sequence[Fatigue]) -> dict[str, Worst]:
     worst = dict.fromkeys(MEASURES, Worst(0.0, 0, places.NOWHERE))
     for direction, fatigue in enumerate(slices):
         for key, points, values in _measures(fatigue):
+            if np.isnan(values).any():
+                raise SolverError(f"the damage measure {key} is not a number")
             if values.max(initial=0.0) > worst[key].value:
                 point = points[values.argmax()]
                 part = fatigue.model.groups[point["group"]] if "group" in points.dtype.names else ""

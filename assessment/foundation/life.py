@@ -26,12 +26,11 @@ from assessment.foundation.side_checks import SideChecks
 from assessment.foundation.slab_shear import SlabShear
 from counting.blocks import DIRECTIONS, SECTORS, Block
 
-__all__ = ["MODEL_VERSION", "AsBuilt", "FoundationLife", "as_built", "in_millimetres", "new_slice"]
+__all__ = ["MODEL_VERSION", "FoundationLife", "as_built", "in_millimetres", "new_slice"]
 
 MODEL_VERSION = 1
 """Raised whenever a change to the model changes its results or its stored state."""
 
-AsBuilt = Rating
 RUNG = 0.03
 """New peak loads are rounded up to a multiple of this share of the as-built capacity."""
 TO_MILLIMETRES = np.array([1e3, 1e3, 1.0, 1.0])
@@ -43,7 +42,7 @@ def _code_checks(design: FoundationDesign) -> CodeChecks:
     return code_checks(design, cached_model(design))
 
 
-def new_slice(design: FoundationDesign, built: AsBuilt) -> Fatigue:
+def new_slice(design: FoundationDesign, built: Rating) -> Fatigue:
     return Fatigue(cached_model(design), design.model, _code_checks(design), RUNG * built.capacity)
 
 
@@ -57,7 +56,7 @@ class FoundationLife:
     `built` rates the design without damage. Ratios refer to `first_capacity`, which outlasts changes.
     """
 
-    def __init__(self, design: FoundationDesign, built: AsBuilt) -> None:
+    def __init__(self, design: FoundationDesign, built: Rating) -> None:
         new = new_slice(design, built)
         self.design, self.built, self.model = design, built, new.model
         self.first_capacity = built.capacity

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -91,13 +92,34 @@ def _outlook(design: FoundationDesign, built: Rating, start: Fatigue, year: Bloc
 def _run(
     design: FoundationDesign, built: Rating, start: Fatigue, year: Block, future: Future
 ) -> tuple[Lives, float]:
-    """The lives, and the code sum of a mean year."""
-    fatigue, checked = start.copy(), None
+    """The lives, and the code sum of a mean year.
+
+    The run pushes the way that the tower leans. While the design stays, damage only grows, so one pushover
+    at the end shows whether the other side held throughout.
+    """
+    lean = math.copysign(1.0, year.minimum + year.maximum)
+    if future.design_after(FAR) == design:
+        lives, rate, last = _run_pushing((lean,), design, built, start, year, future)
+        with suppress(SolverError):
+            if last is None or _carries(last, (-lean,), future.required):
+                return lives, rate
+    return _run_pushing((lean, -lean), design, built, start, year, future)[:2]
+
+
+def _run_pushing(
+    signs: Sequence[float],
+    design: FoundationDesign,
+    built: Rating,
+    start: Fatigue,
+    year: Block,
+    future: Future,
+) -> tuple[Lives, float, Fatigue | None]:
+    """Also returns the slice as it was when it last passed a pushover."""
+    fatigue, checked, passed = start.copy(), None, None
     close = built.capacity < CLOSE * future.required
     options = start.options.model_copy(
         update={"jump_scale": start.options.jump_scale * (1 if close else LONGER_JUMPS)}
     )
-    sign = math.copysign(1.0, year.minimum + year.maximum)
     times, sums, end = [0.0], [_code_sum(start)], FAR
     while times[-1] < FAR:
         step = FIRST_STEP + GROWTH * times[-1]
@@ -110,7 +132,8 @@ def _run(
             stands = fatigue.failure is None
             due = checked is None or needs_new_rating(checked, fatigue.state, built, options.jump_scale)
             if stands and due and (close or _is_weakened(fatigue)):
-                stands, checked = _carries(fatigue, sign, future.required), fatigue.state
+                stands, checked = _carries(fatigue, signs, future.required), fatigue.state
+                passed = fatigue.copy() if stands else passed
         except SolverError:
             stands = False  # What cannot be shown to stand is not counted as life.
         if not stands:
@@ -122,13 +145,14 @@ def _run(
     code = (
         float(np.interp(1.0, sums, times)) if sums[-1] >= 1 else times[-1] + (1 - sums[-1]) / max(rate, 1e-9)
     )
-    return Lives(end, code), rate
+    return Lives(end, code), rate, passed
 
 
-def _carries(fatigue: Fatigue, sign: float, moment: float) -> bool:
+def _carries(fatigue: Fatigue, signs: Sequence[float], moment: float) -> bool:
     with one_thread():
         rest = settle(fatigue.model, fatigue.state)
-        return rest.near and push(fatigue.model, fatigue.state, rest, sign, moment).capacity >= moment
+        pushovers = (push(fatigue.model, fatigue.state, rest, sign, moment) for sign in signs)
+        return rest.near and all(pushover.capacity >= moment for pushover in pushovers)
 
 
 def _is_weakened(fatigue: Fatigue) -> bool:

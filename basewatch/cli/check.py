@@ -1,4 +1,4 @@
-"""The commands that look at a farm's settings and gauges, and change nothing."""
+"""The commands that look at a farm's settings and gauges, and take no record in."""
 
 from pathlib import Path
 from typing import Annotated
@@ -36,7 +36,7 @@ def check(
         raise InputError("\n".join(checked.mistakes))
     if checked.problems:
         raise typer.Exit(1)
-    out.print("\nThe farm is ready to run. Nothing was changed.")
+    out.print("\nThe farm is ready to run. No record was taken in.")
 
 
 def zero(

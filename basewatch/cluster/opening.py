@@ -15,7 +15,7 @@ def open_workers(count: int, scheduler: str | None, progress: Progress | None = 
     try:
         from basewatch.cluster.workers import ClusterWorkers
     except ImportError as error:
-        raise InputError(f"--scheduler needs Dask: pip install 'basewatch[dask]' ({error})") from None
+        raise InputError(f"--scheduler needs Dask. In a clone, run pip install '.[dask]' ({error})") from None
     except Exception as error:  # It reads its configuration when it is imported.
         raise InputError(f"--scheduler: Dask cannot start: {error}") from None
     if progress:

@@ -1,1 +1,1 @@
-"""The SQLite file that holds everything known about a farm. Only the coordinator of a run writes to it."""
+"""The SQLite file that holds everything known about a farm. Jobs never write to it."""

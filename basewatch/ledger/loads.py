@@ -112,9 +112,10 @@ class LoadRecord:
         return self.db.execute(query, (self.turbine,)).fetchone()[0] or 0
 
     def holds(self, window: StoredWindow) -> bool:
-        """Whether this window is stored with these very blocks."""
-        query = "SELECT 1 FROM windows WHERE turbine = ? AND start_ns = ? AND data = ?"
-        return self.db.execute(query, (self.turbine, window.start_ns, window.data)).fetchone() is not None
+        """Whether this window is stored with these very blocks, and as much sound time."""
+        query = "SELECT 1 FROM windows WHERE turbine = ? AND start_ns = ? AND data = ? AND sound_ns = ?"
+        values = self.turbine, window.start_ns, window.data, window.sound_ns
+        return self.db.execute(query, values).fetchone() is not None
 
     def sound_gain_ns(self, windows: Iterable[StoredWindow]) -> int:
         """What storing these windows would add to the sound time."""

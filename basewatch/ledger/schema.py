@@ -33,7 +33,7 @@ UPGRADES = {
     1: f"""
 ALTER TABLE checkpoints DROP COLUMN windows;
 ALTER TABLE checkpoints RENAME COLUMN periodic TO open_until_ns;
-UPDATE checkpoints SET open_until_ns = 1;
+UPDATE checkpoints SET open_until_ns = 1; -- Still read for reports, but no replay starts from one.
 {_SINCE_2};
 {SUM_FINDINGS.format("TRUE")}
 """

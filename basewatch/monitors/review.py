@@ -29,6 +29,12 @@ _PLAUSIBLE_STIFFNESS = (0.1, 15.0)
 _TELLING_MICROSTRAIN, _PLAUSIBLE_MICROSTRAIN = 20.0, 20_000.0
 """At the characteristic moment. A ratio to less than the first means nothing, and no gauge survives more."""
 _LOST_RESPONSE = -0.5
+_RULES = {
+    "rotational_stiffness": ("stiffness_loss", "stiffness_ratio", "the design's"),
+    "tower_frequency": ("frequency_drop", "frequency_ratio", "the design's"),
+    "gauge_strain": ("strain_rise", "strain_ratio", "the FE model's"),
+}
+"""Of each kind: the rule against its baseline, that against its model, and whose that model is."""
 _FAULTS = {
     days.ABSENT: "{name} has no valid readings",
     days.STUCK: "{name} is stuck",
@@ -46,6 +52,7 @@ class _Found:
     measures: list[Measure] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
     implausible: list[str] = field(default_factory=list)
+    undecided: tuple[str, ...] = ()
 
 
 def review(db: Database, turbine: Turbine, model: Model, scales: Scales, held: Mapping[str, Level]) -> Checks:
@@ -67,6 +74,7 @@ def review(db: Database, turbine: Turbine, model: Model, scales: Scales, held: M
         [measure for one in found for measure in one.measures],
         faults + [fault for one in found for fault in one.faults],
         [fault for one in found for fault in one.implausible],
+        [rule for one in found for rule in one.undecided],
     )
 
 
@@ -108,18 +116,15 @@ def _against_baseline(
     if value is None:
         return found
     found.day = last[-1].day
+    changed, compared, source = _RULES[monitor.kind]
     for figure in filter(None, (value, before)):
         if not _is_plausible(monitor, figure, model, extreme_mnm):
             found.implausible.append(
                 f"{_subject(monitor)} reads as {figure:.3g} {monitor.unit}: is the unit right?"
             )
+            found.undecided = changed, compared
             return found
     now = f"{_subject(monitor)} is {value:.4g} {monitor.unit} in the days up to {_date(found.day)}"
-    changed, compared, source = {
-        "rotational_stiffness": ("stiffness_loss", "stiffness_ratio", "the design's"),
-        "tower_frequency": ("frequency_drop", "frequency_ratio", "the design's"),
-        "gauge_strain": ("strain_rise", "strain_ratio", "the FE model's"),
-    }[monitor.kind]
     if change is not None:
         why = f"{now}, {change:+.1%} on its baseline of {before:.4g}"
         found.measures.append(Measure(changed, change if monitor.gauge else -change, f"{why}."))

@@ -3,7 +3,7 @@
 import math
 from datetime import datetime, timedelta
 
-from alerts import lifecycle, rules
+from alerts import check_rules, lifecycle, rules
 from alerts.data_rules import RECENT_DAYS
 from alerts.facts import Checks, Damage, Facts, Fault, Life, Loads, Peak, Quality, Structure
 from assessment.foundation.result import Assessment, Forecast, Governing, Worst
@@ -11,7 +11,7 @@ from basewatch import clock
 from basewatch.farm import Farm, Turbine, fingerprint
 from basewatch.ledger.alert_log import AlertLog
 from basewatch.ledger.conditions import ConditionRecord, ScadaFile
-from basewatch.ledger.damage import DamageRecord
+from basewatch.ledger.damage import DamageRecord, model_key
 from basewatch.ledger.database import Database
 from basewatch.ledger.files import FileLog, Rejection
 from basewatch.ledger.loads import LoadRecord
@@ -53,19 +53,22 @@ def judge(
         data_until=clock.from_ns(until_ns) if until_ns else None,
     )
     limits = {rule: scale.limits for rule, scale in scales.items()}
-    basis = fingerprint(state.model, limits, checks and checks.model_dump(mode="json"))
+    settings = fingerprint(model_key(state.model), limits, checks and checks.model_dump(mode="json"))
+    old_settings, _, old_case = state.judged.partition(":")
+    # A new case waits for an assessment to be judged by. It has no bearing on what sensors measure.
+    case = fingerprint(settings, state.model) if facts.structure else old_case
     changes = lifecycle.advance(
         turbine.id,
         standing,
         rules.evaluate(facts, scales, holding, now),
         log.counts_by_rule(turbine.id),
         now,
-        reassessed=state.judged != basis,
+        reassessed=(settings, case) != (old_settings, old_case),
+        unaffected=check_rules.RULES if settings == old_settings else (),
         remind_after=timedelta(hours=farm.file.alerts.remind_hours),
     )
     log.record(changes, now, farm.title, farm.file.notify)
-    if facts.structure:
-        state.judged = basis
+    state.judged = f"{settings}:{case}"
 
 
 def _structure(damage: DamageRecord, record: LoadRecord, turbine: Turbine, now: datetime) -> Structure | None:

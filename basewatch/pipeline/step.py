@@ -13,7 +13,7 @@ from basewatch import clock
 from basewatch.farm import FileSource, Turbine
 from basewatch.ledger.bases import BasisRecord
 from basewatch.ledger.conditions import ConditionRecord
-from basewatch.ledger.damage import END_OF_TIME, Checkpoint, DamageRecord, case_key
+from basewatch.ledger.damage import END_OF_TIME, Checkpoint, DamageRecord, case_key, model_key
 from basewatch.ledger.database import transaction
 from basewatch.ledger.loads import LoadRecord, StoredWindow
 from basewatch.ledger.turbines import load_state, save_state
@@ -35,7 +35,7 @@ _NOTES_KEPT = 20
 _STRETCH_WINDOWS = 8000
 """A job takes windows to the end of the month in which it has this many."""
 _OPEN_GAPS_NS = 62 * clock.DAY_NS
-"""How far back from a checkpoint the gaps may lie that it has yet to fill."""
+"""How far back from a checkpoint's last loads the gaps may lie that it has yet to fill."""
 
 
 class _JobFailed(Exception):
@@ -55,7 +55,9 @@ class Step:
         self._record = LoadRecord(run.db, turbine.id)
         self._damage = DamageRecord(run.db, turbine.id)
         self._state = load_state(run.db, turbine.id)
-        self._key = case_key(model.solved.key, "")
+        # Loads may be written before the case is known. That must not cost the checkpoints ahead of them.
+        same_design = model_key(self._state.model) == model.solved.key
+        self._key = self._state.model if same_design else case_key(model.solved.key, "")
         kind: type[Feed] = FileFeed if isinstance(turbine.source, FileSource) else StreamFeed
         self._feed = (kind if turbine.monitored else NoFeed)(run, turbine, self._state, model.screen)
 
@@ -180,7 +182,8 @@ class Step:
         conditions = Conditions.joined()
         if case.basis.borrows:
             end_ns = max(blank_ns or 0, windows[-1].end_ns if windows else began_ns)
-            conditions = self._conditions.between(began_ns - _OPEN_GAPS_NS, end_ns)
+            loaded_ns = min(began_ns, start.last_ns) if start else began_ns
+            conditions = self._conditions.between(loaded_ns - _OPEN_GAPS_NS, end_ns)
         return Stretch(windows, conditions, blank_ns, final)
 
     def _windows_ahead(self, from_ns: int, stop_ns: int, new: dict[int, StoredWindow]) -> list[StoredWindow]:

@@ -15,7 +15,6 @@ from functools import partial
 from typing import Any
 
 from basewatch.errors import BasewatchError
-from basewatch.pipeline.cores import all_cores as all_cores
 from basewatch.pipeline.cores import keep_process_to_one_core, on_one_thread
 
 Job = Callable[[], Any]

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from basewatch.block_sums import WINDOWS_PER_DAY
 from basewatch.clock import DAY_NS
 from basewatch.farm import Farm, Turbine, fingerprint
 from basewatch.ledger.bases import Basis, BasisRecord
@@ -30,9 +31,10 @@ from counting.turning import lean
 from counting.windows import Window
 from ingest import ReadError
 
-STEPS_NS = np.array([1, 6, 36, *(144 * days for days in (1, 7, 30, 90, 365, 1095, 2190, 4380))]) * WINDOW_NS
+_STEP_DAYS = 1, 7, 30, 90, 365, 1095, 2190, 4380
+STEPS_NS = np.array([WINDOW_NS, 6 * WINDOW_NS, 36 * WINDOW_NS, *(days * DAY_NS for days in _STEP_DAYS)])
 """The amounts of data at which the estimate is revised: 10 minutes, 1 and 6 hours, and then days."""
-_MOST_ROWS = 144 * 1095
+_MOST_ROWS = 1095 * WINDOWS_PER_DAY
 """SCADA is counted at every run, so its part in the basis ends sooner."""
 _NEARLY = 0.98
 """A record is a little short of its nominal length."""
@@ -64,7 +66,7 @@ class Estimator:
     def __init__(
         self, db: Database, farm: Farm, turbine: Turbine, spans: Spans, sound_ns: int, extreme_nm: float
     ) -> None:
-        self._db, self._farm, self._turbine, self._extreme_nm = db, farm, turbine, extreme_nm
+        self._farm, self._turbine, self._extreme_nm = farm, turbine, extreme_nm
         self._loads, self._step_ns = LoadRecord(db, turbine.id), _step_reached(sound_ns)
         self._from_sound = bool(self._step_ns)
         # A channel that is zero throughout leaves no sound time, and the other's loads are better than none.
@@ -122,9 +124,10 @@ class Estimator:
         trusted = own is not None and (given is None or days >= _TRUSTED_DAYS)
         future = own if trusted else fill
         parts = [spectrum.to_bytes() if spectrum else None for spectrum in (fill, future)]
+        content = [*parts, packed, source.encode(), bytes([self._from_sound])]
         return Basis(
             plan=self.plan,
-            key=hashlib.sha256(b"".join(filter(None, [*parts, packed, source.encode()]))).hexdigest()[:32],
+            key=hashlib.sha256(b"".join(filter(None, content))).hexdigest()[:32],
             until_ns=max(
                 part.until_ns for part in (self._own, *map(Portion.of_rows, (self._rows, self._paired)))
             ),
@@ -196,7 +199,7 @@ class Estimator:
         windows = [self._loads.windows(start, 1)[0].data for start in rows.start_ns.tolist()]
         if (rows.sector == UNKNOWN).all():
             rows.sector[:] = [lean(Window.from_bytes(data)) for data in windows]
-        return Library(windows, rows, weights), min(portion.days, len(severities) / 144 / _NEARLY)
+        return Library(windows, rows, weights), min(portion.days, len(severities) / WINDOWS_PER_DAY / _NEARLY)
 
     def _usable(self, portion: Portion) -> list[int]:
         """Windows with a faulty sensor are left out if there are others, and so are rare overloads.

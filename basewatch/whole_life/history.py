@@ -11,8 +11,9 @@ import numpy as np
 from assessment.fe.storage import archived, pack, unpack
 from assessment.fe.wear import Wear
 from assessment.foundation.events import Cracking, Strengthening
-from assessment.foundation.life import AsBuilt, FoundationLife
+from assessment.foundation.life import FoundationLife
 from assessment.foundation.outlook import Lives, Outlook
+from assessment.foundation.rating import Rating
 from assessment.foundation.result import MEASURES, Assessment, Estimated
 from basewatch import clock
 from basewatch.ledger.damage import END_OF_TIME, Checkpoint, Recorded
@@ -63,7 +64,7 @@ class History:
         if start:
             self._resume(start)
             return
-        self.life = FoundationLife(case.upkeep.design, AsBuilt.from_bytes(case.solved.as_built))
+        self.life = FoundationLife(case.upkeep.design, Rating.from_bytes(case.solved.as_built))
         self._residue, began_ns = Residue(), case.turbine.commissioned_ns
         self._tally = _Tally(began_ns, began_ns)
         self._until_ns, self.last_ns = -END_OF_TIME, 0
@@ -88,7 +89,7 @@ class History:
         series = self._residue.add_stored([window.data for window in windows])
         days = np.array([window.start_ns // clock.DAY_NS for window in windows])
         self.life = carried_through(self.life, series, days)
-        tally.range_sums = _with(tally.range_sums, [one.whole() for one in series])
+        tally.range_sums = _range_sums_after(tally.range_sums, [one.whole() for one in series])
         for window in windows:
             tally.covered_s += window.covered_ns / clock.SECOND_NS
             known_ns = window.sound_ns if self._case.basis.from_sound else window.covered_ns
@@ -155,12 +156,13 @@ class History:
         before = life.damage()
         life.apply(filling.blocks)
         added = {key: max(value - before[key], 0.0) for key, value in life.damage().items()}
+        sums = _range_sums_after(tally.range_sums, filling.blocks) if self._is_borrowed else tally.range_sums
         return replace(
             tally,
             gaps=[],
             filled_s=tally.filled_s + filling.seconds,
             beyond_s=tally.beyond_s + filling.beyond_seconds,
-            range_sums=_with(tally.range_sums, filling.blocks) if self._is_borrowed else tally.range_sums,
+            range_sums=sums,
             estimated={key: tally.estimated[key] + added[key] for key in MEASURES},
         )
 
@@ -190,7 +192,7 @@ class History:
         if with_forecast and self._case.future:
             result = self._with_forecast(result, self._case.future)
         seconds = tally.filled_s if self._is_borrowed else tally.covered_s
-        sums = zip(_SLOPES, _with(tally.range_sums, open_blocks), strict=True)
+        sums = zip(_SLOPES, _range_sums_after(tally.range_sums, open_blocks), strict=True)
         loads = {str(m): (max(totals) / seconds) ** (1 / m) for m, totals in sums if seconds}
         return Recorded(self.last_ns, result, loads)
 
@@ -256,7 +258,7 @@ def life_in(checkpoint: Checkpoint) -> FoundationLife:
     return FoundationLife.from_bytes(UPKEEP.validate_python(stored["upkeep"]).design_on(day), checkpoint.life)
 
 
-def _with(range_sums: list[list[float]], blocks: Sequence[Block]) -> list[list[float]]:
+def _range_sums_after(range_sums: list[list[float]], blocks: Sequence[Block]) -> list[list[float]]:
     added = Spectrum(tuple(blocks), 0.0)
     return [
         (sums + np.array(added.range_sums(m)) * 1e-6**m).tolist()

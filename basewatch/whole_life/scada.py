@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import binary_opening
 
+from basewatch.clock import DAY_NS
 from basewatch.whole_life.settings import Scada
 from counting.blocks import WINDOW_NS
 from ingest import ChannelSpec, ReadError, Record, UnitError, open_record
@@ -46,7 +47,7 @@ def read_scada(path: Path, scada: Scada, now_ns: int) -> ScadaRows:
     chunks = list(record.chunks([spec.column for spec in specs.values()]))
     times = np.concatenate([np.zeros(0, np.int64), *(chunk.times_ns for chunk in chunks)])
     values = np.concatenate([np.zeros((0, len(specs))), *(chunk.values for chunk in chunks)])
-    if len(times) and times.max() > now_ns + 144 * WINDOW_NS:
+    if len(times) and times.max() > now_ns + DAY_NS:
         raise ReadError(f"{path}: has rows over a day in the future: check day_first and timezone")
     columns = dict.fromkeys(("yaw", "power"), np.full(len(times), np.nan)) | dict(
         zip(specs, values.T, strict=True)

@@ -5,6 +5,7 @@ import pytest
 from pydantic import TypeAdapter
 from scipy.stats import norm
 
+from assessment.errors import SolverError
 from assessment.foundation import remaining_life
 from assessment.foundation.events import Event, Upkeep
 from assessment.foundation.life import FoundationLife, as_built
@@ -106,3 +107,24 @@ def test_the_range_is_the_log_normal_one_of_the_whole_life():
         wanted = 40 * np.exp(spread * norm.ppf([0.05, 0.5, 0.95])) - 11
         assert list(vars(remaining_life.quantiles(years, 100)).values()) == pytest.approx(wanted, rel=0.1)
     assert remaining_life.quantiles(lives.capacity, 20).p95 == 20
+
+
+def test_a_weak_side_ends_the_life_though_the_loads_lean_away_from_it(worn):
+    life = worn.copy()
+    while life.slices[0].state.bars["area"].min() > 0.85:
+        life.apply(along_x(115, 1e4))
+    capacities = life.assess().sector_capacities_mnm
+    (weak, _), (strong, sign) = sorted([(capacities[0], 1), (capacities[DIRECTIONS], -1)])
+    assert 0 < weak < 0.99 * strong
+    low, high = sorted([0.0, 2e7 * sign])
+    away = [Block(np.array([[low, high, 10, 3.0]]), low, high)] * DIRECTIONS
+    future = Future(away, lambda _: life.design, 1e9 * (weak + strong) / 2)
+    assert look_ahead(life.design, life.built, life.slices, future).expected.capacity < 0.1
+
+
+def test_damage_that_is_not_a_number_is_never_read_as_none(worn):
+    life = worn.copy()
+    life.apply(along_x(60, 1))
+    life.slices[0].wear.bars["code"][0] = np.nan
+    with pytest.raises(SolverError, match="miner_rebar"):
+        life.damage()

@@ -3,7 +3,8 @@ import pytest
 
 from assessment.codes import en1992, ople
 from assessment.foundation import plate_risk
-from assessment.foundation.life import AsBuilt, FoundationLife, as_built
+from assessment.foundation.life import FoundationLife, as_built
+from assessment.foundation.rating import Rating
 from counting.blocks import DIRECTIONS, Block
 
 COARSE = {"element_mm": 400}
@@ -32,7 +33,7 @@ def cycle_until_weakened(life, least, greatest, step, bearing_deg=0):
 @pytest.fixture(scope="module")
 def after(design):
     coarse = design(model=COARSE)
-    built = AsBuilt.from_bytes(as_built(coarse).to_bytes())
+    built = Rating.from_bytes(as_built(coarse).to_bytes())
 
     def life_after(*history):
         life = FoundationLife(coarse, built)

@@ -91,6 +91,20 @@ def test_an_interrupted_backlog_shows_no_capacity_and_the_next_run_finishes_it(n
     assert run_farm(interrupted.farm).problems == []
 
 
+def test_a_backlog_in_several_batches_keeps_the_history_before_it(site, monkeypatch):
+    site.record("a.csv", 0, 4200)
+    run_farm(site.farm)
+    site.record("b.csv", 86400, 87000)
+    run_farm(site.farm)
+    before = capacity_history(site.farm, "T1")
+    monkeypatch.setattr("basewatch.pipeline.bundles._BATCH_FILES", 1)
+    for first_s in 172800, 173400, 174000:
+        site.record(f"{first_s}.csv", first_s, first_s + 600)
+    run_farm(site.farm)
+    assert len(before) == 2
+    assert capacity_history(site.farm, "T1")[:-1] == before
+
+
 def test_a_solver_failure_is_never_a_capacity(site, cli, monkeypatch):
     site.record("a.csv", 0, 600)
     run_farm(site.farm)

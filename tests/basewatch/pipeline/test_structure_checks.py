@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 import pytest
 
-from basewatch import InputError, farm_alerts, reassess_farm, run_farm
+from basewatch import InputError, acknowledge_alert, farm_alerts, reassess_farm, run_farm
 from basewatch.ledger.database import open_ledger
 from basewatch.monitors import trends
 from tests.live_farm import MOMENTS, Samples, from_files, results, status_of, write_farm
@@ -102,6 +102,25 @@ def test_a_drop_in_frequency_and_a_rise_in_strain_alert_until_a_repair_resets_th
     assert alerts(repaired) == {}
     assert {monitor["level"] for monitor in monitors(repaired).values()} == {"no-data"}
     assert len(trends(repaired, "T1")[STIFFNESS]) == 13
+
+
+def test_a_loss_that_grows_beyond_belief_does_not_clear_its_alert(sound):
+    add_days(sound, steady_wind(), range(10, 13), stiffness=0.7)
+    before = alerts(sound)["stiffness_loss"]
+    acknowledge_alert(sound, before["id"], "operator")
+    add_days(sound, steady_wind(), range(13, 16), stiffness=0.05)
+    assert alerts(sound)["check_fault"]["level"] == "warning"
+    assert alerts(sound)["stiffness_loss"]["level"] == before["level"]
+
+
+def test_a_passing_loss_waits_to_be_seen_also_while_assessments_fail(sound, monkeypatch):
+    monkeypatch.setattr("basewatch.pipeline.step.replay", lambda *_: 1 / 0)
+    reassess_farm(sound)
+    for days, share in (range(10, 13), 0.7), (range(13, 16), 1.0):
+        for day in days:
+            to_parquet(steady_wind().day(day, stiffness=share), sound.folder / f"records/{day}.parquet")
+        run_farm(sound)
+        assert {"assessment_failed", "stiffness_loss"} <= alerts(sound).keys()
 
 
 def test_concrete_that_shortens_fast_is_given_a_short_life(tmp_path):

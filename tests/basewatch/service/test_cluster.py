@@ -334,4 +334,4 @@ def test_dask_is_needed_only_for_a_cluster(site):
         sys.modules["distributed"] = None
         main(["run", {str(site.folder)!r}, "--scheduler", "127.0.0.1:1"])"""
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, cwd=ROOT)
-    assert (done.returncode, "pip install 'basewatch[dask]'" in done.stderr) == (2, True), done.stderr
+    assert (done.returncode, "pip install '.[dask]'" in done.stderr) == (2, True), done.stderr

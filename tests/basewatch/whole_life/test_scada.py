@@ -9,7 +9,9 @@ from basewatch.demo.scada import Weather
 from basewatch.whole_life.scada import read_scada
 from basewatch.whole_life.settings import Scada
 from counting.blocks import WINDOW_NS
+from counting.windows import count_window, fragments
 from ingest import ReadError
+from tests.long_record import moved
 from tests.simulated_farm import RECORDS, START_NS, assessed, borrowing, scada, write_farm
 
 DAYS, SITE = 8, Site(0.08)
@@ -68,6 +70,25 @@ def test_a_gap_in_a_storm_is_filled_with_a_storm(tmp_path):
     found = assessed(farm, {"whole": windows + stormy} | dict.fromkeys(("A", "blind"), windows + stormy[-1:]))
     truth, informed, blind = (found[name]["damage"]["miner_rebar"] for name in ("whole", "A", "blind"))
     assert abs(informed - truth) < 0.5 * abs(blind - truth)
+
+
+def test_months_of_a_dead_sensor_are_filled_by_their_scada_wherever_a_run_ends(tmp_path):
+    results = []
+    for cut in True, False:
+        farm, _, windows = lending_farm(tmp_path / str(cut), {"A": RECORDS + scada("A")})
+        start_ns, count = windows[-1].end_ns, 144 * 80
+        Weather(start_ns, np.full(count, 10.0), np.full(count, 30.0)).write_scada(
+            farm.folder / "scada/A2.csv"
+        )
+        for day in range(80):
+            times = start_ns + 144 * day * WINDOW_NS + np.arange(3)
+            windows.append(count_window(next(fragments(times, np.full(3, np.nan), np.full(3, np.nan)))))
+        if cut:
+            assessed(farm, {"A": windows})
+        back = moved(windows[0], start_ns + count * WINDOW_NS)
+        found = assessed(farm, {"A": [back] if cut else [*windows, back]})["A"]
+        results.append({key: found[key] for key in KEYS})
+    assert results[0] == results[1]
 
 
 def test_a_borrower_without_loads_to_borrow_never_looks_sound(tmp_path):

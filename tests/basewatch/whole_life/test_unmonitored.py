@@ -127,6 +127,10 @@ def test_a_markov_matrix_fills_in_its_own_proportion_and_a_bad_one_changes_nothi
         sums.append(turbine["estimated"]["damage"]["miner_rebar"])
     assert turbine["estimated"]["source"] == "the Markov matrix"
     assert sums[1] == pytest.approx(3 * sums[0], rel=0.02, abs=0)
+    assert cli("report", site.folder, "--out", site.folder / "out").status == 0
+    assert any(
+        "Data behind it: given loads" in page.read_text() for page in site.folder.glob("out/**/*.html")
+    )
     site.edit('"MN*m"', '"kN*m"')
     assert "check their unit" in run_farm(site.farm).problems[0]
     assert farm_status(site.farm)[0]["capacity_mnm"] is None
