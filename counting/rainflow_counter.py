@@ -99,7 +99,7 @@ def _turning_points(
             finite, turns, rising = _turns(signal, i - 1, slope > 0)
             if finite:
                 while turns:
-                    at = i - 1 + np.int64(trailing_zeros(turns))
+                    at = i - 1 + int(np.int64(trailing_zeros(turns)))
                     values[_U(found)], indices[_U(found)] = signal[_U(at)], offset + at
                     found += 1
                     turns &= turns - _U(1)
@@ -188,7 +188,7 @@ def _pair_up(values: Floats, depth: int, finish: bool) -> tuple[Places, Places, 
         # The point goes on the stack, or with the next into a cycle. Both are written, and one is kept.
         stack[_U(depth)], levels[_U(depth)] = i, value
         firsts[_U(found)], seconds[_U(found)] = i, i + 1
-        pair = np.int64(paired[_U(i)])
+        pair = int(np.int64(paired[_U(i)]))
         i, depth, found = i + 1 + pair, depth + 1 - pair, found + pair
     for i in range(depth - 1 if finish else 0):
         firsts[found], seconds[found], halves[found] = stack[i], stack[i + 1], True
