@@ -108,7 +108,7 @@ def test_a_backlog_is_read_in_batches(site, reader, monkeypatch):
 
 
 def test_files_with_some_channels_are_joined_among_files_with_all(site, reader):
-    paths = [site.record(f"{name}.csv", 10 * at, 10) for at, name in enumerate("abd")]
+    paths = [site.record(f"{name}.csv", 10 * at, 10 * at + 10) for at, name in enumerate("abd")]
     rows = [line.split(",") for line in paths[1].read_text().splitlines()]
     for name, column in ("b", 1), ("c", 2):
         paths[1].with_stem(name).write_text("".join(f"{row[0]},{row[column]}\n" for row in rows))

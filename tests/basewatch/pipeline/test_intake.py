@@ -43,14 +43,28 @@ class Record:
         return receipts
 
 
+# One sample between two files may be taken for their join, as the next test shows.
+CUTS = st.sets(st.integers(1, 699) | st.integers(1401, ROWS - 1), max_size=8).filter(
+    lambda cuts: not any(cut + 1 in cuts for cut in cuts)
+)
+
+
 @settings(max_examples=60)
-@given(st.sets(st.integers(1, 699) | st.integers(1401, ROWS - 1), max_size=8), st.integers(1, 4), st.data())
+@given(CUTS, st.integers(1, 4), st.data())
 def test_any_split_into_files_in_any_order_over_any_runs_gives_the_same_windows(cuts, per_run, data):
     files = data.draw(st.permutations(list(pairwise([0, *sorted(cuts), ROWS]))))
     record = Record()
     for n in range(0, len(files), per_run):
         record.run(*(chunks(*file) for file in files[n : n + per_run]))
     assert record.windows == WHOLE
+
+
+@pytest.mark.parametrize(("late_rows", "skipped"), [(1, 1), (2, 0)])
+def test_a_late_file_is_reported_as_skipped_if_its_neighbours_lie_within_two_seconds(late_rows, skipped):
+    record = Record()
+    record.run(chunks(0, 300), chunks(300 + late_rows, ROWS))
+    (receipt,) = record.run(chunks(300, 300 + late_rows))
+    assert (receipt.skipped, record.windows == WHOLE) == (skipped, not skipped)
 
 
 def test_overlaps_are_skipped_and_counted():
