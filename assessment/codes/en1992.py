@@ -39,9 +39,9 @@ def bar_life(
     """N = N* (range at N* / range)^k (6.8.4). The curve has no cut-off."""
     if stress_range <= 0.0:
         return math.inf
-    return knee_cycles * (knee_range / stress_range) ** (
-        slope_above if stress_range > knee_range else slope_below
-    )
+    ratio, slope = knee_range / stress_range, slope_above if stress_range > knee_range else slope_below
+    # The code's slopes are whole numbers, and such a power is several times quicker.
+    return knee_cycles * (ratio ** int(slope) if slope == int(slope) else ratio**slope)
 
 
 def concrete_fatigue_strength(fck: float) -> float:

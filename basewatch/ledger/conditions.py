@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from basewatch.clock import SECOND_NS
-from basewatch.ledger.database import Database, put
-from basewatch.spans import Span
+from basewatch.clock import DAY_NS, SECOND_NS
+from basewatch.ledger.database import Database, plain_rows, put
+from basewatch.spans import Span, Spans
 from counting.blocks import WINDOW_NS
 from counting.conditions import Conditions
 
@@ -36,11 +36,18 @@ class ConditionRecord:
         """The rows in this time. Their neighbours outside it tell which are starts and stops."""
         query = f"{_ROWS} AND start_ns BETWEEN ? AND ? ORDER BY start_ns LIMIT ?"
         bounds = start_ns - WINDOW_NS, stop_ns + WINDOW_NS, limit + 2 if limit >= 0 else -1
-        found = self.db.execute(query, (self.turbine, *bounds)).fetchall()
+        found = plain_rows(self.db, query, (self.turbine, *bounds)).fetchall()
         starts, *columns = list(zip(*found, strict=True)) or [()] * 4
         rows = Conditions.of(np.array(starts, np.int64), *(np.array(c, np.float64) for c in columns))
         rows = rows[(rows.start_ns >= start_ns) & (rows.start_ns < stop_ns)]
         return rows[:limit] if limit >= 0 else rows
+
+    def around(self, spans: Iterable[Span]) -> Conditions:
+        """At least the rows that touch these spans, in order and each once."""
+        wanted = Spans()
+        for start_ns, stop_ns in spans:
+            wanted.add(start_ns - WINDOW_NS, stop_ns, bridge_ns=DAY_NS)
+        return Conditions.joined([self.between(*span) for span in wanted.pairs()])
 
     def first(self, count: int, spans: Sequence[Span] = ((0, 2**62),)) -> Conditions:
         """The first so many rows within these spans."""

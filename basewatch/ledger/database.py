@@ -1,7 +1,7 @@
 """Opening the ledger, locking it against other runs, and writing to it all or nothing."""
 
 import sqlite3
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager
 from pathlib import Path
 from typing import Any
@@ -75,6 +75,13 @@ def put(db: Database, table: str, row: Mapping[str, Any]) -> None:
     """Insert a row, or replace the one with its key. Table and column names come from the code alone."""
     marks = ", ".join("?" * len(row))
     db.execute(f"INSERT OR REPLACE INTO {table} ({', '.join(row)}) VALUES ({marks})", tuple(row.values()))
+
+
+def plain_rows(db: Database, query: str, values: Sequence[Any]) -> sqlite3.Cursor:
+    """Rows as tuples, which are quicker to make and to unpack than rows with names."""
+    cursor = db.cursor()
+    cursor.row_factory = None
+    return cursor.execute(query, values)
 
 
 def _connect(location: Path | str) -> Database:

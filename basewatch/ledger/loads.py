@@ -9,7 +9,7 @@ from typing import NamedTuple
 from basewatch.block_sums import BlockSums
 from basewatch.ledger.checks import Readings
 from basewatch.ledger.damage import END_OF_TIME
-from basewatch.ledger.database import Database, put
+from basewatch.ledger.database import Database, plain_rows, put
 from basewatch.ledger.quality import QualityRecord
 from basewatch.ledger.turbines import TurbineState
 from basewatch.spans import Span, Spans
@@ -94,7 +94,8 @@ class LoadRecord:
         return [start for (start,) in rows]
 
     def windows(self, from_ns: int, limit: int = -1, stop_ns: int = END_OF_TIME) -> list[StoredWindow]:
-        rows = self.db.execute(
+        rows = plain_rows(
+            self.db,
             f"SELECT {_COLUMNS} FROM windows WHERE turbine = ? AND start_ns >= ? AND start_ns < ? "
             "ORDER BY start_ns LIMIT ?",
             (self.turbine, from_ns, stop_ns, limit),
@@ -104,7 +105,7 @@ class LoadRecord:
     def summaries(self) -> Iterator[Summary]:
         """Of each window that covers some time, in order."""
         query = f"SELECT {', '.join(Summary._fields)} FROM windows WHERE turbine = ? AND covered_ns"
-        with closing(self.db.execute(f"{query} ORDER BY start_ns", (self.turbine,))) as rows:
+        with closing(plain_rows(self.db, f"{query} ORDER BY start_ns", (self.turbine,))) as rows:
             yield from map(Summary._make, rows)
 
     def last_start_ns(self) -> int:

@@ -42,15 +42,15 @@ class Replayed:
 def replay(case: Case, start: Checkpoint | None, stretch: Stretch, data_until_ns: int) -> Replayed:
     history, result = History(case, start, stretch.conditions), Replayed()
 
-    def record(time_ns: int) -> None:
+    def record(history: History, time_ns: int) -> None:
         with suppress(SolverError):  # The history goes without this point. Today's capacity stands alone.
             result.assessments.append(replace(history.assess(), data_until_ns=time_ns))
 
-    def on_month(time_ns: int) -> None:
+    def on_month(history: History, time_ns: int) -> None:
         """A point for the history when a year ends or, near the end of the record, a quarter."""
         month = clock.from_ns(time_ns).month
         if month == 1 or (month % 3 == 1 and data_until_ns - time_ns < _QUARTERLY_NS):
-            record(history.last_ns)
+            record(history, history.last_ns)
 
     history.on_month, history.on_event = on_month, record
     periods = _by_period(case, stretch.windows)

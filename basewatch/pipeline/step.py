@@ -27,6 +27,7 @@ from basewatch.pipeline.stream_feed import StreamFeed
 from basewatch.pipeline.workers import Job, Task
 from basewatch.whole_life.basis import Estimator
 from basewatch.whole_life.case import Case
+from basewatch.whole_life.history import unfilled_in
 from basewatch.whole_life.reach import data_until_ns
 from counting.conditions import Conditions
 from ingest import ReadError
@@ -34,8 +35,6 @@ from ingest import ReadError
 _NOTES_KEPT = 20
 _STRETCH_WINDOWS = 8000
 """A job takes windows to the end of the month in which it has this many."""
-_OPEN_GAPS_NS = 62 * clock.DAY_NS
-"""How far back from a checkpoint's last loads the gaps may lie that it has yet to fill."""
 
 
 class _JobFailed(Exception):
@@ -182,8 +181,7 @@ class Step:
         conditions = Conditions.joined()
         if case.basis.borrows:
             end_ns = max(blank_ns or 0, windows[-1].end_ns if windows else began_ns)
-            loaded_ns = min(began_ns, start.last_ns) if start else began_ns
-            conditions = self._conditions.between(loaded_ns - _OPEN_GAPS_NS, end_ns)
+            conditions = self._conditions.around([*(unfilled_in(start) if start else ()), (began_ns, end_ns)])
         return Stretch(windows, conditions, blank_ns, final)
 
     def _windows_ahead(self, from_ns: int, stop_ns: int, new: dict[int, StoredWindow]) -> list[StoredWindow]:

@@ -53,13 +53,14 @@ class History:
 
     `last_ns` is how far the loads reach, measured or estimated. It is 0 while there are none.
     `on_month` is told the start of each month as it is reached. `on_event` is called before and after each
-    day's events, with the time that the state stands for.
+    day's events, with the time that the state stands for. Both are passed the history: a callback that held
+    it would keep its arrays in memory until the next full garbage collection.
     """
 
     def __init__(self, case: Case, start: Checkpoint | None, conditions: Conditions) -> None:
         self._case, self._conditions = case, conditions
-        self.on_month: Callable[[int], None] = lambda _: None
-        self.on_event: Callable[[int], None] = lambda _: None
+        self.on_month: Callable[[History, int], None] = lambda *_: None
+        self.on_event: Callable[[History, int], None] = lambda *_: None
         self._outlook: Outlook | None = None
         if start:
             self._resume(start)
@@ -125,14 +126,14 @@ class History:
                 return
             self._tally = tally = self._filled(self.life)
             if stop_ns == month_ns and self.last_ns:
-                self.on_month(stop_ns)
+                self.on_month(self, stop_ns)
             before, tally.stopped_ns = self.day, stop_ns
             told = self.last_ns and any(event.date == self.day for event in upkeep.events)
             if told:
-                self.on_event(self.last_ns)
+                self.on_event(self, self.last_ns)
             self._change(before, self.day)
             if told:
-                self.on_event(max(self.last_ns, stop_ns))
+                self.on_event(self, max(self.last_ns, stop_ns))
             self._drop_anchor()
 
     @property
@@ -256,6 +257,12 @@ def life_in(checkpoint: Checkpoint) -> FoundationLife:
     stored = json.loads(checkpoint.tally)
     day = clock.from_ns(stored["tally"]["stopped_ns"]).date()
     return FoundationLife.from_bytes(UPKEEP.validate_python(stored["upkeep"]).design_on(day), checkpoint.life)
+
+
+def unfilled_in(checkpoint: Checkpoint) -> list[Span]:
+    """The time before it that a history resumed from it may yet fill."""
+    tally = _Tally(**json.loads(checkpoint.tally)["tally"])
+    return [*tally.gaps, (min(tally.now_ns, checkpoint.until_ns), checkpoint.until_ns)]
 
 
 def _range_sums_after(range_sums: list[list[float]], blocks: Sequence[Block]) -> list[list[float]]:

@@ -1,5 +1,6 @@
 """Whole runs, through the real assessment on a coarse mesh."""
 
+import gc
 import shutil
 from itertools import pairwise
 
@@ -11,6 +12,7 @@ from assessment.foundation.life import FoundationLife
 from basewatch import InputError, capacity_history, farm_alerts, farm_status, reassess_farm, run_farm
 from basewatch.ledger.database import open_ledger
 from basewatch.pipeline.simulated import store_simulated_history
+from basewatch.whole_life.history import History
 from counting.windows import count_window, fragments, scaled_window
 
 
@@ -103,6 +105,18 @@ def test_a_backlog_in_several_batches_keeps_the_history_before_it(site, monkeypa
     run_farm(site.farm)
     assert len(before) == 2
     assert capacity_history(site.farm, "T1")[:-1] == before
+
+
+def test_a_run_leaves_no_model_state_to_the_garbage_collector(site):
+    site.record("a.csv")
+    gc.collect()
+    before = {id(found) for found in gc.get_objects() if isinstance(found, History)}
+    gc.disable()
+    try:
+        assert run_farm(site.farm).problems == []
+        assert {id(found) for found in gc.get_objects() if isinstance(found, History)} <= before
+    finally:
+        gc.enable()
 
 
 def test_a_solver_failure_is_never_a_capacity(site, cli, monkeypatch):
