@@ -25,6 +25,7 @@ from basewatch.pipeline.feed import Run, RunResult
 from basewatch.pipeline.step import Step
 from basewatch.pipeline.workers import Progress, Task
 from basewatch.whole_life.basis import unusable_given_loads
+from basewatch.whole_life.settings import BorrowedSource
 
 
 def run_farm(
@@ -96,8 +97,12 @@ def _run(farm: Farm, count: int, scheduler: str | None, progress: Progress | Non
                 step = Step(run, turbine, models[turbine.id], upkeeps[turbine.id])
                 yield from step.task(take_in=not (plan.reassess or refusal), refusal=refusal)
 
-            for monitored in (True, False):  # Those that borrow need their lenders up to date.
-                workers.drive(task(turbine) for turbine in farm.turbines if turbine.monitored is monitored)
+            monitored = {turbine.id: task(turbine) for turbine in farm.turbines if turbine.monitored}
+            borrowers: dict[Task, list[Task]] = {lender: [] for lender in monitored.values()}
+            for turbine in farm.turbines:
+                if isinstance(turbine.source, BorrowedSource):
+                    borrowers[monitored[turbine.source.turbine]].append(task(turbine))
+            workers.drive(monitored.values(), followers=borrowers)
     run.result.notes += workers.notes
     return run.result
 

@@ -9,7 +9,7 @@ import os
 import signal
 import threading
 from collections import deque
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Mapping
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
 from functools import partial
 from typing import Any
@@ -46,25 +46,35 @@ class Workers:
     def close(self) -> None:
         self._close_pool()
 
-    def drive(self, tasks: Iterable[Task]) -> None:
-        """Run all tasks to their end, with no more of them under way than there is room for."""
+    def drive(self, tasks: Iterable[Task], followers: Mapping[Task, Iterable[Task]] | None = None) -> None:
+        """Run all tasks to their end, with no more of them under way than there is room for.
+
+        A task's `followers` join the queue once it has ended.
+        """
         waiting = deque(tasks)
         ready: list[tuple[Task, Job]] = []
         running: dict[Future[Any], tuple[Task, Job]] = {}
+
+        def resume(task: Task, outcome: Callable[[], Any]) -> None:
+            try:
+                ready.append((task, _next_job(task, outcome)))
+            except StopIteration:
+                waiting.extend((followers or {}).get(task, ()))
+
         while waiting or ready or running:
             while waiting and len(ready) + len(running) < self._room():
-                ready += _resume(waiting.popleft(), lambda: None)
+                resume(waiting.popleft(), lambda: None)
             if len(ready) == 1 and not running and self._does_itself():
                 task, job = ready.pop()
-                ready += _resume(task, partial(on_one_thread, job))
+                resume(task, partial(on_one_thread, job))
                 continue
             running |= {self._submit(job): (task, job) for task, job in ready}
-            ready = []
+            ready.clear()
             for future in wait(running, _LOOK_FOR_ROOM_S, FIRST_COMPLETED).done:
                 task, job = running.pop(future)
                 # A dying worker takes all running jobs with it. Alone, each shows whether it was the cause.
                 lost = isinstance(future.exception(), BrokenExecutor)
-                ready += _resume(task, partial(_run_alone, job) if lost else future.result)
+                resume(task, partial(_run_alone, job) if lost else future.result)
 
     def _room(self) -> int:
         return self._count
@@ -88,15 +98,12 @@ class Workers:
         return self._pool.submit(on_one_thread, job)
 
 
-def _resume(task: Task, outcome: Callable[[], Any]) -> list[tuple[Task, Job]]:
+def _next_job(task: Task, outcome: Callable[[], Any]) -> Job:
     try:
         resume = partial(task.send, outcome())
     except Exception as error:
         resume = partial(task.throw, error)
-    try:
-        return [(task, resume())]
-    except StopIteration:
-        return []
+    return resume()
 
 
 def _run_alone(job: Job) -> Any:

@@ -119,6 +119,7 @@ def copied(farm, folder, turbines):
     for name in names[1:]:
         (folder / "records" / name).mkdir()
     copy = write_farm(folder, {name: tables_of(name) for name in names}, 300, farm.turbines[0].commissioned)
+    shutil.copy(farm.folder / "design.toml", folder)
     with closing(sqlite3.connect(copy.ledger_path)) as db, db:
         multiply(db, MODEL, names[1:])
     return copy

@@ -21,11 +21,21 @@ CASES = {
 }
 
 
-def measure(farm, site, days, scratch):
+def weaken(farm):
+    """Thinner bottom bars, which the failing case's loads break within its twenty years."""
+    design = farm.folder / "design.toml"
+    design.write_text(design.read_text().replace("diameter_mm = 32", "diameter_mm = 30"))
+
+
+def measure(farm, site, days, fails, scratch):
+    if fails:
+        weaken(farm)
+    cost_of("run", farm.folder)  # Takes in the SCADA.
     print(f"  reassess: {cost_of('reassess', farm.folder)}", flush=True)
     (turbine,) = farm_status(farm)
     ends = [point.time.date() for point in capacity_history(farm, MODEL) if not point.capacity_mnm]
     print(f"  capacity {turbine['capacity_ratio']:.1%}" + (f", failed by {ends[0]}" if ends else ""))
+    assert bool(ends) == fails
     print(f"  ledger: {farm.ledger_path.stat().st_size / 1e6 * 365.25 / days:.0f} MB a year")
     copy = copied(farm, scratch / "copy", 1)
     for name, cost in scheduled_steps(copy, site):
@@ -43,7 +53,7 @@ def main():
         for name in given.case:
             print(name, flush=True)
             farm = monitored_farm((given.folder or Path(scratch)) / name, *CASES[name])
-            measure(farm, *CASES[name], Path(scratch))
+            measure(farm, *CASES[name], name == "failing", Path(scratch))
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 import math
 import os
+import time
 from contextlib import closing
 from functools import partial
 
@@ -36,6 +37,27 @@ def test_a_job_that_raises_or_ends_its_process_stops_no_other():
     assert found[0] == ["WorkerError", 3]
     assert found[1][0] != os.getpid()
     assert [found[1][1], *found[2]] == [3, "ValueError", 3]
+
+
+def test_a_follower_waits_for_its_own_task_and_for_no_other():
+    log = []
+
+    def task(name, jobs):
+        log.append(f"{name} begins")
+        for _ in range(jobs):
+            yield os.getpid
+        log.append(f"{name} ends")
+
+    def until_the_follower_ends():
+        deadline = time.monotonic() + 60
+        while "follower ends" not in log and time.monotonic() < deadline:
+            yield os.getpid
+        log.append("other ends")
+
+    leader = task("leader", 3)
+    with closing(Workers(2)) as workers:
+        workers.drive([leader, until_the_follower_ends()], {leader: [task("follower", 1)]})
+    assert log == ["leader begins", "leader ends", "follower begins", "follower ends", "other ends"]
 
 
 def test_a_worker_computes_on_one_thread_whatever_the_environment_says(monkeypatch):
