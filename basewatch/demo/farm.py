@@ -167,12 +167,15 @@ def _write_designs(folder: Path) -> None:
     reference = template("reference.toml")
     lighter = reference.replace("Reference design", "Simulated design with lighter bottom bars")
     lighter = "# A simulated design with too little bottom steel.\n" + lighter[lighter.index("kind =") :]
-    for name, diameter in LIGHTER_BARS.items():
-        lighter = re.sub(
-            rf'("{name}".*?diameter_mm = )\d+', rf"\g<1>{diameter}", lighter, count=1, flags=re.DOTALL
-        )
-    for name, text in (("reference", reference), ("lighter", lighter)):
+    for name, text in (("reference", reference), ("lighter", with_bars(lighter, LIGHTER_BARS))):
         (folder / f"{name}.toml").write_text(text, encoding="utf-8")
+
+
+def with_bars(design: str, diameters_mm: dict[str, int]) -> str:
+    """The text of a design file, with other diameters in the named layers."""
+    for name, diameter in diameters_mm.items():
+        design = re.sub(rf'(?s)("{name}".*?diameter_mm = )\d+', rf"\g<1>{diameter}", design, count=1)
+    return design
 
 
 def _simulate(folder: Path, seed: int, scenario: Scenario, records_from: int) -> tuple[int, list[Window]]:

@@ -102,15 +102,25 @@ def _structure(damage: DamageRecord, record: LoadRecord, turbine: Turbine, now: 
     )
 
 
+def end_of_life(forecast: Forecast) -> str:
+    """One end is named alone only if it comes first in both the figures that the alert quotes."""
+    capacity, code = forecast.capacity_life_years, forecast.code_life_years
+    by_capacity = f"the capacity falls under the required {forecast.required_capacity_mnm:.1f} MN*m"
+    by_code = "a code damage sum reaches 1"
+    if capacity.p05 <= code.p05 and capacity.p50 <= code.p50:
+        return by_capacity
+    if code.p05 <= capacity.p05 and code.p50 <= capacity.p50:
+        return by_code
+    return f"{by_capacity} or {by_code}"
+
+
 def _life(forecast: Forecast) -> Life:
-    end = f"the capacity falls under the required {forecast.required_capacity_mnm:.1f} MN*m"
-    if forecast.code_life_years.p05 < forecast.capacity_life_years.p05:
-        end = "a code damage sum reaches 1"
     years = forecast.life_years
     # On under a day of data the range is so wide that its p05 would alarm for any turbine.
     judged = years.p50 if (forecast.basis_days or math.inf) < 1 else years.p05
     # A life that is capped at the horizon is not known to be that short.
-    return Life(judged if judged < forecast.horizon_years else math.inf, years.p05, years.p50, end)
+    judged = judged if judged < forecast.horizon_years else math.inf
+    return Life(judged, years.p05, years.p50, end_of_life(forecast))
 
 
 def _loads(record: QualityRecord, baseline: Assessment, scales: rules.Scales) -> Loads:

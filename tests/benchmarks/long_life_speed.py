@@ -11,6 +11,7 @@ import tempfile
 from pathlib import Path
 
 from basewatch import capacity_history, farm_status
+from basewatch.demo.farm import with_bars
 from basewatch.demo.loads import Site
 from tests.benchmarks.farms import MODEL, copied, cost_of, monitored_farm, scheduled_steps
 
@@ -19,17 +20,13 @@ CASES = {
     "sound": (Site(0.14), 7305),
     "failing": (Site(0.2, imbalance=16.5e6), 7305),
 }
-
-
-def weaken(farm):
-    """Thinner bottom bars, which the failing case's loads break within its twenty years."""
-    design = farm.folder / "design.toml"
-    design.write_text(design.read_text().replace("diameter_mm = 32", "diameter_mm = 30"))
+FAILING_BARS = {"bottom radial bars": 29, "bottom ring bars": 22, "bottom central grid": 26}
 
 
 def measure(farm, site, days, fails, scratch):
     if fails:
-        weaken(farm)
+        design = farm.folder / "design.toml"
+        design.write_text(with_bars(design.read_text(), FAILING_BARS))
     cost_of("run", farm.folder)  # Takes in the SCADA.
     print(f"  reassess: {cost_of('reassess', farm.folder)}", flush=True)
     (turbine,) = farm_status(farm)
