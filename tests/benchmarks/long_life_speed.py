@@ -20,7 +20,7 @@ CASES = {
     "sound": (Site(0.14), 7305),
     "failing": (Site(0.2, imbalance=16.5e6), 7305),
 }
-FAILING_BARS = {"bottom radial bars": 29, "bottom ring bars": 22, "bottom central grid": 26}
+FAILING_BARS = {"bottom radial bars": 26, "bottom ring bars": 18, "bottom central grid": 22}
 
 
 def measure(farm, site, days, fails, scratch):

@@ -16,14 +16,17 @@ from basewatch.demo.loads import Site
 from basewatch.pipeline.designs import read_designs
 from basewatch.whole_life.merging import carried_through
 from counting.history import Residue
+from counting.turning import resized
 from tests.long_record import A_DAY, ten_minute_windows
 from tests.simulated_farm import RECORDS, START_NS, write_farm
 
 CASES = {
     "sound": (Site(0.14), 91),
     "cracked": (Site(0.2, imbalance=16.5e6), 91),
-    "failing": (Site(0.2, imbalance=45e6), 182),
+    "extreme": (Site(0.2, imbalance=45e6), 182),
 }
+NUDGES = 0.999, 1.001, 1.002
+"""Factors on the extreme loads, to show how far the damage moves for reasons other than merging."""
 
 
 def singly(life, windows):
@@ -55,6 +58,9 @@ def main():
             figures.append(life.damage() | {"cycles": cycles, "capacity": life.assess().capacity_mnm})
             print(f"{name}, {way.__name__}: {seconds:.0f} s", {k: f"{v:.4g}" for k, v in figures[-1].items()})
         print("  ratios:", {k: round(figures[1][k] / v, 4) for k, v in figures[0].items() if v}, flush=True)
+        for factor in NUDGES if name == "extreme" else ():
+            damage = merged(new, [resized(window, factor) for window in windows]).damage()
+            print(f"  merged, loads x {factor}:", {k: round(v / figures[0][k], 4) for k, v in damage.items()})
 
 
 if __name__ == "__main__":
