@@ -21,7 +21,7 @@ def demo(
     from basewatch.pipeline.cores import all_cores
     from basewatch.terminal import say, showing_progress
 
-    say("This takes about two minutes, and a little more the first time, which compiles the FE model.")
+    say("This takes two or three minutes. The first run also compiles the FE model.")
     workers = workers or all_cores()
     with showing_progress() as progress:
         farm = build_demo(folder, progress, workers)

@@ -1,6 +1,6 @@
 """Counting speed beside `rainflow` and, if it is installed, pyLife; and the cost of a window.
 
-Run with `python tests/benchmarks/counting_speed.py`. The loads are simulated.
+Run with `python -m tests.benchmarks.counting_speed`. The loads are simulated.
 """
 
 import importlib.util
