@@ -47,11 +47,7 @@ class Residue:
     def add_stored(self, windows: Sequence[bytes]) -> tuple[Series, ...]:
         """As `add` for each of these stored windows in turn, with a series of blocks for each direction."""
         columns = Columns.of(windows)
-        counted = [
-            # Copies, since the points may be read-only, for which numba would compile a second time.
-            _carry_through(loads.copy(), times.copy(), *columns, direction)
-            for direction, (loads, times) in enumerate(self._points)
-        ]
+        counted = [_carry_through(*past, *columns, direction) for direction, past in enumerate(self._points)]
         self._points = [(loads, times) for *_, loads, times in counted]
         return tuple(Series(cells, ends, extremes) for cells, ends, extremes, *_ in counted)
 

@@ -35,7 +35,8 @@ class Format:
             offset = 4 * len(lengths)
             for length, dtype in zip(lengths, map(np.dtype, self.dtypes), strict=True):
                 planes = np.ndarray((length, dtype.itemsize), np.uint8, body, offset, (1, length))
-                columns.append(planes.ravel().view(dtype))
+                # Always a copy. For a read-only view, numba would compile its kernels a second time.
+                columns.append(planes.flatten().view(dtype))
                 offset += planes.size
         except (struct.error, TypeError, ValueError) as error:
             raise ValueError(f"the stored {self.name} is damaged: {error}") from None
