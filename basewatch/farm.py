@@ -111,9 +111,14 @@ class Turbine(Table):
         return self
 
     @property
+    def lender(self) -> str | None:
+        """The id of the turbine whose loads it borrows."""
+        return self.source.turbine if isinstance(self.source, BorrowedSource) else None
+
+    @property
     def monitored(self) -> bool:
         """Whether it has load records of its own."""
-        return not isinstance(self.source, BorrowedSource)
+        return self.lender is None
 
     @property
     def channels(self) -> LoadChannels:
@@ -183,9 +188,9 @@ class FarmFile(Table):
         )
         lenders = {turbine.id for turbine in turbines if turbine.monitored and turbine.scada}
         for turbine in turbines:
-            if isinstance(turbine.source, BorrowedSource) and turbine.source.turbine not in lenders:
+            if turbine.lender is not None and turbine.lender not in lenders:
                 raise ValueError(
-                    f"{turbine.id} borrows from {turbine.source.turbine!r}, which must be a turbine of "
+                    f"{turbine.id} borrows from {turbine.lender!r}, which must be a turbine of "
                     "this farm with load records and a [turbines.scada] table"
                 )
         return turbines

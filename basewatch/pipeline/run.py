@@ -25,7 +25,6 @@ from basewatch.pipeline.feed import Run, RunResult
 from basewatch.pipeline.step import Step
 from basewatch.pipeline.workers import Progress, Task
 from basewatch.whole_life.basis import unusable_given_loads
-from basewatch.whole_life.settings import BorrowedSource
 
 
 def run_farm(
@@ -100,8 +99,8 @@ def _run(farm: Farm, count: int, scheduler: str | None, progress: Progress | Non
             monitored = {turbine.id: task(turbine) for turbine in farm.turbines if turbine.monitored}
             borrowers: dict[Task, list[Task]] = {lender: [] for lender in monitored.values()}
             for turbine in farm.turbines:
-                if isinstance(turbine.source, BorrowedSource):
-                    borrowers[monitored[turbine.source.turbine]].append(task(turbine))
+                if turbine.lender is not None:
+                    borrowers[monitored[turbine.lender]].append(task(turbine))
             workers.drive(monitored.values(), followers=borrowers)
     run.result.notes += workers.notes
     return run.result

@@ -21,7 +21,7 @@ from basewatch.ledger.loads import LoadRecord, StoredWindow
 from basewatch.pipeline.workers import Job
 from basewatch.spans import Spans
 from basewatch.whole_life.given_loads import given_paths, given_spectrum
-from basewatch.whole_life.settings import BorrowedSource, Markov
+from basewatch.whole_life.settings import Markov
 from counting.blocks import DIRECTIONS, WINDOW_NS
 from counting.conditions import UNKNOWN, Conditions
 from counting.history import Residue
@@ -76,8 +76,7 @@ class Estimator:
         if turbine.scada:
             self._row_count = _rows_reached(self._conditions.count(_MOST_ROWS))
             self._paired_count = _rows_reached(self._conditions.count(_MOST_ROWS, self._spans))
-        source = turbine.source
-        self._lender = source.turbine if isinstance(source, BorrowedSource) else None
+        self._lender = turbine.lender
         self._lent = BasisRecord(db, self._lender).load() if self._lender else None
 
     @cached_property

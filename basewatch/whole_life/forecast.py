@@ -17,7 +17,6 @@ from assessment.foundation.result import MEASURES, Assessment, Forecast
 from basewatch import clock
 from basewatch.whole_life.case import Case
 from basewatch.whole_life.given_loads import YEAR_S
-from basewatch.whole_life.settings import BorrowedSource
 from counting.spectrum import Spectrum
 
 YEAR_NS = YEAR_S * clock.SECOND_NS
@@ -86,6 +85,6 @@ def _uncertainty(case: Case, now: Assessment) -> remaining_life.Uncertainty:
     ]
     return remaining_life.Uncertainty(
         case.settings.gain_uncertainty_percent / 100,
-        remaining_life.load_scatter(case.basis.days, isinstance(case.turbine.source, BorrowedSource)),
+        remaining_life.load_scatter(case.basis.days, not case.turbine.monitored),
         min(max(shares), 1.0),
     )
