@@ -36,7 +36,7 @@ def rows(path):
 
 
 def unpacked(folder):
-    packed = Path(__file__).with_name("ledgers") / "version-1.sqlite.gz"
+    packed = Path(__file__).with_name("version-1.sqlite.gz")
     (folder / "old.sqlite").write_bytes(gzip.decompress(packed.read_bytes()))
     return folder / "old.sqlite"
 

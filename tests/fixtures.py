@@ -1,3 +1,5 @@
+"""Fixtures for tests of the application: a small farm, the command line, and a webhook."""
+
 import json
 from dataclasses import dataclass
 
