@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from alerts.check_rules import check_fault, check_findings
 from alerts.data_rules import FAULT_NAMES, data_conditions
 from alerts.facts import Condition, Facts, Loads, Peak, Structure, first_few, minute
 from alerts.levels import Level
+from alerts.shm_rules import check_fault, check_findings
 from alerts.thresholds import Scale
 
 Scales = Mapping[str, Scale]

@@ -4,13 +4,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from basewatch.alerting import acknowledge_alert, farm_alerts
+    from basewatch.config.farm import load_farm
     from basewatch.errors import BasewatchError, InputError
-    from basewatch.farm import load_farm
     from basewatch.pipeline.run import reassess_farm, run_farm
+    from basewatch.pipeline.what_if import what_if
     from basewatch.report.write import write_report
-    from basewatch.status import capacity_history, farm_status
-    from basewatch.whole_life.what_if import what_if
+    from basewatch.results.alerts import acknowledge_alert, farm_alerts
+    from basewatch.results.status import capacity_history, farm_status
     from counting.rainflow_counter import Rainflow
 
 __all__ = [
@@ -33,14 +33,14 @@ _MODULES = {
     "BasewatchError": "basewatch.errors",
     "InputError": "basewatch.errors",
     "Rainflow": "counting.rainflow_counter",
-    "acknowledge_alert": "basewatch.alerting",
-    "capacity_history": "basewatch.status",
-    "farm_alerts": "basewatch.alerting",
-    "farm_status": "basewatch.status",
-    "load_farm": "basewatch.farm",
+    "acknowledge_alert": "basewatch.results.alerts",
+    "capacity_history": "basewatch.results.status",
+    "farm_alerts": "basewatch.results.alerts",
+    "farm_status": "basewatch.results.status",
+    "load_farm": "basewatch.config.farm",
     "reassess_farm": "basewatch.pipeline.run",
     "run_farm": "basewatch.pipeline.run",
-    "what_if": "basewatch.whole_life.what_if",
+    "what_if": "basewatch.pipeline.what_if",
     "write_report": "basewatch.report.write",
 }
 

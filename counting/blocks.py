@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 WINDOW_NS = 600 * 10**9
 """The length of a window. Windows start at multiples of it since 1970-01-01T00:00Z."""
 
+WINDOWS_PER_DAY = 144
+
 SECTORS = 12
 DIRECTIONS = SECTORS // 2
 """Opposite sectors share one count: direction k is sector 30k degrees when positive, 30k + 180 when not."""

@@ -11,7 +11,7 @@ from numba import njit
 from numpy.typing import NDArray
 
 from counting.blocks import COUNT, MAXIMUM, MINIMUM, PERIOD
-from counting.fragment import Loads, Times
+from counting.partial_window import Loads, Times
 
 Cells = NDArray[np.float64]
 Positions = NDArray[np.int64]

@@ -10,8 +10,8 @@ from numba import njit
 from counting.blocks import COUNT, DIRECTIONS, MAXIMUM, MINIMUM, Block
 from counting.compression import compress
 from counting.four_point import Cells
-from counting.history import Residue
 from counting.packing import Format, split
+from counting.residue import Residue
 from counting.windows import Window
 
 _FORMAT = Format("spectrum", b"BWS", 1, ("<i8", "<f8", "<f8"))

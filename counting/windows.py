@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from counting.blocks import COUNT, DIRECTIONS, MAXIMUM, MINIMUM, PERIOD, WINDOW_NS
 from counting.compression import compress
 from counting.four_point import Cells, Count, Positions, close_cycles
-from counting.fragment import Fragment, Loads, Times, fragments, merge
 from counting.packing import Format, split
+from counting.partial_window import Fragment, Loads, Times, fragments, merge
 
 __all__ = ["Columns", "Fragment", "Window", "count_window", "fragments", "merge", "scaled_window"]
 

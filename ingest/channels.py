@@ -7,9 +7,9 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from ingest.check_channels import CheckChannels
 from ingest.options import ChannelSpec, Settings
 from ingest.samples import Floats
+from ingest.shm_channels import CheckChannels
 
 # Past this condition number, the bearings are so bunched that noise in a gauge swamps the moments.
 MAX_CONDITION = 10.0

@@ -2,15 +2,25 @@
 
 import re
 from datetime import UTC, timedelta, timezone, tzinfo
-from typing import Literal
+from typing import Annotated, Literal
 from zoneinfo import ZoneInfo
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator
 
 NUMERIC_TIME_FORMATS = (
     *("seconds", "milliseconds", "microseconds", "minutes", "hours"),
     *("epoch_s", "epoch_ms", "epoch_us", "epoch_ns", "excel", "matlab", "labview"),
 )
+
+
+def not_blank(text: str) -> str:
+    if not text.strip() or "\0" in text:
+        raise ValueError("must be text, and not empty")
+    return text.strip()
+
+
+PathText = Annotated[str, AfterValidator(not_blank), AfterValidator(lambda text: text.replace("\\", "/"))]
+"""A path or a pattern, with either kind of slash."""
 
 
 class Settings(BaseModel):

@@ -8,7 +8,7 @@ import pytest
 
 from basewatch import load_farm
 from basewatch.cli import main
-from basewatch.scaffold import template
+from basewatch.config.scaffold import template
 from tests.servers import webhook_server
 
 TURBINE = """

@@ -13,8 +13,8 @@ from influxdb_client import Point
 from prometheus_client.parser import text_string_to_metric_families
 
 from basewatch import farm_status, load_farm
+from basewatch.config.scaffold import template
 from basewatch.ledger.database import open_ledger
-from basewatch.scaffold import template
 from tests.servers import PASSWORD, USER, wait_for
 
 SECOND_NS = 10**9

@@ -7,10 +7,10 @@ from itertools import islice
 import numpy as np
 
 from basewatch import clock, farm_status, load_farm, run_farm
+from basewatch.config.scaffold import template
 from basewatch.demo import past
-from basewatch.pipeline.simulated import store_simulated_history
-from basewatch.scaffold import template
-from counting.turning import resized
+from basewatch.demo.store import store_simulated_history
+from counting.rotation import resized
 from counting.windows import scaled_window
 
 START = date(2000, 1, 1)

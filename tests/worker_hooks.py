@@ -13,9 +13,9 @@ def dask_setup(_worker):
     """In the folder $HOOKS, jobs are recorded in `seen`, and the first that `trap` names is held for good."""
     if not (folder := os.environ.get("HOOKS")):
         return
-    from basewatch.cluster import parcel
+    from basewatch.workers import envelope
 
-    folder, run = Path(folder), parcel.on_one_thread
+    folder, run = Path(folder), envelope.on_one_thread
 
     def watched(job):
         with (folder / "seen").open("ab") as seen:
@@ -25,7 +25,7 @@ def dask_setup(_worker):
             time.sleep(3600)
         return run(job)
 
-    parcel.on_one_thread = watched
+    envelope.on_one_thread = watched
 
 
 def thread_counts():

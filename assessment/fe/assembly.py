@@ -12,7 +12,7 @@ from numba import njit
 
 from assessment.compiled import inlined
 from assessment.fe.dsfm import fill_secant, respond
-from assessment.fe.records import Record, Records, Vector
+from assessment.fe.dtypes import Record, Records, Vector
 from assessment.materials.description import STEEL_MODULUS
 
 HARDENING_STRAIN, ULTIMATE_STRAIN = 0.01, 0.10

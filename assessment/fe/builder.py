@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from assessment.fe import records
+from assessment.fe import dtypes
 from assessment.fe.cracks import BOND_OVER_TENSILE_STRENGTH
+from assessment.fe.dtypes import Records, Vector
 from assessment.fe.mesh import Mesh
 from assessment.fe.model import Loading, Model
-from assessment.fe.records import Records, Vector
 from assessment.materials.concrete import CompressionCurve
 from assessment.materials.description import Concrete
 
@@ -59,7 +59,7 @@ class Builder:
     def _elements(self, thickness: Vector) -> Records:
         corners = self.mesh.nodes[self.mesh.quads]
         slopes, area = _slopes(corners)
-        elements = np.zeros(len(corners), records.ELEMENT)
+        elements = np.zeros(len(corners), dtypes.ELEMENT)
         elements["x"], elements["y"] = self.mesh.centres.T
         elements["dx"], elements["dy"] = slopes[:, 0], slopes[:, 1]
         elements["volume"] = area * thickness
@@ -105,7 +105,7 @@ class Builder:
         element = self.elements[host]
         (dx, dy), _ = _slopes(self.mesh.nodes[self.mesh.quads[host]], eta)
         cos, sin = math.cos(angle), math.sin(angle)
-        bar = np.zeros(1, records.BAR)
+        bar = np.zeros(1, dtypes.BAR)
         bar["gauge"] = np.outer(cos * dx + sin * dy, [cos, sin]).ravel()
         bar["x"], bar["y"] = element["x"], element["y"] + eta * element["height"] / 2
         bar["dofs"], bar["volume"], bar["group"] = element["dofs"], volume, self._group(steel.name)
@@ -119,7 +119,7 @@ class Builder:
 
     def spring(self, name: str, upper: int, lower: int | None, at: int, **values: float) -> None:
         """An upright spring between two nodes, or from one to the ground. It is reported at node `at`."""
-        spring = np.zeros(1, records.SPRING)
+        spring = np.zeros(1, dtypes.SPRING)
         spring["dofs"] = self.dofs[upper, Y], self.ground if lower is None else self.dofs[lower, Y]
         spring["x"], spring["y"] = self.mesh.nodes[at]
         spring["group"] = self._group(name)
@@ -136,19 +136,19 @@ class Builder:
     def build(self, concrete: Concrete, loading: Loading, scale: float, crack_spacing: float = 0.0) -> Model:
         self._links.sort(key=lambda link: link[0])
         held = np.array([element for element, _ in self._links], dtype=int)
-        links = np.array([link for _, link in self._links], dtype=records.LINK)
+        links = np.array([link for _, link in self._links], dtype=dtypes.LINK)
         count = len(self.elements)
         self.elements["first_link"] = np.searchsorted(held, np.arange(count))
         self.elements["end_link"] = np.searchsorted(held, np.arange(count), side="right")
         upright = np.abs(links["sin"]) > np.abs(links["cos"])
         ways = sum((np.bincount(held[way], minlength=count) > 0).astype(int) for way in (upright, ~upright))
         self.elements["lag"] = LAGS[ways]
-        bars = np.concatenate([np.zeros(0, records.BAR), *self._bars])
+        bars = np.concatenate([np.zeros(0, dtypes.BAR), *self._bars])
         bond = BOND_OVER_TENSILE_STRENGTH * concrete.tensile_strength
         ratios = np.array([self._smeared.get(bar, np.inf) for bar in range(len(bars))])
         light = ratios * bars["yield_stress"] < concrete.tensile_strength
         bars["grip"] = np.where(light, 4 * bond * bars["length"] / bars["diameter"], np.inf)
-        springs = np.concatenate([np.zeros(0, records.SPRING), *self._springs])
+        springs = np.concatenate([np.zeros(0, dtypes.SPRING), *self._springs])
         bandwidth = max(self._bandwidth(self.elements["dofs"]), self._bandwidth(springs["dofs"]))
         curve = CompressionCurve.of(concrete).in_a_member()
         constants = self._constants(concrete, curve, crack_spacing)
@@ -171,7 +171,7 @@ class Builder:
         return int((highest - dofs.min(axis=1, initial=self.ground)).max(initial=0))
 
     def _constants(self, concrete: Concrete, curve: CompressionCurve, crack_spacing: float) -> Records:
-        constants = np.zeros(1, records.CONCRETE)
+        constants = np.zeros(1, dtypes.CONCRETE)
         for key in ("strength", "peak_strain", "rise", "fall_a", "fall_b", "modulus"):
             constants[key] = getattr(curve, key)
         constants["falling_area"] = curve.falling_area()

@@ -7,7 +7,7 @@ Units are N, mm and MPa. Tension is positive. A direction is given by the cosine
 import math
 
 from assessment.compiled import inlined
-from assessment.fe.records import Record, Records
+from assessment.fe.dtypes import Record, Records
 from assessment.materials.description import STEEL_MODULUS
 from assessment.materials.fibres import bridging_stress
 

@@ -3,10 +3,10 @@
 import numpy as np
 from numba import njit
 
+from assessment.fe.damage import LEAST_LEVEL, Wear
+from assessment.fe.dtypes import Records, Vector
 from assessment.fe.model import Model, State
-from assessment.fe.records import Records, Vector
 from assessment.fe.stress_table import ConcretePoints, StressTable
-from assessment.fe.wear import LEAST_LEVEL, Wear
 from assessment.materials import concrete_fatigue as law
 from assessment.materials.bars import area_factor
 from assessment.materials.description import FatigueOptions

@@ -8,7 +8,7 @@ import math
 
 from assessment.compiled import inlined
 from assessment.fe.cracks import band_width, cracked_tension, cracking_strain
-from assessment.fe.records import Record, Records, Vector
+from assessment.fe.dtypes import Record, Records, Vector
 from assessment.materials.concrete import stress_ratio
 
 POISSON = 0.2

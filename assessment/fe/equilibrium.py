@@ -17,8 +17,8 @@ from scipy.linalg.lapack import dpbtrf, dpbtrs
 from threadpoolctl import ThreadpoolController
 
 from assessment.fe.assembly import iteration_matrix
+from assessment.fe.dtypes import Vector
 from assessment.fe.model import Model, Response, State
-from assessment.fe.records import Vector
 from assessment.materials.description import STEEL_MODULUS
 
 TOLERANCE = 1e-3

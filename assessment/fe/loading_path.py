@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from assessment.fe.dtypes import Vector
 from assessment.fe.equilibrium import Solution, balance
 from assessment.fe.failure import Failure, diagnose
 from assessment.fe.model import Model, State
 from assessment.fe.pushover import push
-from assessment.fe.records import Vector
 
 SAFE_STRAIN, TORN_STRAIN = 0.005, 0.1
 LOAD_STEPS_TO_SCALE = 10

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from assessment.fe.records import Vector
+from assessment.fe.dtypes import Vector
 
 
 def divide(breaks: Sequence[float], size: float, closest: float = 1e-6) -> Vector:

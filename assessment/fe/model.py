@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from assessment.fe import records
+from assessment.fe import dtypes
 from assessment.fe.assembly import internal_forces
+from assessment.fe.dtypes import Records, Vector
 from assessment.fe.mesh import Mesh
-from assessment.fe.records import Records, Vector
 from assessment.materials.concrete import CompressionCurve
 from assessment.materials.description import Concrete
 
@@ -75,9 +75,9 @@ class State:
     @classmethod
     def new(cls, model: Model) -> "State":
         state = cls(
-            np.zeros(len(model.elements), records.ELEMENT_STATE),
-            np.zeros(len(model.bars), records.BAR_STATE),
-            np.zeros(len(model.springs), records.SPRING_STATE),
+            np.zeros(len(model.elements), dtypes.ELEMENT_STATE),
+            np.zeros(len(model.bars), dtypes.BAR_STATE),
+            np.zeros(len(model.springs), dtypes.SPRING_STATE),
         )
         for factor in (
             "strength",
@@ -120,9 +120,9 @@ class Response:
     """Strains, stresses and internal forces at some displacements."""
 
     def __init__(self, model: Model) -> None:
-        self.elements = np.empty(len(model.elements), records.ELEMENT_RESPONSE)
-        self.bars = np.empty(len(model.bars), records.BAR_RESPONSE)
-        self.springs = np.empty(len(model.springs), records.SPRING_RESPONSE)
+        self.elements = np.empty(len(model.elements), dtypes.ELEMENT_RESPONSE)
+        self.bars = np.empty(len(model.bars), dtypes.BAR_RESPONSE)
+        self.springs = np.empty(len(model.springs), dtypes.SPRING_RESPONSE)
         self.forces = np.empty(model.size)
 
     @property

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from assessment.errors import SolverError
+from assessment.fe.dtypes import Vector
 from assessment.fe.equilibrium import Solution, balance, secant_move
 from assessment.fe.model import Model, State
-from assessment.fe.records import Vector
 
 STEP = 0.08
 """A step's displacement over the displacement so far."""

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
+from assessment.fe.cycle_jump import Fatigue
+from assessment.fe.damage import Wear
 from assessment.fe.failure import Cause, Failure
-from assessment.fe.fatigue import Fatigue
 from assessment.fe.model import State
 from assessment.fe.stress_table import StressTable
-from assessment.fe.wear import Wear
 
 if TYPE_CHECKING:
     from _typeshed import DataclassInstance

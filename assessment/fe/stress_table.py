@@ -7,9 +7,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from assessment.fe.dtypes import Vector
 from assessment.fe.equilibrium import ITERATIONS, Solution, balance
 from assessment.fe.model import Model, Response, State
-from assessment.fe.records import Vector
 from assessment.materials.fibres import bridging_stress
 
 TABLE_TOLERANCE = 5e-4

@@ -1,1 +1,1 @@
-"""The circular gravity foundation."""
+"""What every type of foundation and every model of one offers and returns."""

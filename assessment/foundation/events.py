@@ -9,10 +9,10 @@ from typing import Annotated, Literal, TypeVar
 from pydantic import Field, model_validator
 
 from assessment.description import Description, NotNegative
-from assessment.foundation.design import Bars, FoundationDesign
+from assessment.gravity.design import Bars, FoundationDesign
+from counting.periods import YEAR_DAYS
 
 Day = date
-YEAR_DAYS = 365.25
 LEAST_SECTION = 0.02
 """The share of its area that a corroded bar keeps in the model."""
 

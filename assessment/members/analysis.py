@@ -1,8 +1,8 @@
 """Capacity, life and residual capacity of a beam or a panel, by the FE model."""
 
-from assessment.fe.fatigue import Fatigue
-from assessment.fe.history import Amplitude, History, Progress
-from assessment.fe.wear import CodeChecks
+from assessment.fe.block_test import Amplitude, History, Progress
+from assessment.fe.cycle_jump import Fatigue
+from assessment.fe.damage import CodeChecks
 from assessment.members.beam import beam_model
 from assessment.members.description import Beam, Panel
 from assessment.members.panel import panel_model

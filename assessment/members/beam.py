@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from assessment.fe.builder import BarSteel, Builder, X, Y
+from assessment.fe.dtypes import Vector
 from assessment.fe.mesh import Mesh, divide
 from assessment.fe.model import Loading, Model
-from assessment.fe.records import Vector
 from assessment.members.description import Beam
 
 PLATE_CONFINEMENT = 1.25

@@ -1,1 +1,1 @@
-"""One member or foundation, from its model file to its result, pictures and meshes."""
+"""Files in and out for the `analyse` and `count` commands."""

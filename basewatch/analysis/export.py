@@ -4,11 +4,15 @@ import csv
 from collections.abc import Iterable
 from pathlib import Path
 
-from assessment.fe.history import History, Progress
+import meshio
+import numpy as np
+
+from assessment.analysis.curves import Cycle, deflections, load_curves, quantities, sampled_cycles
+from assessment.analysis.fields import Stage, stage_fields
+from assessment.fe.block_test import History, Progress
+from assessment.fe.model import Model
 from basewatch.analysis import pictures
-from basewatch.analysis.curves import Cycle, deflections, load_curves, quantities, sampled_cycles
-from basewatch.analysis.fields import Stage, write_vtu
-from basewatch.analysis.out_folder import writing_into
+from basewatch.out_folder import writing_into
 
 FILES = (
     *("load-deflection.png", "load-deflection.csv", "deflection-cycles.png", "deflection-cycles.csv"),
@@ -68,3 +72,14 @@ def _stages(history: History, cycles: list[Cycle]) -> list[Stage]:
 def _write_csv(path: Path, heads: Iterable[str], rows: Iterable[Iterable[float]]) -> None:
     with path.open("w", newline="", encoding="utf-8") as file:
         csv.writer(file).writerows([heads, *([f"{value:.9g}" for value in row] for row in rows)])
+
+
+def write_vtu(path: Path, model: Model, stage: Stage) -> None:
+    """ParaView needs three coordinates to warp a mesh by its displacements."""
+    flat = ((0, 0), (0, 1))
+    meshio.Mesh(
+        np.pad(model.mesh.nodes, flat),
+        [("quad", model.mesh.quads)],
+        point_data={"displacement_mm": np.pad(stage.solution.u[model.dofs], flat)},
+        cell_data={name: [np.array(values)] for name, values in stage_fields(model, stage).items()},
+    ).write(path, "vtu")

@@ -3,29 +3,14 @@
 import difflib
 from collections.abc import Collection
 from pathlib import Path
-from typing import Any, TypeAlias, get_args
+from typing import Any, get_args
 
-from assessment.foundation.analysis import LoadedFoundation
-from assessment.foundation.design import FoundationDesign
-from assessment.members.bar_life import BarLife
-from assessment.members.description import Beam, Panel
-from assessment.members.measured_life import DeflectionCurves, StrainRateLife
-from assessment.members.prestressed import PrestressedBeam
+from assessment.analysis.methods import Subject
+from assessment.gravity.design import FoundationDesign
 from assessment.members.shear_beam import SHEAR_METHODS
-from basewatch.analysis.load_order import OrderedConcrete
+from basewatch.config.toml_input import parse, read_toml
 from basewatch.errors import InputError
-from basewatch.toml_input import parse, read_toml
 
-Subject: TypeAlias = (
-    Beam
-    | Panel
-    | LoadedFoundation
-    | PrestressedBeam
-    | OrderedConcrete
-    | BarLife
-    | StrainRateLife
-    | DeflectionCurves
-)
 KINDS: dict[str, type[Subject]] = {kind.model_fields["kind"].default: kind for kind in get_args(Subject)}
 
 

@@ -10,11 +10,11 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
-from assessment.fe.history import History
+from assessment.analysis.curves import Curve, Cycle, Quantity, deflections, greatest_load
+from assessment.analysis.fields import Stage, damage_fields, stage_fields
+from assessment.fe.block_test import History
 from assessment.fe.model import Model
 from assessment.fe.stress_table import ConcretePoints
-from basewatch.analysis.curves import Curve, Cycle, Quantity, deflections, greatest_load
-from basewatch.analysis.fields import Stage, damage_fields, stage_fields
 
 _CONCRETE, _GUIDE = "0.92", "0.35"
 _DAMAGE_MAPS = {

@@ -1,42 +1,12 @@
-"""Giving a description to the method that it names."""
+"""Analysing a model file, with failures as messages that name the file."""
 
-from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
 
+from assessment.analysis.methods import Analysis, analyse
 from assessment.errors import DesignError, SolverError
-from assessment.fe.history import History, Progress
-from assessment.foundation.analysis import LoadedFoundation, foundation_history, foundation_result
-from assessment.members.analysis import beam_history, beam_result, panel_history, panel_result
-from assessment.members.bar_life import BarLife, analyse_bar_life
-from assessment.members.description import Beam, Panel
-from assessment.members.measured_life import (
-    DeflectionCurves,
-    StrainRateLife,
-    analyse_deflection_curves,
-    analyse_strain_rate,
-)
-from assessment.members.prestressed import PrestressedBeam, analyse_prestressed
-from assessment.members.result import MemberResult
-from assessment.members.shear_beam import analyse_shear
-from assessment.members.strut_and_tie import analyse_strut_and_tie
-from basewatch.analysis.load_order import OrderedConcrete, analyse_ordered_concrete
-from basewatch.analysis.model_file import Subject, read_model
+from assessment.fe.block_test import Progress
+from basewatch.analysis.model_file import read_model
 from basewatch.errors import BasewatchError, InputError
-
-
-@dataclass(frozen=True)
-class Analysis:
-    """Only the FE method has a `history`."""
-
-    subject: Subject
-    result: MemberResult
-    history: History | None = None
-
-    @property
-    def document(self) -> dict[str, Any]:
-        """What `analyse --json` prints."""
-        return {"kind": self.subject.kind, "method": self.subject.method, **asdict(self.result)}
 
 
 def analyse_file(path: Path, progress: Progress) -> Analysis:
@@ -49,31 +19,3 @@ def analyse_file(path: Path, progress: Progress) -> Analysis:
         raise BasewatchError(
             f"{path}: no capacity can be given: {error}. Another mesh size in [model] may converge."
         ) from None
-
-
-def analyse(subject: Subject, progress: Progress = lambda _: None) -> Analysis:
-    match subject:
-        case Beam(method="fe"):
-            history = beam_history(subject, progress)
-            return Analysis(subject, beam_result(history), history)
-        case Panel():
-            history = panel_history(subject, progress)
-            return Analysis(subject, panel_result(history), history)
-        case LoadedFoundation():
-            history = foundation_history(subject, progress)
-            return Analysis(subject, foundation_result(subject, history), history)
-        case Beam(method="strut-and-tie"):
-            result = analyse_strut_and_tie(subject)
-        case Beam():
-            result = analyse_shear(subject)
-        case PrestressedBeam():
-            result = analyse_prestressed(subject)
-        case OrderedConcrete():
-            result = analyse_ordered_concrete(subject)
-        case BarLife():
-            result = analyse_bar_life(subject)
-        case StrainRateLife():
-            result = analyse_strain_rate(subject)
-        case DeflectionCurves():
-            result = analyse_deflection_curves(subject)
-    return Analysis(subject, result)

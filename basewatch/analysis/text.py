@@ -4,7 +4,7 @@ import math
 
 from rich.table import Table
 
-from basewatch.analysis.run import Analysis
+from assessment.analysis.methods import Analysis
 from basewatch.terminal import console, plain
 
 _UNITS = {

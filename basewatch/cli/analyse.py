@@ -16,9 +16,9 @@ def analyse(
     ] = None,
 ) -> None:
     """Capacity, life and residual capacity of one member or foundation."""
-    from basewatch.analysis.out_folder import check_out_folder
     from basewatch.analysis.run import analyse_file
     from basewatch.analysis.text import print_analysis
+    from basewatch.out_folder import check_out_folder
     from basewatch.terminal import print_json, say, showing_progress
 
     if out:
@@ -58,11 +58,11 @@ def validate(
 
     The FE series take some minutes. A missed target is shown, and leaves the exit status 0.
     """
-    from basewatch.analysis.out_folder import check_out_folder
-    from basewatch.pipeline.cores import all_cores
+    from basewatch.out_folder import check_out_folder
     from basewatch.terminal import print_json, say, showing_progress
     from basewatch.validation import run
     from basewatch.validation.text import print_validation
+    from basewatch.workers.cores import all_cores
 
     if out:
         check_out_folder(out)

@@ -17,7 +17,7 @@ def check(
     ] = False,
 ) -> None:
     """Check the farm file, designs, sources and targets."""
-    from basewatch.checking import check_farm
+    from basewatch.dry_run.farm import check_farm
     from basewatch.terminal import console, plain, say, showing_progress
 
     farm = basewatch.load_farm(location)

@@ -48,10 +48,10 @@ def count(
     ] = None,
 ) -> None:
     """Count the rainflow cycles of one channel of one file."""
-    from basewatch.channel_count import count_channel
-    from basewatch.cycle_export import CycleExport
+    from basewatch.analysis.channel_count import count_channel
+    from basewatch.analysis.cycle_export import CycleExport
+    from basewatch.config.toml_input import parse
     from basewatch.terminal import print_json, say
-    from basewatch.toml_input import parse
     from ingest import ReadOptions
 
     given = {

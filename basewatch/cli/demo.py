@@ -18,8 +18,8 @@ def demo(
     """Build a simulated farm, run it, and write its report."""
     from basewatch.demo.farm import SCENARIOS, build_demo
     from basewatch.demo.plot import plot_capacity
-    from basewatch.pipeline.cores import all_cores
     from basewatch.terminal import say, showing_progress
+    from basewatch.workers.cores import all_cores
 
     say("This takes two or three minutes. The first run also compiles the FE model.")
     workers = workers or all_cores()

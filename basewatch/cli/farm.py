@@ -8,8 +8,8 @@ import typer
 import basewatch
 
 if TYPE_CHECKING:
-    from basewatch.farm import Farm
-    from basewatch.pipeline.feed import RunResult
+    from basewatch.config.farm import Farm
+    from basewatch.intake.feed import RunResult
 
 FarmPath = Annotated[Path, typer.Argument(metavar="FARM", help="A farm.toml, or its folder.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Write one JSON document to standard output.")]
@@ -23,7 +23,7 @@ Scheduler = Annotated[
 
 def init(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where the farm is to be.")]) -> None:
     """Write a commented farm.toml and the reference design."""
-    from basewatch.scaffold import init_farm
+    from basewatch.config.scaffold import init_farm
     from basewatch.terminal import say
 
     for path in init_farm(folder):
@@ -44,8 +44,8 @@ def run(
     ] = False,
 ) -> None:
     """Take in new records, assess, and alert."""
-    from basewatch.pipeline.cores import all_cores
     from basewatch.terminal import showing_progress
+    from basewatch.workers.cores import all_cores
 
     farm = basewatch.load_farm(location)
     with showing_progress() as progress:
@@ -62,8 +62,8 @@ def run(
 
 def reassess(location: FarmPath, workers: WorkerCount = None, scheduler: Scheduler = None) -> None:
     """Redo the assessment from the stored blocks."""
-    from basewatch.pipeline.cores import all_cores
     from basewatch.terminal import showing_progress
+    from basewatch.workers.cores import all_cores
 
     farm = basewatch.load_farm(location)
     with showing_progress() as progress:
@@ -75,7 +75,7 @@ def reassess(location: FarmPath, workers: WorkerCount = None, scheduler: Schedul
 
 def status(location: FarmPath, as_json: AsJson = False) -> None:
     """Show each turbine's latest assessment."""
-    from basewatch.tables import print_status
+    from basewatch.report.console import print_status
     from basewatch.terminal import print_json
 
     farm = basewatch.load_farm(location)
@@ -104,7 +104,7 @@ def alerts(
     note: Annotated[str, typer.Option(metavar="TEXT", help="A remark to go with --ack.")] = "",
 ) -> None:
     """List alerts, or acknowledge one."""
-    from basewatch.tables import print_alerts
+    from basewatch.report.console import print_alerts
     from basewatch.terminal import print_json, say
 
     farm = basewatch.load_farm(location)
@@ -121,7 +121,7 @@ def alerts(
 
 def report_run(farm: "Farm", result: "RunResult") -> None:
     """Print the status and the alerts, and end with exit status 1 if the run left anything undone."""
-    from basewatch.tables import print_alerts, print_status
+    from basewatch.report.console import print_alerts, print_status
     from basewatch.terminal import say
 
     for note in result.notes:

@@ -33,7 +33,7 @@ def report(
     ] = False,
 ) -> None:
     """Write the fleet's and each turbine's page, a PDF, XLSX and CSV."""
-    from basewatch.report.period import named_period
+    from basewatch.results.period import named_period
     from basewatch.terminal import say, showing_progress
 
     days = _day("--from", first), _day("--to", last)

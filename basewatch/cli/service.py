@@ -19,9 +19,9 @@ def serve(
     ] = None,
 ) -> None:
     """Take in, assess, alert, report and back up on a schedule."""
-    from basewatch.pipeline.cores import all_cores
+    from basewatch.config.service import split_address
     from basewatch.service.serve import serve as serve_farm
-    from basewatch.service.settings import split_address
+    from basewatch.workers.cores import all_cores
 
     farm = basewatch.load_farm(location)
     try:
@@ -38,7 +38,7 @@ def test_notice(
     ] = None,
 ) -> None:
     """Send a test notice to the farm's targets."""
-    from basewatch.notifying import send_test
+    from basewatch.publish.notices import send_test
     from basewatch.terminal import say
 
     outcomes = send_test(basewatch.load_farm(location), name)
@@ -52,7 +52,7 @@ def backup(
     location: FarmPath, file: Annotated[Path, typer.Argument(metavar="FILE", help="The copy to write.")]
 ) -> None:
     """Copy the ledger, also while it is in use."""
-    from basewatch.backup import back_up
+    from basewatch.ledger.backup import back_up
     from basewatch.terminal import say
 
     back_up(basewatch.load_farm(location).ledger_path, file)
@@ -63,7 +63,7 @@ def restore(
     location: FarmPath, file: Annotated[Path, typer.Argument(metavar="FILE", help="A backup.")]
 ) -> None:
     """Put a backup in the ledger's place."""
-    from basewatch.backup import restore as restore_ledger
+    from basewatch.ledger.backup import restore as restore_ledger
     from basewatch.terminal import say
 
     kept = restore_ledger(basewatch.load_farm(location).ledger_path, file)

@@ -28,7 +28,7 @@ def what_if(
     as_json: AsJson = False,
 ) -> None:
     """Show the remaining life under derating, curtailment, retensioning or a longer life."""
-    from basewatch.tables import print_what_if
+    from basewatch.report.console import print_what_if
     from basewatch.terminal import print_json, say, showing_progress
 
     farm = basewatch.load_farm(location)

@@ -13,16 +13,16 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
-from assessment.foundation.design import FoundationDesign
+from assessment.gravity.design import FoundationDesign
 from basewatch import clock
+from basewatch.config.farm import Farm, load_farm
+from basewatch.config.scaffold import template
+from basewatch.config.toml_input import parse, read_toml
 from basewatch.demo import loads, past
 from basewatch.demo.scada import Weather
+from basewatch.demo.store import store_simulated_history
 from basewatch.errors import InputError
-from basewatch.farm import Farm, load_farm
-from basewatch.pipeline.simulated import store_simulated_history
-from basewatch.pipeline.workers import Progress, Task, Workers
-from basewatch.scaffold import template
-from basewatch.toml_input import parse, read_toml
+from basewatch.workers.local import Progress, Task, Workers
 from counting.blocks import WINDOW_NS
 from counting.windows import Window
 

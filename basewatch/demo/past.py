@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from assessment.foundation.design import FoundationDesign
-from assessment.foundation.life import FoundationLife, as_built
-from basewatch.clock import SECOND_NS
+from assessment.gravity.design import FoundationDesign
+from assessment.gravity.slice.model import FoundationLife, as_built
 from basewatch.demo.loads import RATE_HZ, WINDOW_SAMPLES, Site, moments
 from counting.blocks import DIRECTIONS, Block
-from counting.history import Residue
+from counting.periods import SECOND_NS
+from counting.residue import Residue
 from counting.spectrum import Spectrum, add_page
 from counting.windows import Window, count_window, fragments, scaled_window
 

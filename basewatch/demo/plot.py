@@ -7,8 +7,8 @@ from matplotlib.dates import date2num
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from basewatch.farm import Farm
-from basewatch.status import capacity_history
+from basewatch.config.farm import Farm
+from basewatch.results.status import capacity_history
 
 STYLES = (
     ("#0072b2", "o", "-"),

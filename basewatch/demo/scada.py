@@ -10,10 +10,10 @@ import pyarrow as pa
 from pyarrow import csv
 from scipy.signal import lfilter
 
-from basewatch.clock import SECOND_NS
 from basewatch.demo.loads import WINDOW_SAMPLES, Signal, Site, moments
 from basewatch.demo.past import STEP_NS
 from counting.blocks import WINDOW_NS
+from counting.periods import SECOND_NS
 from counting.windows import Window, count_window, fragments
 
 CUT_IN, RATED, RATED_KW = 3.0, 9.8, 3400.0

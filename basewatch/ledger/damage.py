@@ -5,57 +5,12 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass, fields
 
 from assessment.foundation.result import Assessment, Estimated, Forecast, Governing, Range, Worst
-from basewatch.clock import DAY_NS, from_ns
+from assessment.lifetime.checkpoint import Checkpoint, Recorded, SolvedModel, model_key
 from basewatch.ledger.database import Database, put
-
-END_OF_TIME = 2**63 - 1
+from counting.periods import DAY_NS, END_OF_TIME, from_ns
 
 _RECENT_NS = 100 * DAY_NS
 """So far back a checkpoint is kept for each month, for late data. Before that, one for each year is."""
-
-
-@dataclass(frozen=True)
-class SolvedModel:
-    """A design's undamaged FE solution, and its assessment before any load."""
-
-    key: str
-    baseline: Assessment
-    as_built: bytes
-
-
-@dataclass(frozen=True)
-class Checkpoint:
-    """The damage state after all windows that end by `until_ns`.
-
-    Inside a day or a month it holds only while no window starts from `open_until_ns` on, since a period that
-    has ended is merged.
-    """
-
-    model: str
-    until_ns: int
-    last_ns: int
-    open_until_ns: int
-    tally: str
-    residue: bytes
-    life: bytes
-    anchor: bytes
-
-
-@dataclass(frozen=True)
-class Recorded:
-    """An assessment of the loads up to a time. Equivalent loads are in MN*m, keyed by the exponent m."""
-
-    data_until_ns: int
-    assessment: Assessment
-    equivalent_loads: dict[str, float]
-
-
-def case_key(model_key: str, rest: str) -> str:
-    return f"{model_key}+{rest}"
-
-
-def model_key(case: str) -> str:
-    return case.partition("+")[0]
 
 
 def load_baseline(db: Database, case: str) -> Assessment | None:

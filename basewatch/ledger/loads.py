@@ -6,14 +6,14 @@ from contextlib import closing
 from dataclasses import dataclass, fields
 from typing import NamedTuple
 
-from basewatch.block_sums import BlockSums
-from basewatch.ledger.checks import Readings
-from basewatch.ledger.damage import END_OF_TIME
 from basewatch.ledger.database import Database, plain_rows, put
 from basewatch.ledger.quality import QualityRecord
+from basewatch.ledger.shm import Readings
 from basewatch.ledger.turbines import TurbineState
-from basewatch.spans import Span, Spans
+from counting.periods import END_OF_TIME
+from counting.spans import Span, Spans
 from ingest import Finding
+from ingest.interval_sums import BlockSums
 
 MEASURED, SIMULATED = "measured", "simulated"
 

@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from basewatch.ledger.damage import END_OF_TIME
 from basewatch.ledger.database import Database, put
 from basewatch.ledger.schema import SUM_FINDINGS, TOTALS_NS
+from counting.periods import END_OF_TIME
 from ingest import Finding
 
 _SAME_PEAK = 0.999

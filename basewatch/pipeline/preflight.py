@@ -4,21 +4,22 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 
-from basewatch.farm import Farm, FileSource, Turbine
-from basewatch.ledger.checks import Readings
+from basewatch.cases.load_estimate import unusable_given_loads
+from basewatch.config.farm import Farm, FileSource, Turbine
+from basewatch.intake import probe_stream
+from basewatch.intake.file_groups import Bundle, gather
+from basewatch.intake.new_files import Listing
+from basewatch.intake.probe_files import unless_one_fits
+from basewatch.intake.read_files import probe
+from basewatch.intake.scada_feed import unusable_scada
+from basewatch.intake.shm_files import list_check_files, list_load_files
 from basewatch.ledger.database import Database
 from basewatch.ledger.files import FileLog
 from basewatch.ledger.loads import LoadRecord
-from basewatch.ledger.tallies import Tallies
+from basewatch.ledger.shm import Readings
+from basewatch.ledger.source_counts import Tallies
 from basewatch.ledger.turbines import load_state
-from basewatch.pipeline import stream_checks
-from basewatch.pipeline.bundles import Bundle, gather
-from basewatch.pipeline.check_files import list_check_files, list_load_files
-from basewatch.pipeline.file_source import probe
-from basewatch.pipeline.first_fit import unless_one_fits
-from basewatch.pipeline.listing import Listing, digest
-from basewatch.pipeline.scada_feed import unusable_scada
-from basewatch.whole_life.basis import unusable_given_loads
+from ingest.discovery import digest
 
 
 def mistakes(db: Database, farm: Farm, turbine: Turbine, *, afresh: bool = False) -> Iterator[str]:
@@ -34,7 +35,7 @@ def mistakes(db: Database, farm: Farm, turbine: Turbine, *, afresh: bool = False
         if isinstance(turbine.source, FileSource):
             yield from _unusable_settings(farm, turbine, list_load_files(farm, turbine))
         else:
-            yield from stream_checks.unusable_channels(farm, turbine)
+            yield from probe_stream.unusable_channels(farm, turbine)
 
 
 def _own_loads_hidden(db: Database, farm: Farm, turbine: Turbine) -> Iterator[str]:
@@ -54,7 +55,7 @@ def losses_on_rereading(db: Database, farm: Farm, turbine: Turbine) -> Iterator[
                 f"files are gone, the first being {min(gone)}. Put them back, or add --allow-loss to go on."
             )
     if not isinstance(turbine.source, FileSource):
-        yield from stream_checks.losses_on_rereading(db, farm, turbine)
+        yield from probe_stream.losses_on_rereading(db, farm, turbine)
     elif Tallies(db, turbine.id).latest_ns():
         yield (
             f"Reading {turbine.id} again would lose the loads that came from InfluxDB or MQTT, unless its "

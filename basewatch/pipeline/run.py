@@ -6,25 +6,26 @@ from dataclasses import dataclass
 
 from alerts.lifecycle import supersede
 from basewatch import clock
-from basewatch.cluster.opening import open_workers
+from basewatch.cases.as_built import solve_designs
+from basewatch.cases.load_estimate import unusable_given_loads
+from basewatch.config.designs import read_designs, read_upkeep
+from basewatch.config.farm import Farm, Turbine
 from basewatch.errors import InputError
-from basewatch.farm import Farm, Turbine
+from basewatch.intake.feed import Run, RunResult
 from basewatch.ledger.alert_log import AlertLog
-from basewatch.ledger.bases import BasisRecord
-from basewatch.ledger.conditions import ConditionRecord
 from basewatch.ledger.damage import DamageRecord, keep_models
 from basewatch.ledger.database import Database, open_ledger, run_lock, transaction
 from basewatch.ledger.files import FileLog
+from basewatch.ledger.load_estimates import BasisRecord
 from basewatch.ledger.loads import LoadRecord
-from basewatch.ledger.tallies import Tallies
+from basewatch.ledger.scada import ConditionRecord
+from basewatch.ledger.source_counts import Tallies
 from basewatch.ledger.turbines import load_state, save_state, stored_turbines
-from basewatch.notifying import deliver_notices
-from basewatch.pipeline import preflight
-from basewatch.pipeline.designs import read_designs, read_upkeep, solve_designs
-from basewatch.pipeline.feed import Run, RunResult
+from basewatch.pipeline import JOB_MODULE, preflight
 from basewatch.pipeline.step import Step
-from basewatch.pipeline.workers import Progress, Task
-from basewatch.whole_life.basis import unusable_given_loads
+from basewatch.publish.notices import deliver_notices
+from basewatch.workers.choose import open_workers
+from basewatch.workers.local import Progress, Task
 
 
 def run_farm(
@@ -75,7 +76,7 @@ def _run(farm: Farm, count: int, scheduler: str | None, progress: Progress | Non
     progress = progress or (lambda _: None)
     designs = read_designs(farm)
     upkeeps = {t.id: read_upkeep(farm, t, designs[t.id].description) for t in farm.turbines}
-    with closing(open_workers(count, scheduler, progress)) as workers, run_lock(farm.ledger_path):
+    with closing(open_workers(count, scheduler, JOB_MODULE, progress)) as workers, run_lock(farm.ledger_path):
         with open_ledger(farm.ledger_path) as db:
             mistakes = {t.id: "\n".join(_mistakes(db, farm, t, plan)) for t in farm.turbines}
             if any(mistakes.values()) and not plan.unattended:
@@ -109,7 +110,7 @@ def _run(farm: Farm, count: int, scheduler: str | None, progress: Progress | Non
 def _announced(farm: Farm, result: RunResult) -> RunResult:
     result.problems += deliver_notices(farm)
     if farm.file.influxdb:
-        from basewatch.sink import export_results  # Its client is slow to import.
+        from basewatch.publish.influxdb import export_results  # Its client is slow to import.
 
         result.problems += export_results(farm, farm.file.influxdb)
     return result

@@ -9,27 +9,29 @@ from typing import Any
 
 from assessment.errors import DesignError, SolverError
 from assessment.foundation.events import Upkeep
+from assessment.lifetime.case import Case
+from assessment.lifetime.checkpoint import Checkpoint, case_key, model_key
+from assessment.lifetime.history import unfilled_in
+from assessment.lifetime.replay import Replayed, Stretch, replay
 from basewatch import clock
-from basewatch.farm import FileSource, Turbine
-from basewatch.ledger.bases import BasisRecord
-from basewatch.ledger.conditions import ConditionRecord
-from basewatch.ledger.damage import END_OF_TIME, Checkpoint, DamageRecord, case_key, model_key
+from basewatch.cases.as_built import Model
+from basewatch.cases.coverage import data_until_ns
+from basewatch.cases.load_estimate import Estimator
+from basewatch.config.farm import FileSource, Turbine
+from basewatch.intake.feed import Feed, NoFeed, Run, RunResult
+from basewatch.intake.file_feed import FileFeed
+from basewatch.intake.scada_feed import take_in_scada
+from basewatch.intake.stream_feed import StreamFeed
+from basewatch.ledger.damage import DamageRecord
 from basewatch.ledger.database import transaction
+from basewatch.ledger.load_estimates import BasisRecord
 from basewatch.ledger.loads import LoadRecord, StoredWindow
+from basewatch.ledger.scada import ConditionRecord
 from basewatch.ledger.turbines import load_state, save_state
-from basewatch.pipeline.designs import Model
-from basewatch.pipeline.feed import Feed, NoFeed, Run, RunResult
-from basewatch.pipeline.file_feed import FileFeed
-from basewatch.pipeline.judging import judge
-from basewatch.pipeline.replay import Replayed, Stretch, replay
-from basewatch.pipeline.scada_feed import take_in_scada
-from basewatch.pipeline.stream_feed import StreamFeed
-from basewatch.pipeline.workers import Job, Task
-from basewatch.whole_life.basis import Estimator
-from basewatch.whole_life.case import Case
-from basewatch.whole_life.history import unfilled_in
-from basewatch.whole_life.reach import data_until_ns
-from counting.conditions import Conditions
+from basewatch.pipeline.evaluate_alerts import judge
+from basewatch.workers.local import Job, Task
+from counting.periods import END_OF_TIME
+from counting.scada_bins import Conditions
 from ingest import ReadError
 
 _NOTES_KEPT = 20

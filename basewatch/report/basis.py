@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
 
-from assessment.foundation.life import MODEL_VERSION
+from assessment.gravity.slice.model import MODEL_VERSION
 from basewatch import clock
-from basewatch.farm import fingerprint
+from basewatch.config.fingerprint import fingerprint
 from basewatch.report.document import (
     DISCLAIMER,
     SIMULATED,
@@ -20,10 +20,10 @@ from basewatch.report.document import (
     Text,
     plain_table,
 )
-from basewatch.report.period import Period
-from basewatch.report.standing import Standing
+from basewatch.report.summary import Standing
+from basewatch.report.validation_summary import COMPARISONS
 from basewatch.report.wording import minute
-from basewatch.validation.published import COMPARISONS
+from basewatch.results.period import Period
 
 _MODELS = {
     "Loads": "Rainflow counting (ASTM E1049) of the tower-base moment in 12 sectors, in order.",

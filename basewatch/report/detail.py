@@ -5,20 +5,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from alerts.thresholds import Scale
-from assessment.foundation.life import FoundationLife
 from assessment.foundation.result import Assessment
+from assessment.gravity.slice.model import FoundationLife
+from assessment.lifetime.checkpoint import Recorded
 from basewatch import clock
-from basewatch.farm import Farm
-from basewatch.ledger.damage import END_OF_TIME, DamageRecord, Recorded, load_baseline
+from basewatch.cases.damaged import stored_life
+from basewatch.config.designs import Design
+from basewatch.config.farm import Farm
+from basewatch.ledger.damage import DamageRecord, load_baseline
 from basewatch.ledger.database import Database
 from basewatch.ledger.quality import QualityRecord, StoredPeak
 from basewatch.ledger.turbines import load_state
-from basewatch.monitors import Trend, trends
-from basewatch.pipeline.designs import Design
-from basewatch.report.loads import Coverage, Spectrum, period_coverage, period_spectrum
-from basewatch.report.period import Period
-from basewatch.report.standing import Standing, assessed_until_ns, time_ns
-from basewatch.stored_life import stored_life
+from basewatch.report.summary import Standing, assessed_until_ns, time_ns
+from basewatch.results.loads import Coverage, Spectrum, period_coverage, period_spectrum
+from basewatch.results.period import Period
+from basewatch.shm.trends import Trend, trends
+from counting.periods import END_OF_TIME
 
 _EARLIER_POINTS, _RECENT_POINTS = 120, 30
 

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 
 from basewatch import clock
 from basewatch.report import wording
-from basewatch.report.advice import Advice
 from basewatch.report.basis import Edition
 from basewatch.report.charts.drawing import shortened
 from basewatch.report.charts.fleet import capacity_against_demand, farm_map
@@ -21,8 +20,9 @@ from basewatch.report.document import (
     figures,
 )
 from basewatch.report.levels import LOOKS
-from basewatch.report.standing import Standing
+from basewatch.report.summary import Standing
 from basewatch.report.wording import MNM, UNKNOWN, moment, percent, significant
+from basewatch.results.advice import Advice
 
 _NAMED, _CAUSES = 6, 5
 _LONG_TABLE = 20

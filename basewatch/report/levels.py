@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from basewatch.status import NO_DATA
+from basewatch.results.status import NO_DATA
 
 
 @dataclass(frozen=True)

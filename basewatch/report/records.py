@@ -9,7 +9,7 @@ from basewatch.report.charts import loads
 from basewatch.report.detail import Detail
 from basewatch.report.document import Block, Bullets, Cell, Column, Table, Text, figures, plain_table
 from basewatch.report.levels import LOOKS
-from basewatch.report.standing import Standing
+from basewatch.report.summary import Standing
 from basewatch.report.wording import UNKNOWN, minute, sentence, significant
 
 _FILES, _CLOSED_ALERTS, _STEPS = 10, 15, 4

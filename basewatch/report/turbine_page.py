@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 from basewatch import clock
 from basewatch.report import wording
-from basewatch.report.advice import Advice
 from basewatch.report.basis import Edition
 from basewatch.report.charts import capacity, damage, loads
 from basewatch.report.charts.section import section
@@ -24,11 +23,12 @@ from basewatch.report.document import (
     plain_table,
 )
 from basewatch.report.fleet_page import change_cell, life_cell, margin_cell
-from basewatch.report.loads import HIGHEST, SLOPE, Event
 from basewatch.report.records import alert_history, data_quality, monitors, works
-from basewatch.report.standing import Standing
+from basewatch.report.summary import Standing
 from basewatch.report.wording import MEASURE_NAMES, MNM, moment, percent, significant
-from basewatch.status import days_in_words
+from basewatch.results.advice import Advice
+from basewatch.results.loads import HIGHEST, SLOPE, Event
+from basewatch.results.status import days_in_words
 
 _REASONS = 4
 _NO_ASSESSMENT = Text("There is no current assessment, so this is unknown. That does not mean it is sound.")

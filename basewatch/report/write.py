@@ -7,13 +7,11 @@ from os import PathLike
 from pathlib import Path
 
 from basewatch import clock
-from basewatch.alerting import farm_alerts
-from basewatch.analysis.out_folder import check_out_folder
+from basewatch.config.designs import read_designs
+from basewatch.config.farm import Farm
 from basewatch.errors import InputError
-from basewatch.farm import Farm
 from basewatch.ledger.database import open_ledger, transaction
-from basewatch.pipeline.designs import read_designs
-from basewatch.report.advice import advise
+from basewatch.out_folder import check_out_folder
 from basewatch.report.basis import Edition
 from basewatch.report.detail import read_detail
 from basewatch.report.document import FLEET_PAGE
@@ -22,10 +20,12 @@ from basewatch.report.folder import replacing
 from basewatch.report.formats import sheets
 from basewatch.report.formats.html import page_html
 from basewatch.report.formats.pdf import write_pdf
-from basewatch.report.period import choose_period
-from basewatch.report.standing import standings
+from basewatch.report.summary import standings
 from basewatch.report.turbine_page import turbine_page
-from basewatch.status import farm_status
+from basewatch.results.advice import advise
+from basewatch.results.alerts import farm_alerts
+from basewatch.results.period import choose_period
+from basewatch.results.status import farm_status
 
 _ALERT_KEYS = "turbine", "level", "open", "state", "rule", "raised_at", "id", "message"
 

@@ -7,15 +7,15 @@ from datetime import timedelta
 from functools import partial
 from threading import Event
 
-from basewatch.backup import back_up_if_due
-from basewatch.farm import Farm
-from basewatch.notifying import deliver_notices
+from basewatch.config.farm import Farm
+from basewatch.ledger.backup import back_up_if_due
 from basewatch.pipeline.run import advance_farm
+from basewatch.publish.influxdb import export_results
+from basewatch.publish.notices import deliver_notices
 from basewatch.service.health import Health
 from basewatch.service.log import log
 from basewatch.service.outage import Outage
 from basewatch.service.reports import Reporter
-from basewatch.sink import export_results
 
 RUNS = ("assess", "intake")
 """The jobs that need the run lock. They share one thread, and their health is that of one part."""

@@ -1,12 +1,14 @@
 """Keeping one turbine's MQTT subscription alive."""
 
 from contextlib import suppress
+from functools import partial
 from threading import Event
 
-from basewatch.connections import MqttSource
+from basewatch.config.connections import MqttSource
+from basewatch.config.farm import Farm, Turbine
 from basewatch.errors import described
-from basewatch.farm import Farm, Turbine
-from basewatch.pipeline.streams import earliest_ns, spool_of
+from basewatch.intake.read_stream import earliest_ns, spool_of
+from basewatch.ledger.spool import store_message
 from basewatch.service.health import Health
 from basewatch.service.log import log
 from ingest.streams.mqtt import listen
@@ -27,14 +29,14 @@ class Listener:
     def run(self, stop: Event) -> None:
         while not stop.is_set():
             try:
-                listen(
-                    self._source.subscription(self._farm.folder, self._farm.title, self._turbine.id),
-                    self._spool,
-                    earliest_ns(self._turbine),
-                    stop,
-                    on_subscribed=self._subscribed,
-                    on_message=self._received,
+                subscription = self._source.subscription(
+                    self._farm.folder, self._farm.title, self._turbine.id
                 )
+                with self._spool.opened(create=True) as db:
+                    store = partial(store_message, db, earliest_ns(self._turbine))
+                    listen(
+                        subscription, store, stop, on_subscribed=self._subscribed, on_message=self._received
+                    )
             except Exception as error:  # Whatever it was, the loads must go on being collected.
                 reason = str(error) if isinstance(error, StoreError) else described(error)
                 self._health.record(self._name, [reason])

@@ -7,13 +7,13 @@ from prometheus_client import CollectorRegistry, ProcessCollector, generate_late
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
+from basewatch.config.farm import Farm
 from basewatch.errors import BasewatchError
-from basewatch.farm import Farm
-from basewatch.figures import LEVEL_CODES, figures
 from basewatch.ledger.alert_log import AlertLog
 from basewatch.ledger.database import open_ledger
+from basewatch.results.metrics import LEVEL_CODES, figures
+from basewatch.results.status import farm_status
 from basewatch.service.health import Health
-from basewatch.status import farm_status
 
 
 class Metrics(Collector):

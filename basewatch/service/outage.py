@@ -8,9 +8,9 @@ from datetime import datetime, timedelta
 from alerts.levels import Level
 from alerts.notices import Notice, one_line
 from basewatch import clock
+from basewatch.config.farm import Farm
 from basewatch.errors import BusyError, described
-from basewatch.farm import Farm
-from basewatch.notifying import send_now
+from basewatch.publish.notices import send_now
 
 _FAILURES_BEFORE_TELLING = 3
 _REPEAT_AFTER = timedelta(hours=24)

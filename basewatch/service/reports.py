@@ -10,12 +10,13 @@ from rich.console import Console
 
 import basewatch
 from basewatch import clock
-from basewatch.alerting import farm_alerts
+from basewatch.config.farm import Farm
+from basewatch.config.fingerprint import fingerprint
 from basewatch.errors import BasewatchError
-from basewatch.farm import Farm, fingerprint
+from basewatch.report.console import print_alerts, print_status
 from basewatch.report.document import FLEET_PAGE
-from basewatch.status import farm_status
-from basewatch.tables import print_alerts, print_status
+from basewatch.results.alerts import farm_alerts
+from basewatch.results.status import farm_status
 from basewatch.terminal import json_text
 
 _REST, LONGEST_REST_S = 4, 30.0

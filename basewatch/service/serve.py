@@ -8,12 +8,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from threading import Event, Thread
 
-from basewatch.cluster.opening import open_workers
-from basewatch.connections import MqttSource
+from basewatch.config.connections import MqttSource
+from basewatch.config.designs import read_designs
+from basewatch.config.farm import Farm, load_farm
 from basewatch.errors import InputError
-from basewatch.farm import Farm, load_farm
 from basewatch.ledger.database import open_ledger, service_lock
-from basewatch.pipeline.designs import read_designs
+from basewatch.pipeline import JOB_MODULE
 from basewatch.service.endpoints import endpoints
 from basewatch.service.health import Health
 from basewatch.service.jobs import Jobs
@@ -21,6 +21,7 @@ from basewatch.service.listener import Listener
 from basewatch.service.log import log
 from basewatch.service.metrics import Metrics
 from basewatch.service.schedule import Schedule
+from basewatch.workers.choose import open_workers
 
 _TICK_S = 0.1
 _TICKS_PER_LOOK = 10
@@ -32,7 +33,9 @@ def serve(farm: Farm, workers: int, address: tuple[str, int], scheduler: str | N
     logging.getLogger().addHandler(logging.NullHandler())  # Or libraries' warnings would join the log.
     ledger = farm.ledger_path
     read_designs(farm)
-    open_workers(workers, scheduler).close()  # A wrong address is refused now. Each run connects afresh.
+    open_workers(
+        workers, scheduler, JOB_MODULE
+    ).close()  # A wrong address is refused now. Each run connects afresh.
     with service_lock(ledger), _signals() as received:
         with open_ledger(ledger):  # A ledger that must be refused is refused now, and not at every run.
             pass

@@ -9,7 +9,7 @@ from pathlib import Path
 from scipy.optimize import minimize_scalar
 
 from assessment.materials.concrete_fatigue import ORDER_EXPONENT, add_cycles
-from basewatch.analysis.load_order import cycles_left
+from assessment.members.load_sequence import cycles_left
 from basewatch.errors import InputError
 from basewatch.validation.comparison import CYCLES, Comparison, Row, Statistics, Target, compare
 from basewatch.validation.data_folder import Cells, read_specimens

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from basewatch.analysis.out_folder import writing_into
+from basewatch.out_folder import writing_into
 from basewatch.validation.comparison import CYCLES, Comparison
 from basewatch.validation.run import Validation
 from basewatch.validation.text import VERDICTS

@@ -8,7 +8,6 @@ from typing import Any
 
 from basewatch.analysis.model_file import check_choice
 from basewatch.errors import InputError
-from basewatch.pipeline.workers import Progress, Workers
 from basewatch.validation import (
     concrete_series,
     counter,
@@ -23,6 +22,7 @@ from basewatch.validation import (
 )
 from basewatch.validation.comparison import Comparison
 from basewatch.validation.solver import Solver
+from basewatch.workers.local import Progress, Workers
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from functools import partial
 
+from assessment.analysis.methods import analyse
 from assessment.errors import SolverError
 from assessment.members.description import Beam
 from assessment.members.result import MemberResult
-from basewatch.analysis.run import analyse
-from basewatch.pipeline.workers import Progress, Task, Workers
+from basewatch.workers.local import Progress, Task, Workers
 
 
 class Solver:

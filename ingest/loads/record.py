@@ -9,16 +9,14 @@ import numpy as np
 from ingest.channels import LoadChannels
 from ingest.errors import ReadError
 from ingest.formats import DEFAULT_OPTIONS, open_record
+from ingest.loads.channel_groups import GAP_STEPS, Tape, find_lanes, typical_step
 from ingest.loads.faults import SENTINELS, Screen
-from ingest.loads.lanes import GAP_STEPS, Tape, find_lanes, typical_step
 from ingest.loads.model import LoadModel
 from ingest.loads.window import ALL_CHANNELS, Finding, LoadChunk, Trace, Window
 from ingest.options import ReadOptions
 from ingest.record import Record
-from ingest.samples import SECOND_NS, Floats, Notes, Times, time_text
+from ingest.samples import SECOND_NS, WINDOW_NS, Floats, Notes, Times, time_text
 
-WINDOW_NS = 600 * SECOND_NS
-"""Must equal `counting.blocks.WINDOW_NS`, so that findings and counts belong to the same windows."""
 MARGIN_NS = 65 * SECOND_NS
 SLOW_MARGIN_NS = 7200 * SECOND_NS
 BEFORE_ALL_NS = -(2**63) + 1

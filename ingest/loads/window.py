@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ingest.loads.channel_groups import interpolated, nearest, resampled_load
 from ingest.loads.faults import FindingKind, Flag, Screen, Screened, run_bounds, screen_load, sentinel_rows
-from ingest.loads.lanes import interpolated, nearest, resampled_load
 from ingest.loads.model import LoadModel, Sensor
 from ingest.samples import SECOND_NS, Floats, Mask, Times
 

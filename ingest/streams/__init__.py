@@ -1,1 +1,1 @@
-"""Sources that keep growing: InfluxDB, and the spool of an MQTT subscription."""
+"""Sources that keep growing: InfluxDB, and an MQTT subscription."""

@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from ingest.errors import quoted
-from ingest.loads.record import WINDOW_NS
 from ingest.ordering import MAX_CONFLICTS, conflict_times
-from ingest.samples import SECOND_NS, Chunk, joined, time_text
+from ingest.samples import SECOND_NS, WINDOW_NS, Chunk, joined, time_text
 from ingest.streams.influx_server import InfluxServer, Refused, as_stored, identifier
 from ingest.streams.store import NO_SAMPLES, Census, SampleStore, StoreError
 

@@ -1,7 +1,6 @@
 """An MQTT subscription that acknowledges a message only once it is in the spool."""
 
 import secrets
-import sqlite3
 import ssl
 import time
 from collections.abc import Callable, Iterator
@@ -16,8 +15,6 @@ from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode
 from paho.mqtt.reasoncodes import ReasonCode
 
-from ingest.streams.payload import BadMessage, parse_payload
-from ingest.streams.spool import Spool, add_samples, set_aside
 from ingest.streams.store import StoreError
 
 _AT_LEAST_ONCE = 1
@@ -52,40 +49,29 @@ def probe(subscription: Subscription) -> None:
 
 def listen(
     subscription: Subscription,
-    spool: Spool,
-    earliest_ns: int,
+    store: Callable[[str, bytes], str | None],
     stop: Event,
     *,
     on_subscribed: Callable[[], None],
     on_message: Callable[[str | None], None],
 ) -> None:
-    """Spool messages until `stop` is set, or raise StoreError. What was not acknowledged comes again.
+    """Receive messages until `stop` is set, or raise StoreError. What was not acknowledged comes again.
 
-    `on_message` is given the reason for which a message was set aside, or None for a sound one.
+    `store` is given each topic and payload, and returns once it is on disk. It returns why the message was
+    set aside, or None for a valid one. `on_message` is given the same, once the message is acknowledged.
     """
     client = Client(CallbackAPIVersion.VERSION2, subscription.client_id, clean_session=False, manual_ack=True)
-    with spool.opened(create=True) as db:
 
-        def receive(_client: Client, _data: Any, message: MQTTMessage) -> None:
-            fault = _store(db, message, earliest_ns)
-            client.ack(message.mid, message.qos)
-            on_message(fault)
+    def receive(_client: Client, _data: Any, message: MQTTMessage) -> None:
+        fault = store(message.topic, bytes(message.payload))
+        client.ack(message.mid, message.qos)
+        on_message(fault)
 
-        client.on_message = receive
-        with _subscribed(subscription, client, stop):
-            on_subscribed()
-            while not stop.is_set():
-                _turn(subscription, client)
-
-
-def _store(db: sqlite3.Connection, message: MQTTMessage, earliest_ns: int) -> str | None:
-    now_ns = time.time_ns()
-    try:
-        add_samples(db, parse_payload(bytes(message.payload), earliest_ns, now_ns), now_ns)
-    except BadMessage as fault:
-        set_aside(db, message.topic, bytes(message.payload), str(fault), now_ns)
-        return str(fault)
-    return None
+    client.on_message = receive
+    with _subscribed(subscription, client, stop):
+        on_subscribed()
+        while not stop.is_set():
+            _turn(subscription, client)
 
 
 @contextmanager

@@ -4,21 +4,22 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import ClassVar
 
 import numpy as np
 
 from ingest.channels import LoadChannels
-from ingest.check_channels import CheckSensor
-from ingest.check_readings import valid_readings
 from ingest.errors import ReadError
+from ingest.loads.channel_groups import ROWS_FOR_STEP
 from ingest.loads.faults import Screen
-from ingest.loads.lanes import ROWS_FOR_STEP
 from ingest.loads.model import LoadModel
-from ingest.loads.record import SLOW_MARGIN_NS, WINDOW_NS, LoadRecord
+from ingest.loads.record import SLOW_MARGIN_NS, LoadRecord
 from ingest.options import ReadOptions
 from ingest.ordering import once_each
 from ingest.record import Channel, Record
-from ingest.samples import Chunk, Notes
+from ingest.samples import WINDOW_NS, Chunk, Notes
+from ingest.shm_channels import CheckSensor
+from ingest.shm_readings import valid_readings
 from ingest.units import channel_conversion
 
 NO_SAMPLES = Chunk(np.empty(0, np.int64), np.empty((0, 1)))
@@ -38,6 +39,9 @@ class Census:
 
 class SampleStore(ABC):
     """One turbine's samples. Periods are half open. A store holds nothing open, so it can be pickled."""
+
+    is_local: ClassVar[bool] = False
+    """Whether it can be read on this machine only."""
 
     @property
     @abstractmethod

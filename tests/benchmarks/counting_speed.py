@@ -11,8 +11,8 @@ import numpy as np
 import rainflow
 from scipy.signal import lfilter
 
-from counting.history import Residue
 from counting.rainflow_counter import Rainflow
+from counting.residue import Residue
 from counting.windows import Window, count_window, fragments
 
 CHUNK, CHUNKS, RATE_HZ = 30_000, 40, 50

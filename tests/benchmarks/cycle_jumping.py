@@ -9,10 +9,10 @@ import tomllib
 from functools import partial
 from pathlib import Path
 
-from assessment.foundation.analysis import LoadedFoundation, foundation_history
+from assessment.gravity.slice.analysis import LoadedFoundation, foundation_history
 from assessment.members.analysis import beam_history
 from assessment.members.description import Beam
-from basewatch.scaffold import template
+from basewatch.config.scaffold import template
 from basewatch.validation import isojeh_beams as isojeh
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "beam-fe.toml"

@@ -19,8 +19,8 @@ from scipy.signal import resample_poly
 from basewatch import clock, farm_status, load_farm
 from basewatch.demo.loads import RATE_HZ, moments
 from basewatch.demo.scada import Weather
+from basewatch.demo.store import store_simulated_history
 from basewatch.ledger.schema import SUM_FINDINGS
-from basewatch.pipeline.simulated import store_simulated_history
 from counting.blocks import WINDOW_NS
 from tests.long_record import A_DAY, ten_minute_windows
 from tests.simulated_farm import RECORDS, scada, write_farm

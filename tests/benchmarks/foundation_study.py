@@ -7,8 +7,8 @@ import math
 import time
 import tomllib
 
-from assessment.foundation.analysis import LoadedFoundation, foundation_history
-from basewatch.scaffold import template
+from assessment.gravity.slice.analysis import LoadedFoundation, foundation_history
+from basewatch.config.scaffold import template
 
 CASES = (
     {},

@@ -10,13 +10,13 @@ from pathlib import Path
 
 import numpy as np
 
-from assessment.foundation.life import FoundationLife, as_built
+from assessment.gravity.slice.model import FoundationLife, as_built
+from assessment.lifetime.merging import carried_through
 from basewatch import clock
+from basewatch.config.designs import read_designs
 from basewatch.demo.loads import Site
-from basewatch.pipeline.designs import read_designs
-from basewatch.whole_life.merging import carried_through
-from counting.history import Residue
-from counting.turning import resized
+from counting.residue import Residue
+from counting.rotation import resized
 from tests.long_record import A_DAY, ten_minute_windows
 from tests.simulated_farm import RECORDS, START_NS, write_farm
 

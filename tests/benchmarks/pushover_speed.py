@@ -19,8 +19,8 @@ from unittest.mock import patch
 
 from assessment.errors import SolverError
 from assessment.fe import equilibrium, pushover
+from assessment.fe.block_test import push_from_rest
 from assessment.fe.equilibrium import BFGS_RUN, ITERATIONS, LENIENCE, ROUGH, TOLERANCE, Solution
-from assessment.fe.history import push_from_rest
 from assessment.fe.model import Response, State
 from assessment.members.beam import beam_model
 from assessment.members.description import Beam

@@ -16,11 +16,11 @@ from contextlib import closing
 from itertools import cycle
 from pathlib import Path
 
-from basewatch.clock import DAY_NS
+from basewatch.intake.partial_windows import stored
 from basewatch.ledger.loads import MEASURED, LoadRecord
 from basewatch.ledger.turbines import TurbineState
-from basewatch.pipeline.pieces import stored
 from counting.blocks import WINDOW_NS
+from counting.periods import DAY_NS
 from counting.windows import Window
 from tests.benchmarks.farms import cost_of, multiply
 from tests.long_record import moved

@@ -13,13 +13,14 @@ from pathlib import Path
 
 import numpy as np
 
-from alerts.check_rules import check_fault, check_findings
 from alerts.levels import Level
+from alerts.shm_rules import check_fault, check_findings
 from basewatch import clock, farm_alerts, run_farm
+from basewatch.cases.as_built import Model
+from basewatch.config.designs import read_designs
 from basewatch.ledger.damage import load_model
 from basewatch.ledger.database import open_ledger
-from basewatch.monitors.review import review
-from basewatch.pipeline.designs import Model, read_designs
+from basewatch.shm.evaluate import review
 from tests.live_farm import COMMISSIONED_NS, from_files, write_farm
 from tests.simulated_structure import Structure, channels, to_parquet
 

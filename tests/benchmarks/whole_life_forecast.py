@@ -16,13 +16,13 @@ from pathlib import Path
 
 import numpy as np
 
-from assessment.foundation.design import FoundationDesign
-from assessment.foundation.life import FoundationLife, as_built
+from assessment.gravity.design import FoundationDesign
+from assessment.gravity.slice.model import FoundationLife, as_built
 from basewatch import clock
 from basewatch.demo.loads import Site
-from counting.history import Residue
+from counting.residue import Residue
+from counting.rotation import resized
 from counting.spectrum import Spectrum
-from counting.turning import resized
 from tests.simulated_farm import RECORDS, START_NS, assessed, write_farm, years_of_windows
 
 ELEMENT_MM, HORIZON_YEARS, YEAR_NS = 600, 100, 365.25 * clock.DAY_NS

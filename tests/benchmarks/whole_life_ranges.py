@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from counting.blocks import WINDOW_NS
-from counting.conditions import Conditions
-from counting.library import Library, representatives, severity
+from counting.capture_matrix import Library, representatives, severity
+from counting.scada_bins import Conditions
 from counting.windows import count_window, fragments
 
 FOLDS, DRAWS = 5, 25

@@ -3,10 +3,10 @@ import pytest
 import rainflow
 
 from counting.blocks import WINDOW_NS
-from counting.conditions import UNKNOWN, Conditions, State
-from counting.library import Library, representatives, severity
+from counting.capture_matrix import Library, representatives, severity
+from counting.rotation import lean, turned
+from counting.scada_bins import UNKNOWN, Conditions, State
 from counting.spectrum import Spectrum
-from counting.turning import lean, turned
 from counting.windows import count_window, fragments
 
 SECONDS = np.arange(600)

@@ -11,7 +11,7 @@ from scipy.signal import lfilter
 
 from counting.blocks import WINDOW_NS
 from counting.compression import EXACT_CELLS, MAX_CELLS
-from counting.history import Residue
+from counting.residue import Residue
 from counting.windows import Fragment, Window, count_window, fragments, merge, scaled_window
 
 SECOND = 10**9

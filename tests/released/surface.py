@@ -9,14 +9,14 @@ import typer
 
 import basewatch
 from alerts.thresholds import Thresholds
-from assessment.foundation.design import FoundationDesign
-from basewatch.analysis.model_file import Subject
+from assessment.analysis.methods import Subject
+from assessment.gravity.design import FoundationDesign
 from basewatch.cli import app
-from basewatch.farm import FarmFile
-from basewatch.pipeline.feed import RunResult
-from basewatch.report.advice import _MONITORING, _STRUCTURAL
+from basewatch.config.farm import FarmFile
+from basewatch.intake.feed import RunResult
 from basewatch.report.write import Report
-from basewatch.status import CapacityPoint
+from basewatch.results.advice import _MONITORING, _STRUCTURAL
+from basewatch.results.status import CapacityPoint
 from counting.rainflow_counter import Cycles
 from ingest.loads.sweep import GaugeZero
 

@@ -14,12 +14,12 @@ import numpy as np
 import pytest
 
 from basewatch import farm_alerts, farm_status, run_farm
-from basewatch.clock import DAY_NS
-from basewatch.ledger.damage import END_OF_TIME, DamageRecord
+from basewatch.ledger.damage import DamageRecord
 from basewatch.ledger.database import open_ledger
 from basewatch.ledger.loads import LoadRecord
 from basewatch.ledger.quality import FindingTotal, QualityRecord
 from basewatch.ledger.turbines import load_state
+from counting.periods import DAY_NS, END_OF_TIME
 from tests.live_farm import from_files, from_mqtt, moments, write_farm
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from basewatch.scaffold import template
+from basewatch.config.scaffold import template
 from tests.live_farm import moments
 from tests.released.surface import DECLARED, PRINTED, json_keys
 

@@ -21,9 +21,9 @@ from basewatch.report.charts.drawing import (
 from basewatch.report.detail import Detail
 from basewatch.report.document import Figure
 from basewatch.report.levels import LOOKS
-from basewatch.report.standing import Standing, time_ns
+from basewatch.report.summary import Standing, time_ns
 from basewatch.report.wording import MNM, moment
-from basewatch.whole_life.forecast import YEAR_NS
+from counting.periods import YEAR_NS
 
 _EVENT_MARKS = {"strengthening": "R", "preload": "P"}
 _OVERLOADS = 8

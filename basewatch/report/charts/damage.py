@@ -23,9 +23,9 @@ from basewatch.report.charts.drawing import (
 )
 from basewatch.report.detail import Detail
 from basewatch.report.document import Figure
-from basewatch.report.standing import Standing
+from basewatch.report.summary import Standing
 from basewatch.report.wording import CODE_SUMS, LIVES, MEASURE_NAMES
-from basewatch.status import days_in_words
+from basewatch.results.status import days_in_words
 from counting.blocks import SECTORS
 
 _LEAST_SCALE = 0.01

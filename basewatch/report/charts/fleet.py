@@ -22,7 +22,7 @@ from basewatch.report.charts.drawing import (
 )
 from basewatch.report.document import Figure
 from basewatch.report.levels import LOOKS
-from basewatch.report.standing import Standing
+from basewatch.report.summary import Standing
 from basewatch.report.wording import MNM, counted, visible
 
 _EARTH_RADIUS_KM = 6371.0

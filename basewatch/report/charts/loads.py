@@ -21,8 +21,8 @@ from basewatch.report.charts.drawing import (
     box,
 )
 from basewatch.report.document import Figure
-from basewatch.report.loads import Coverage, Spectrum
 from basewatch.report.wording import MNM, percent
+from basewatch.results.loads import Coverage, Spectrum
 
 _SHADES = ("#dbe8f4", "#b3cfe6", "#83b0d6", "#528dc0", "#2a689f", "#0e3f6b")
 _BINS = 24

@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from assessment.fe.fatigue import Fatigue
-from assessment.foundation.damage import bar_lives
-from assessment.foundation.life import FoundationLife
+from assessment.fe.cycle_jump import Fatigue
 from assessment.foundation.result import Governing
+from assessment.gravity.slice.damage import bar_lives
+from assessment.gravity.slice.model import FoundationLife
 from basewatch.report.charts.axes import Chart, linear
 from basewatch.report.charts.drawing import BLUE, FULL, GREY, HALF, INK, PALE_GREY, Drawing, Pen, arc
 from basewatch.report.document import Figure

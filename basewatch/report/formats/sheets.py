@@ -12,9 +12,9 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 from basewatch import clock
-from basewatch.report.advice import Advice
-from basewatch.report.standing import Standing
+from basewatch.report.summary import Standing
 from basewatch.report.wording import visible
+from basewatch.results.advice import Advice
 
 Row = dict[str, Any]
 

@@ -5,9 +5,9 @@ import pytest
 
 from assessment.errors import SolverError
 from assessment.fe import pushover
+from assessment.fe.block_test import push_from_rest
 from assessment.fe.builder import BarSteel, Builder, X, Y
 from assessment.fe.equilibrium import balance
-from assessment.fe.history import push_from_rest
 from assessment.fe.mesh import Mesh
 from assessment.fe.model import Loading, Response, State
 from assessment.materials.description import Concrete

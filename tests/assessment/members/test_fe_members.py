@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from assessment.fe.history import push_from_rest
+from assessment.fe.block_test import push_from_rest
 from assessment.fe.loading_path import step_to
 from assessment.fe.model import Response, State
 from assessment.members.analysis import beam_history, beam_result, panel_history, panel_result

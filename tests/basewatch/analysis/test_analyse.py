@@ -83,7 +83,7 @@ def test_a_solver_that_fails_gives_no_capacity(cli, edited, monkeypatch):
     def give_up(*_):
         raise SolverError("no peak")
 
-    monkeypatch.setattr("assessment.fe.history.push", give_up)
+    monkeypatch.setattr("assessment.fe.block_test.push", give_up)
     done = cli("analyse", edited("panel-pv19"), "--json")
     assert (done.status, done.out) == (1, "")
     assert "no capacity can be given: no peak" in done.err

@@ -8,12 +8,14 @@ import numpy as np
 import pytest
 
 from assessment.errors import SolverError
-from assessment.foundation.life import FoundationLife
+from assessment.gravity.slice.model import FoundationLife
+from assessment.lifetime.history import History
 from basewatch import InputError, capacity_history, farm_alerts, farm_status, reassess_farm, run_farm
+from basewatch.demo.store import store_simulated_history
 from basewatch.ledger.database import open_ledger
-from basewatch.pipeline.simulated import store_simulated_history
-from basewatch.whole_life.history import History
 from counting.windows import count_window, fragments, scaled_window
+
+pytestmark = pytest.mark.usefixtures("solve_each_design_once")
 
 
 def figures(site):
@@ -81,7 +83,7 @@ def test_an_interrupted_backlog_shows_no_capacity_and_the_next_run_finishes_it(n
         for first_s in (0, 500, 1000):
             site.record(f"{first_s}.csv", first_s, first_s + 500)
     run_farm(steady.farm)
-    monkeypatch.setattr("basewatch.pipeline.bundles._BATCH_FILES", 1)
+    monkeypatch.setattr("basewatch.intake.file_groups._BATCH_FILES", 1)
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         failing(patch, "apply", KeyboardInterrupt)
         run_farm(interrupted.farm)
@@ -99,7 +101,7 @@ def test_a_backlog_in_several_batches_keeps_the_history_before_it(site, monkeypa
     site.record("b.csv", 86400, 87000)
     run_farm(site.farm)
     before = capacity_history(site.farm, "T1")
-    monkeypatch.setattr("basewatch.pipeline.bundles._BATCH_FILES", 1)
+    monkeypatch.setattr("basewatch.intake.file_groups._BATCH_FILES", 1)
     for first_s in 172800, 173400, 174000:
         site.record(f"{first_s}.csv", first_s, first_s + 600)
     run_farm(site.farm)

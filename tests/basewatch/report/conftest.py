@@ -3,7 +3,7 @@ import shutil
 import pytest
 
 from assessment.errors import SolverError
-from assessment.foundation.life import FoundationLife
+from assessment.gravity.slice.model import FoundationLife
 from basewatch import farm_status, load_farm, run_farm, write_report
 from basewatch.report import write
 from tests.live_farm import MOMENTS, from_files, moments, write_farm

@@ -5,17 +5,18 @@ import pytest
 import rainflow
 
 from assessment.fe.failure import Cause, Failure
-from assessment.foundation import places
+from assessment.gravity.slice import locations
+from basewatch.config.designs import read_designs
+from basewatch.intake.partial_windows import stored
 from basewatch.ledger.database import open_ledger
 from basewatch.ledger.loads import MEASURED, LoadRecord
 from basewatch.ledger.turbines import TurbineState
-from basewatch.pipeline.designs import read_designs
-from basewatch.pipeline.pieces import stored
-from basewatch.report import loads, wording
+from basewatch.report import wording
 from basewatch.report.charts.axes import calendar
 from basewatch.report.charts.fleet import east_and_north_km
 from basewatch.report.charts.section import governing_spot
-from basewatch.report.period import Period, named_period
+from basewatch.results import loads
+from basewatch.results.period import Period, named_period
 from counting.windows import count_window, fragments
 from tests.report_farm import SOUND, lives
 
@@ -67,7 +68,7 @@ def test_coverage_shows_the_time_without_records(half_a_day):
 @pytest.mark.parametrize(("x", "sign", "downwind_m"), [(3500, 1, 3.5), (3500, -1, -3.5), (-3500, -1, 3.5)])
 def test_the_section_marks_the_governing_spot(farm, x, sign, downwind_m):
     design = read_designs(farm)[SOUND].description
-    governing = places.governing(design, Failure(Cause.YIELD, "bars", x, 400), 1, sign)
+    governing = locations.governing(design, Failure(Cause.YIELD, "bars", x, 400), 1, sign)
     assert governing_spot(governing) == (downwind_m, 0.4)
 
 

@@ -12,8 +12,8 @@ from python_calamine import CalamineWorkbook
 from assessment.fe import equilibrium
 from basewatch import BasewatchError, capacity_history, load_farm, run_farm, write_report
 from basewatch.report import write
-from basewatch.report.standing import page_names
-from basewatch.validation.published import COMPARISONS
+from basewatch.report.summary import page_names
+from basewatch.report.validation_summary import COMPARISONS
 from tests.live_farm import moments
 from tests.report_farm import (
     BROKEN,

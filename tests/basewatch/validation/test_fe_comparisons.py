@@ -4,9 +4,9 @@ from assessment.errors import SolverError
 from assessment.materials.concrete_fatigue import ORDER_EXPONENT, ORDER_LIVES
 from assessment.members.description import BeamModel
 from assessment.members.result import MemberResult
-from basewatch.pipeline.workers import Workers
 from basewatch.validation import concrete_series, deep_beams, fe_beams, fibre_prisms, isojeh_beams, panel
 from basewatch.validation.solver import Solver
+from basewatch.workers.local import Workers
 
 HEAD = (
     "h_mm,d_mm,b_mm,a_mm,top_plate_mm,bottom_plate_mm,fc_MPa,"
@@ -44,7 +44,7 @@ def test_a_beam_whose_solver_fails_is_counted_and_misses_the_target(tmp_path, mo
     def give_up(*_):
         raise SolverError
 
-    monkeypatch.setattr("assessment.fe.history.push", give_up)
+    monkeypatch.setattr("assessment.fe.block_test.push", give_up)
     whole, _ = deep_beams.by_fe(deep_file(tmp_path, (300, 50)), Solver(Workers(1)))
     assert (whole.statistics["solver_failures"], whole.statistics["count"], whole.met) == (1, 0, False)
 

@@ -1,6 +1,5 @@
 import pytest
 
-from basewatch.pipeline.workers import Workers
 from basewatch.validation import (
     deep_beams,
     isojeh_beams,
@@ -11,6 +10,7 @@ from basewatch.validation import (
 )
 from basewatch.validation.comparison import CYCLES, Row, Target, compare
 from basewatch.validation.solver import Solver
+from basewatch.workers.local import Workers
 
 ANYTHING = Target("anything", lambda figures: True)
 

@@ -1,0 +1,1 @@
+"""Analysing one member or foundation by the method that its description names."""

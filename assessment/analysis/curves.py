@@ -1,0 +1,134 @@
+"""Deflection against load and against cycles, in the units that an engineer reads."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from assessment.errors import SolverError
+from assessment.fe.block_test import Amplitude, History, Progress, push_from_rest
+from assessment.fe.cycle_jump import Fatigue
+from assessment.fe.dtypes import Vector
+from assessment.fe.equilibrium import Solution, balance, one_thread
+from assessment.fe.model import State
+from assessment.fe.pushover import Pushover
+from assessment.gravity.slice.capacity import MNM
+
+PUSHED_AT = (0.5, 0.9)
+"""The shares of the cycles applied after which a load-deflection curve is drawn, besides the last."""
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """`factor` takes a figure from the model's units to `unit`. `key` heads its column."""
+
+    name: str
+    unit: str
+    key: str
+    factor: float
+
+    @property
+    def label(self) -> str:
+        return f"{self.name}, {self.unit}"
+
+
+def quantities(kind: str, history: History) -> tuple[Quantity, Quantity]:
+    """The load, and the deflection that does work with it."""
+    if kind == "foundation":
+        moment = Quantity("Tower moment", "MN·m", "moment_mnm", 1 / MNM)
+        return moment, Quantity("Rotation", "mrad", "rotation_mrad", 1e3)
+    if kind == "panel":
+        strain = Quantity(
+            "Shear strain", "mm/m", "strain_mm_per_m", 1e3 / history.model.elements["volume"][0]
+        )
+        return Quantity("Shear stress", "MPa", "shear_mpa", 1.0), strain
+    # Half of the beam does half of the work.
+    deflection = Quantity("Deflection under the load", "mm", "deflection_mm", 2.0)
+    return Quantity("Total load", "kN", "load_kn", 1e-3), deflection
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A pushover after so many cycles. Its deflections start from the rest position of that time."""
+
+    cycles: float
+    pushover: Pushover
+
+    @property
+    def name(self) -> str:
+        return f"After {self.cycles:,.0f} cycles" if self.cycles else "As built"
+
+
+def load_curves(history: History, progress: Progress) -> list[Curve]:
+    """As built, along the way, and at the end or the last solution before failure."""
+    end, curves = history.end, [Curve(0.0, history.as_built)]
+    worn = [past for past in history.solved if past.cycles and not past.failure]
+    chosen = [
+        min(worn, key=lambda past: abs(past.cycles - share * end.cycles)) for share in PUSHED_AT if worn
+    ]
+    for past in dict.fromkeys(chosen + (worn[-1:] if end.failure else [])):
+        progress(f"Pushing to failure after {past.cycles:,.0f} cycles")
+        try:
+            curves.append(Curve(past.cycles, push_from_rest(history.model, past.state)))
+        except SolverError as error:
+            progress(f"That curve is left out: {error}")
+    if history.blocks and history.residual:
+        curves.append(Curve(end.cycles, history.residual))
+    return curves
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """The model at the greatest load of one cycle, and its displacements at rest after it."""
+
+    cycles: float
+    block: int
+    state: State
+    peak: Solution
+    rest: Vector
+
+
+def greatest_load(block: Amplitude) -> float:
+    """In size, with its sign."""
+    return max(block.greatest, block.least, key=abs)
+
+
+def sampled_cycles(history: History) -> list[Cycle]:
+    """The start and the end of each block, and each FE solution between, for as long as the model stood."""
+    found = []
+    with one_thread():
+        for block, cycles, past in _moments(history):
+            # The stored shape may be that of an earlier, greater load.
+            load, rest = greatest_load(history.blocks[block]), past.shapes[2]
+            side = int(load > 0)
+            start = rest + load / past.reach[side] * (past.shapes[side] - rest)
+            peak = balance(history.model, past.state, start, history.model.loading.at(load))
+            if peak.converged:
+                found.append(Cycle(cycles, block + 1, past.state, peak, rest))
+    return found
+
+
+def _moments(history: History) -> Iterator[tuple[int, float, Fatigue]]:
+    start, last = 0.0, history.end.cycles
+    standing = [past for past in history.solved if not past.failure]
+    for number, block in enumerate(history.blocks):
+        stop = min(start + (block.cycles or last), last)
+        # Sums of cycles are rounded, so a solution on the boundary may lie a little to either side.
+        before = [past for past in standing if past.cycles <= start * (1 + 1e-9)]
+        load = greatest_load(block)
+        if not before or before[-1].reach[int(load > 0)] / load < 0.99:
+            return
+        inside = [past for past in standing[len(before) :] if past.cycles < stop * (1 - 1e-9)]
+        yield number, start, before[-1]
+        yield from ((number, past.cycles, past) for past in inside)
+        if history.end.failure and stop == last:
+            return
+        yield number, stop, (before + inside)[-1]
+        start = stop
+
+
+def deflections(history: History, cycles: list[Cycle]) -> tuple[Vector, Vector]:
+    """At the greatest load and at rest, measured from the rest position before the first load."""
+    unit, origin = history.model.loading.unit, cycles[0].rest
+    peaks, rests = np.array([c.peak.u for c in cycles]), np.array([c.rest for c in cycles])
+    return (peaks - origin) @ unit, (rests - origin) @ unit

@@ -1,0 +1,66 @@
+"""What is known of each element at one moment."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from assessment.fe.cycle_jump import Fatigue
+from assessment.fe.dtypes import Vector
+from assessment.fe.equilibrium import Solution
+from assessment.fe.model import Model, State
+from assessment.fe.stress_table import ConcretePoints
+from assessment.gravity.slice.damage import bar_lives
+
+Fields = dict[str, Vector]
+
+
+@dataclass(frozen=True)
+class Stage:
+    """The model under one load. `worn` gives the life used by then, and is None as built."""
+
+    name: str
+    title: str
+    state: State
+    solution: Solution
+    worn: Fatigue | None = None
+
+
+def stage_fields(model: Model, stage: Stage) -> Fields:
+    """Tension is positive. A crack runs at right angles to the major strain."""
+    response = stage.solution.response
+    elements = response.elements
+    fields: Fields = {name: elements[name] for name in ("major_strain", "minor_strain")}
+    fields |= {f"{name}_mpa": elements[name] for name in ("major_stress", "minor_stress")}
+    fields["crack_width_mm"] = elements["crack_width"]
+    fields["crack_angle_deg"] = (np.degrees(elements["angle"]) + 90) % 180
+    fields["cracked"] = stage.state.after(response).cracked.astype(float)
+    fields["crushed"] = (elements["crushing"] > 1).astype(float)
+    fields["bar_crack_stress_mpa"] = _greatest_of_bars(model, response.bars["crack_stress"])
+    return fields | (damage_fields(stage.worn) if stage.worn else {})
+
+
+def damage_fields(worn: Fatigue) -> Fields:
+    """Shares of life used, up to 1. An element without such bars has NaN."""
+    model, points = worn.model, ConcretePoints.of(worn.model)
+    concrete, bars = np.minimum(worn.wear.concrete["life"], 1.0), bar_lives(worn)
+    fields = {
+        "life_used_compression": concrete[points.compression],
+        "life_used_tension": concrete[points.tension],
+        "life_used_bars": _greatest_of_bars(model, bars),
+    }
+    for group in np.unique(model.bars["group"]):
+        # meshio writes names into its XML as they are.
+        name = re.sub(r"\W+", "_", model.groups[group], flags=re.ASCII)
+        lives = np.where(model.bars["group"] == group, bars, np.nan)
+        fields[f"life_used_bars_{group + 1}_{name}"] = _greatest_of_bars(model, lives)
+    return fields
+
+
+def _greatest_of_bars(model: Model, values: Vector) -> Vector:
+    """Over the bars that pass through each element."""
+    element_with = {tuple(dofs): number for number, dofs in enumerate(model.elements["dofs"].tolist())}
+    hosts = np.array([element_with[tuple(dofs)] for dofs in model.bars["dofs"].tolist()], int)
+    greatest = np.full(len(model.elements), np.nan)
+    np.fmax.at(greatest, hosts, values)
+    return greatest

@@ -1,0 +1,74 @@
+"""Giving a description to the method that it names."""
+
+from dataclasses import asdict, dataclass
+from typing import Any, TypeAlias
+
+from assessment.fe.block_test import History, Progress
+from assessment.gravity.slice.analysis import LoadedFoundation, foundation_history, foundation_result
+from assessment.members.analysis import beam_history, beam_result, panel_history, panel_result
+from assessment.members.bar_life import BarLife, analyse_bar_life
+from assessment.members.description import Beam, Panel
+from assessment.members.load_sequence import OrderedConcrete, analyse_ordered_concrete
+from assessment.members.measured_life import (
+    DeflectionCurves,
+    StrainRateLife,
+    analyse_deflection_curves,
+    analyse_strain_rate,
+)
+from assessment.members.prestressed import PrestressedBeam, analyse_prestressed
+from assessment.members.result import MemberResult
+from assessment.members.shear_beam import analyse_shear
+from assessment.members.strut_and_tie import analyse_strut_and_tie
+
+Subject: TypeAlias = (
+    Beam
+    | Panel
+    | LoadedFoundation
+    | PrestressedBeam
+    | OrderedConcrete
+    | BarLife
+    | StrainRateLife
+    | DeflectionCurves
+)
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """Only the FE method has a `history`."""
+
+    subject: Subject
+    result: MemberResult
+    history: History | None = None
+
+    @property
+    def document(self) -> dict[str, Any]:
+        """What `analyse --json` prints."""
+        return {"kind": self.subject.kind, "method": self.subject.method, **asdict(self.result)}
+
+
+def analyse(subject: Subject, progress: Progress = lambda _: None) -> Analysis:
+    match subject:
+        case Beam(method="fe"):
+            history = beam_history(subject, progress)
+            return Analysis(subject, beam_result(history), history)
+        case Panel():
+            history = panel_history(subject, progress)
+            return Analysis(subject, panel_result(history), history)
+        case LoadedFoundation():
+            history = foundation_history(subject, progress)
+            return Analysis(subject, foundation_result(subject, history), history)
+        case Beam(method="strut-and-tie"):
+            result = analyse_strut_and_tie(subject)
+        case Beam():
+            result = analyse_shear(subject)
+        case PrestressedBeam():
+            result = analyse_prestressed(subject)
+        case OrderedConcrete():
+            result = analyse_ordered_concrete(subject)
+        case BarLife():
+            result = analyse_bar_life(subject)
+        case StrainRateLife():
+            result = analyse_strain_rate(subject)
+        case DeflectionCurves():
+            result = analyse_deflection_curves(subject)
+    return Analysis(subject, result)

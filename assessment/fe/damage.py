@@ -1,0 +1,199 @@
+"""Cycles of load to life used at every point, through the stress table and in order."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numba import njit
+
+from assessment.codes.en1992 import bar_life, concrete_log_life
+from assessment.codes.en1993 import anchor_life
+from assessment.fe.dtypes import BAR_WEAR, CONCRETE_WEAR, Records, Vector
+from assessment.fe.model import Model
+from assessment.fe.stress_table import ConcretePoints, StressTable
+from assessment.materials import bars as steel
+from assessment.materials.concrete_fatigue import add_cycles, life_line, log_life_on
+from counting.blocks import COUNT, MAXIMUM, MINIMUM, PERIOD
+
+LEAST_LEVEL = 0.1
+"""Concrete below this share of its strength does not fatigue. The law gives even unloaded concrete a life."""
+LEAST_RANGE = 1.0
+"""Bar stress ranges below this, in MPa, are passed over: they are far below any that harms."""
+ENDLESS = 30.0
+"""The log of a life that no number of cycles dents."""
+SHORTEST_PERIOD = 0.005
+LN10 = math.log(10.0)
+
+
+@dataclass(frozen=True)
+class CodeChecks:
+    """What the code sums need: fc over fcd,fat; each bar's S-N curve; each spring's anchor area, or zero."""
+
+    concrete_factor: float
+    bar_curves: Vector
+    anchor_areas: Vector
+    anchor_strength: float
+
+    @classmethod
+    def none(cls, model: Model) -> "CodeChecks":
+        return cls(0.0, np.zeros((len(model.bars), 4)), np.zeros(len(model.springs)), 0.0)
+
+
+@dataclass(frozen=True)
+class Wear:
+    """Life used and code sums. Changed ones are copies."""
+
+    concrete: Records
+    bars: Records
+    anchors: Vector
+
+    @classmethod
+    def new(cls, model: Model) -> "Wear":
+        points = ConcretePoints.of(model).fibres.stop
+        return cls(
+            np.zeros(points, CONCRETE_WEAR), np.zeros(len(model.bars), BAR_WEAR), np.zeros(len(model.springs))
+        )
+
+    def copy(self) -> "Wear":
+        return Wear(self.concrete.copy(), self.bars.copy(), self.anchors.copy())
+
+    def after(
+        self, model: Model, table: StressTable, codes: CodeChecks, order: float, cells: Vector
+    ) -> "Wear":
+        """The wear once these cells (minimum, maximum, count, period) have been added."""
+        wear = self.copy()
+        places = _places(table.loads, cells)
+        compressed = len(model.elements) + len(model.springs)
+        material = model.concrete.fibre_percent, order, codes.concrete_factor
+        _wear_concrete(table.concrete, places, cells, compressed, *material, wear.concrete)
+        _wear_bars(table.bars, places, cells, model.bars, codes.bar_curves, wear.bars)
+        _wear_anchors(table.springs, places, cells, codes.anchor_areas, codes.anchor_strength, wear.anchors)
+        return wear
+
+
+@njit(cache=True)
+def _places(loads: Vector, cells: Vector) -> Vector:
+    """Each cell's two loads as fractional columns of the table, and a last row that spans all the cells."""
+    places = np.empty((len(cells) + 1, 2))
+    for k in range(len(cells)):
+        for end, load in enumerate((cells[k, MINIMUM], cells[k, MAXIMUM])):
+            left = min(max(np.searchsorted(loads, load) - 1, 0), loads.size - 2)
+            places[k, end] = left + (load - loads[left]) / (loads[left + 1] - loads[left])
+    places[-1, 0], places[-1, 1] = places[:-1, 0].min(), places[:-1, 1].max()
+    return places
+
+
+@njit(cache=True, inline="always")
+def _read(table: Vector, point: int, place: float) -> float:
+    left = min(max(int(place), 0), table.shape[1] - 2)
+    return table[point, left] + (place - left) * (np.float64(table[point, left + 1]) - table[point, left])
+
+
+@njit(cache=True, inline="always")
+def _extent(table: Vector, point: int, places: Vector) -> tuple[float, float, int]:
+    """The least and greatest stress over all the cells, and the column inside them with the least, or -1."""
+    start, end = _read(table, point, places[-1, 0]), _read(table, point, places[-1, 1])
+    least, greatest, valley = min(start, end), max(start, end), -1
+    for column in range(max(int(places[-1, 0]) + 1, 1), min(int(places[-1, 1]) + 1, table.shape[1] - 1)):
+        greatest = max(greatest, table[point, column])
+        if table[point, column] < least:
+            least, valley = table[point, column], column
+    return least, greatest, valley
+
+
+@njit(cache=True, inline="always")
+def _swings(table: Vector, point: int, valley: int, start: float, end: float) -> tuple[float, float, float]:
+    """The trough and two peaks of stress in one load cycle. The second peak is the trough if there is none.
+
+    A point that is stressed at both ends of the load's range goes through two cycles for each one of load.
+    """
+    first, second = _read(table, point, start), _read(table, point, end)
+    trough = min(first, second)
+    if start < valley < end:
+        trough = min(trough, table[point, valley])
+    return trough, max(first, second), min(first, second)
+
+
+@njit(cache=True)
+def _wear_concrete(
+    table: Vector,
+    places: Vector,
+    cells: Vector,
+    compressed: int,
+    fibre_percent: float,
+    order: float,
+    code_factor: float,
+    wear: Records,
+) -> None:
+    lines = [life_line(1 / max(cells[k, PERIOD], SHORTEST_PERIOD), fibre_percent) for k in range(len(cells))]
+    for point in range(wear.size):
+        out = wear[point]
+        if point >= compressed and out.life > 10.0:
+            continue
+        _, greatest, valley = _extent(table, point, places)
+        if greatest < LEAST_LEVEL:
+            continue
+        for k in range(len(cells)):
+            trough, first, second = _swings(table, point, valley, places[k, 0], places[k, 1])
+            trough = max(trough, 0.0)
+            for level in (first, second):
+                if level < LEAST_LEVEL or level <= trough:
+                    continue
+                log_life = log_life_on(lines[k], level, trough / level)
+                if log_life < ENDLESS:
+                    life = math.exp(LN10 * log_life)
+                    used = add_cycles(out.life, cells[k, COUNT], life, order)
+                    out.level += (level - out.level) * (used - out.life) / max(used, 1e-300)
+                    out.life = used
+                if code_factor > 0.0 and point < compressed:
+                    log_life = concrete_log_life(level * code_factor, trough / level)
+                    if log_life < ENDLESS:
+                        out.code += cells[k, COUNT] * math.exp(-LN10 * log_life)
+
+
+@njit(cache=True)
+def _wear_bars(
+    table: Vector, places: Vector, cells: Vector, bars: Records, curves: Vector, wear: Records
+) -> None:
+    for point in range(wear.size):
+        least, greatest, valley = _extent(table, point, places)
+        if greatest - least < LEAST_RANGE:
+            continue
+        out, diameter = wear[point], bars[point].diameter
+        for k in range(len(cells)):
+            trough, first, second = _swings(table, point, valley, places[k, 0], places[k, 1])
+            for peak in (first, second):
+                cycles, swing = cells[k, COUNT], peak - trough
+                if swing < LEAST_RANGE:
+                    continue
+                if curves[point, 0] > 0.0:
+                    out.code += cycles / bar_life(
+                        swing, curves[point, 0], curves[point, 1], curves[point, 2], curves[point, 3]
+                    )
+                if peak <= 0.0:
+                    continue
+                # Compression closes the crack, so only the tensile part of the range drives it.
+                opening = peak - max(trough, 0.0)
+                if out.depth == 0.0:
+                    life = steel.initiation_life(peak, swing)
+                    spent = min(cycles, (1.0 - out.initiation) * life)
+                    out.initiation += spent / life
+                    out.effort += spent * opening**3
+                    cycles -= spent
+                    if cycles > 0.0:
+                        out.initiation, out.depth = 1.0, steel.initial_depth(diameter)
+                if cycles > 0.0:
+                    out.depth = steel.grow(out.depth, diameter, opening, cycles)
+
+
+@njit(cache=True)
+def _wear_anchors(
+    table: Vector, places: Vector, cells: Vector, areas: Vector, strength: float, sums: Vector
+) -> None:
+    for point in range(sums.size):
+        if areas[point] > 0.0:
+            _, _, valley = _extent(table, point, places)
+            for k in range(len(cells)):
+                trough, first, second = _swings(table, point, valley, places[k, 0], places[k, 1])
+                for peak in (first, second):
+                    sums[point] += cells[k, COUNT] / anchor_life((peak - trough) / areas[point], strength)

@@ -1,0 +1,1 @@
+"""The gravity foundation: its design here, and each model of it in a folder of its own."""

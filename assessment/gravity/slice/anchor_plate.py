@@ -1,0 +1,57 @@
+"""The probability that concrete bearing on the anchor plate fails by fatigue.
+
+Source: the S-N-P relation of Ople and Hulsbos (1963) for even stress, in McCall's form, with their size
+effect. Their cycles began at 10% of the strength. Every cycle here is taken to do so too, although preload
+keeps its range far smaller, so the figure errs on the safe side. Levels are combined by Miner's rule.
+"""
+
+import math
+from functools import cache
+
+import numpy as np
+
+from assessment.codes import ople
+from assessment.fe.cycle_jump import Fatigue
+from assessment.fe.dtypes import Vector
+from assessment.fe.stress_table import ConcretePoints
+from assessment.gravity.design import FoundationDesign
+from assessment.gravity.slice.fe_model import ANCHORS
+from counting.blocks import COUNT, MAXIMUM, MINIMUM, SECTORS
+
+LEVELS = 101
+"""Cycles are tallied by their peak stress over the confined strength, rounded up to a whole percent."""
+TESTED_LEVELS = (0.65, 0.9)
+PRISM_LENGTH = 12 * ople.INCH
+
+
+def tally(fatigue: Fatigue, cells: Vector) -> Vector:
+    """The cycles at each level, for whichever side of the plate each one stresses most."""
+    model, table = fatigue.model, fatigue.table
+    if table is None:
+        return np.zeros(LEVELS)
+    on_plate = model.springs["group"] == model.groups.index(ANCHORS)
+    envelope = table.concrete[ConcretePoints.of(model).bearing][on_plate].max(axis=0)
+    peaks = np.interp(cells[:, [MINIMUM, MAXIMUM]], table.loads, envelope).max(axis=1)
+    percents = np.minimum(np.ceil(100 * peaks), 100).astype(int)
+    return np.bincount(percents, cells[:, COUNT], LEVELS).astype(float)
+
+
+@cache
+def _median_log_lives() -> Vector:
+    return np.array([ople.log_life(max(percent, 1) / 100) for percent in range(LEVELS)])
+
+
+def probability(design: FoundationDesign, cycles: Vector) -> tuple[float, bool]:
+    """The probability, and whether it lies outside the stress levels or the lives that were tested.
+
+    The stressed concrete is taken as one sector of the plate, as deep as the plate is wide.
+    """
+    if not cycles.any():
+        return 0.0, False
+    top = max(int(np.flatnonzero(cycles)[-1]), 1)
+    lives = _median_log_lives()
+    equivalent = float(cycles[: top + 1] @ 10.0 ** np.minimum(lives[top] - lives[: top + 1], 0.0))
+    cage = design.anchors
+    size = math.pi * cage.ring_diameter_mm / SECTORS * cage.plate_width_mm / (ople.PRISM_WIDTH * PRISM_LENGTH)
+    tested = TESTED_LEVELS[0] <= top / 100 <= TESTED_LEVELS[1] and equivalent <= ople.TESTED_LIVES[1]
+    return ople.failure_probability(top / 100, equivalent, size=size), not tested

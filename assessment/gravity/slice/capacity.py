@@ -1,0 +1,109 @@
+"""The capacity of a slice, as built and as damaged."""
+
+import json
+from dataclasses import asdict, dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from assessment.errors import DesignError
+from assessment.fe.block_test import push_from_rest
+from assessment.fe.equilibrium import one_thread
+from assessment.fe.failure import Cause, Failure, diagnose
+from assessment.fe.loading_path import step_to
+from assessment.fe.model import Model, State
+from assessment.fe.pushover import Pushover, settle
+from assessment.fe.storage import failure_from
+from assessment.gravity.design import FoundationDesign
+from assessment.gravity.slice import locations, section
+from assessment.gravity.slice.fe_model import foundation_model
+
+MNM = 1e9
+"""One MNm in N mm."""
+CURVE_POINTS = 24
+
+cached_model = lru_cache(maxsize=8)(foundation_model)
+
+
+@dataclass(frozen=True)
+class Rating:
+    """The largest tower moment that a pushover reached, in N mm, and how it ended.
+
+    `curve` has points (the tower base's rotation in mrad, moment in MNm).
+    """
+
+    capacity: float
+    failure: Failure
+    curve: tuple[tuple[float, float], ...] = ()
+
+    def facing(self, sign: float) -> "Rating":
+        """The same rating of a symmetric slice, for a moment of either sign."""
+        return self if sign > 0 else replace(self, failure=replace(self.failure, x=-self.failure.x))
+
+    def to_bytes(self) -> bytes:
+        return json.dumps(asdict(self)).encode()
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> "Rating":
+        values = json.loads(data)
+        return cls(values["capacity"], failure_from(values["failure"]), tuple(map(tuple, values["curve"])))
+
+
+def rate(model: Model, state: State, sign: float) -> Rating:
+    pushover = push_from_rest(model, state, sign)
+    return Rating(pushover.capacity, diagnose(model, state, pushover.last.response), _curve(pushover))
+
+
+def _curve(pushover: Pushover) -> tuple[tuple[float, float], ...]:
+    """Every assessment stores one, so it is thinned. The peak stays."""
+    points = np.column_stack([1e3 * pushover.displacements, pushover.loads / MNM]).round(2)
+    kept = np.union1d(np.linspace(0, len(points) - 1, CURVE_POINTS).astype(int), pushover.loads.argmax())
+    return tuple(map(tuple, points[kept].tolist()))
+
+
+def as_built(design: FoundationDesign) -> Rating:
+    model = cached_model(design)
+    check_it_stands(design, model)
+    return rate(model, State.new(model), 1.0)
+
+
+def check_it_stands(design: FoundationDesign, model: Model) -> None:
+    """Raises DesignError if the weights and the preload alone break the foundation."""
+    if section.total_weight(design) <= 1e3 * design.loads.weight_kn / 2:
+        raise DesignError("soil.groundwater_height_mm: the foundation would float")
+    state = State.new(model)
+    with one_thread():
+        rest = step_to(model, state, np.zeros(model.size), 0.0, 0.0)
+        if rest is None or rest.harmed:
+            failure = diagnose(model, state, settle(model, state).response)
+            raise DesignError(
+                "the foundation cannot carry its own weight, loads.weight_kn and anchors.preload_kn: "
+                f"{failure.cause} failure of the {locations.failure_location(failure)}. "
+                "Check those two keys, the geometry and the layers"
+            )
+
+
+def needs_new_rating(rated: State, now: State, built: Rating, scale: float) -> bool:
+    """Whether damage has moved far enough from the last rated state to change the capacity.
+
+    Cracks count one by one where concrete governs as built. Where bars do, cracks matter much less.
+    """
+
+    def moved(part: str, key: str, tolerance: float) -> bool:
+        change = np.abs(getattr(now, part)[key] - getattr(rated, part)[key])
+        return bool(change.max(initial=0.0) > tolerance * scale)
+
+    def parted(state: State) -> int:
+        return int((state.elements["cohesion"] == 0).sum())
+
+    spare_cracks = 0.06 * scale * len(now.elements) if built.failure.cause is Cause.YIELD else 0
+    return (
+        moved("bars", "area", 0.008)
+        or moved("bars", "plastic_strain", 5e-4)
+        or moved("elements", "strength", 0.015)
+        or moved("elements", "squeeze", 1e-3)
+        or moved("elements", "fibres", 0.015)
+        or moved("springs", "strength", 0.015)
+        or moved("springs", "slack", 0.01)
+        or max(now.cracked.sum() - rated.cracked.sum(), parted(now) - parted(rated)) > spare_cracks
+    )

@@ -1,0 +1,52 @@
+"""Points and failures of the slice, in the words of a drawing."""
+
+from assessment.fe.failure import Cause, Failure
+from assessment.foundation.result import Governing
+from assessment.gravity.design import FoundationDesign
+from assessment.gravity.slice.fe_model import ANCHORS
+from counting.blocks import SECTORS
+
+NOWHERE = "nowhere"
+
+
+def sector(direction: int, side: float) -> int:
+    """The sector in degrees that lies on the positive or the negative side of a load direction."""
+    return direction * 360 // SECTORS + (180 if side < 0 else 0)
+
+
+def location(part: str, x: float, y: float) -> str:
+    return (
+        f"{part or 'concrete'}, {abs(x) / 1000:.1f} m from the axis and {y / 1000:.1f} m above the underside"
+    )
+
+
+def bearing_part(spring_group: str) -> str:
+    return "concrete above the anchor plate" if spring_group == ANCHORS else spring_group
+
+
+def failure_location(failure: Failure) -> str:
+    part = bearing_part(failure.part) if failure.cause is Cause.BEARING else failure.part
+    return location(part, failure.x, failure.y)
+
+
+def governing(design: FoundationDesign, failure: Failure, direction: int, sign: float) -> Governing:
+    upwind = failure.x * sign < 0
+    where = f"{failure_location(failure)}, {'upwind' if upwind else 'downwind'}"
+    return Governing(sector(direction, sign), where, _mode(design, failure, upwind))
+
+
+def _mode(design: FoundationDesign, failure: Failure, upwind: bool) -> str:
+    if failure.cause is Cause.FRACTURE:
+        return "bar fracture"
+    if failure.cause is Cause.BEARING:
+        return "concrete crushing"
+    if failure.part == ANCHORS:
+        return "anchor yield"
+    if any(failure.part == layer.name for layer in design.layers):
+        return "flexure"
+    # Upwind the cage is lifted, so whatever gives way there is torn, even where the tear ends in crushing.
+    if upwind and abs(failure.x) < design.anchors.ring_diameter_mm / 2 + design.geometry.slab_depth_mm:
+        return "pull-out"
+    if failure.cause is Cause.CRUSHING:
+        return "concrete crushing"
+    return "shear" if design.layers else "cracking"

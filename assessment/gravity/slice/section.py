@@ -1,0 +1,124 @@
+"""The foundation as a vertical slice along the wind: its outline, its weights, and the steel that crosses it.
+
+x runs downwind from the axis, y up from the underside and z across the wind. Units are N and mm.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from assessment.fe.dtypes import Vector
+from assessment.gravity.design import FoundationDesign, Geometry, Layer, VerticalBars
+
+WATER = 9.81e-6
+STATIONS = 2000
+STRIPS = 400
+"""Strips across the width, in the integrals that reduce the solid to a slice."""
+
+
+def half_chord(radius: ArrayLike, x: ArrayLike) -> Vector:
+    return np.sqrt(np.maximum(np.square(radius) - np.square(x), 0.0))
+
+
+def slab_top(shape: Geometry, radius: ArrayLike) -> Vector:
+    """The height of the slab's top face, which is taken to be level under the pedestal."""
+    radii = [shape.pedestal_diameter_mm / 2, shape.diameter_mm / 2]
+    return np.interp(np.abs(radius), radii, [shape.slab_depth_mm, shape.edge_depth_mm])
+
+
+def top(shape: Geometry, radius: Vector) -> Vector:
+    return np.where(radius <= shape.pedestal_diameter_mm / 2, shape.total_depth_mm, slab_top(shape, radius))
+
+
+def thickness(design: FoundationDesign, x: Vector, y: Vector) -> Vector:
+    """The chord through the concrete at a point, up to the effective width."""
+    shape = design.geometry
+    heights = [shape.edge_depth_mm - 1e-6, shape.slab_depth_mm]
+    radius = np.interp(y, heights, [shape.diameter_mm / 2, shape.pedestal_diameter_mm / 2])
+    return np.minimum(2 * half_chord(radius, x), design.effective_width)
+
+
+def _strips(half_width: Vector) -> tuple[Vector, Vector]:
+    """The z of each strip on one side of the axis, and the width it stands for on both sides."""
+    return half_width[:, None] * (np.arange(STRIPS) + 0.5) / STRIPS, 2 * half_width[:, None] / STRIPS
+
+
+def weight_per_length(design: FoundationDesign, x: Vector) -> Vector:
+    """Concrete and backfill less buoyancy, over the whole chord at each x."""
+    z, width = _strips(half_chord(design.geometry.diameter_mm / 2, x))
+    depth = top(design.geometry, np.hypot(x[:, None], z))
+    fill = np.maximum(design.backfill.height_mm - depth, 0.0)
+    pressure = 1e-6 * (design.concrete.unit_weight_kn_m3 * depth + design.backfill.unit_weight_kn_m3 * fill)
+    return ((pressure - WATER * design.soil.groundwater_height_mm) * width).sum(axis=1)
+
+
+def stations(design: FoundationDesign) -> tuple[Vector, float]:
+    """Closely spaced x across the diameter, and their spacing."""
+    spacing = design.geometry.diameter_mm / STATIONS
+    return (np.arange(STATIONS) + 0.5 - STATIONS / 2) * spacing, spacing
+
+
+@lru_cache(maxsize=32)
+def total_weight(design: FoundationDesign) -> float:
+    x, spacing = stations(design)
+    return float(weight_per_length(design, x).sum() * spacing) + 1e3 * design.loads.weight_kn
+
+
+def shear_per_moment(design: FoundationDesign) -> float:
+    return 1e3 * design.loads.extreme_shear_kn / (1e9 * design.loads.extreme_moment_mnm)
+
+
+def overturning_moment(design: FoundationDesign) -> float:
+    """The tower moment that tips the foundation over its edge on rigid ground, without safety factors."""
+    shape = design.geometry
+    return (
+        total_weight(design) * shape.diameter_mm / 2 / (1 + shear_per_moment(design) * shape.total_depth_mm)
+    )
+
+
+def subgrade_modulus(design: FoundationDesign) -> float:
+    """The bedding under which a rigid disc has the half-space's rocking stiffness, 8 G R^3 / (3 (1 - nu))."""
+    radius, soil = design.geometry.diameter_mm / 2, design.soil
+    return 8 * soil.shear_modulus_mpa * radius**3 / (3 * (1 - soil.poisson_ratio)) / (math.pi * radius**4 / 4)
+
+
+def layer_steel(design: FoundationDesign, layer: Layer, x: Vector) -> tuple[Vector, Vector]:
+    """The area along x that a layer gives within the effective width, and its height.
+
+    The top face falls away across the width. Its layers are one mat, so they share that mat's mean level.
+    """
+    area = _strip_areas(design, layer, x)[0].sum(axis=1)
+    if layer.face == "bottom":
+        return area, np.full(len(x), layer.inset_mm)
+    if layer.face == "pedestal":
+        return area, np.full(len(x), design.geometry.total_depth_mm - layer.inset_mm)
+    areas, radii = np.concatenate(
+        [_strip_areas(design, other, x) for other in design.layers if other.face == "top"], axis=2
+    )
+    level = (areas * slab_top(design.geometry, radii)).sum(axis=1) / np.maximum(areas.sum(axis=1), 1e-9)
+    return area, level - layer.inset_mm
+
+
+def _strip_areas(design: FoundationDesign, layer: Layer, x: Vector) -> tuple[Vector, Vector]:
+    """A layer's area along x in each strip of the width, and the strip's distance from the axis.
+
+    A bar at an angle a to x counts with cos^2 a of its area for each unit of width (Johansen's rule).
+    """
+    z, width = _strips(np.minimum(half_chord(layer.to_radius_mm, x), design.effective_width / 2))
+    radius = np.maximum(np.hypot(x[:, None], z), 1.0)
+    if layer.count:
+        bars_per_width = layer.count / (2 * math.pi * radius) * (x[:, None] / radius) ** 2
+        # Towards the axis radial bars can lie no closer than side by side.
+        bars_per_width = np.minimum(bars_per_width, 1 / layer.diameter_mm)
+    else:
+        along = (z / radius) ** 2 if layer.pattern == "ring" else np.ones_like(z)
+        bars_per_width = along / (layer.spacing_mm or math.inf)
+    return layer.bar_area * bars_per_width * width * (radius >= layer.from_radius_mm), radius
+
+
+def vertical_ratio(bars: VerticalBars, x: Vector, width: Vector) -> Vector:
+    """The steel ratio that a ring of vertical bars gives to concrete of this width at x."""
+    inner, outer = (np.minimum(2 * half_chord(r, x), width) for r in (bars.from_radius_mm, bars.to_radius_mm))
+    return bars.ratio * (outer - inner) / width

@@ -1,0 +1,68 @@
+"""The running totals of the two checks that stand beside the FE model: slab shear and the anchor plate."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from assessment.fe.cycle_jump import Fatigue
+from assessment.fe.dtypes import Vector
+from assessment.foundation.result import Worst
+from assessment.gravity.design import FoundationDesign
+from assessment.gravity.slice import anchor_plate, locations
+from assessment.gravity.slice.fe_model import ANCHORS
+from assessment.gravity.slice.slab_shear import SECTIONS, SlabShear
+from counting.blocks import DIRECTIONS, Block
+
+SIGNS = (1.0, -1.0)
+
+
+@dataclass(frozen=True)
+class SideChecks:
+    """The first axis is the load direction and the second, but for the plate, its sign."""
+
+    peaks: Vector
+    shear_sums: Vector
+    plate_cycles: Vector
+
+    @classmethod
+    def new(cls) -> "SideChecks":
+        sides = DIRECTIONS, len(SIGNS)
+        return cls(np.zeros(sides), np.zeros((*sides, SECTIONS)), np.zeros((DIRECTIONS, anchor_plate.LEVELS)))
+
+    def copy(self) -> "SideChecks":
+        return SideChecks(self.peaks.copy(), self.shear_sums.copy(), self.plate_cycles.copy())
+
+    def add(self, slab: SlabShear, direction: int, fatigue: Fatigue, block: Block) -> None:
+        """Add a block, in N mm, that `fatigue` has just been through."""
+        self.peaks[direction] = np.maximum(self.peaks[direction], (block.maximum, -block.minimum))
+        if len(block.cells):
+            self.plate_cycles[direction] += anchor_plate.tally(fatigue, block.cells)
+            for side, sign in enumerate(SIGNS):
+                if self.peaks[direction, side] > slab.harmless_moment:
+                    self.shear_sums[direction, side] += slab.damage(block.cells, sign)
+
+    def results(self, design: FoundationDesign, slab: SlabShear) -> tuple[dict[str, Worst], tuple[str, ...]]:
+        """The worst of each check, and notes on how far they can be trusted."""
+
+        def worst(values: Vector) -> Worst:
+            direction, side, k = np.unravel_index(values.argmax(), values.shape)
+            where = (
+                f"the slab, {slab.x[k] / 1000:.1f} m from the axis" if values.max() > 0 else locations.NOWHERE
+            )
+            return Worst(max(float(values.max()), 0.0), locations.sector(int(direction), SIGNS[side]), where)
+
+        levels = np.array([[slab.level(peak) for peak in sides] for sides in self.peaks])
+        risks = [anchor_plate.probability(design, cycles) for cycles in self.plate_cycles]
+        direction = max(range(DIRECTIONS), key=lambda k: (risks[k][0], self.peaks[k].max()))
+        probability, extrapolated = risks[direction]
+        lifted = locations.sector(direction, -SIGNS[int(self.peaks[direction].argmax())])
+        found = {
+            "shear_utilisation": worst(levels),
+            "miner_shear": worst(self.shear_sums),
+            "plate_failure_probability": Worst(probability, lifted, locations.bearing_part(ANCHORS)),
+        }
+        note = (
+            "The probability of fatigue failure at the anchor plate is extrapolated: its tests were at 65 to "
+            "90% of the strength, for up to 2 million cycles."
+        )
+        return found, (note,) if extrapolated else ()

@@ -1,0 +1,1 @@
+"""Taking any foundation through its life, and forecasting the rest of it."""

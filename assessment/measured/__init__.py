@@ -1,1 +1,0 @@
-"""What sensors on the structure say of it: stiffness, frequency, strain, and their trends."""

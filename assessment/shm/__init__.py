@@ -1,0 +1,1 @@
+"""Structural health monitoring (SHM): from readings to stiffness, frequency and strain."""

@@ -1,0 +1,58 @@
+"""Each turbine's as-built model, which is solved once for all turbines that share it."""
+
+from dataclasses import dataclass
+from functools import partial
+
+from assessment.errors import DesignError, SolverError
+from assessment.gravity.design import FoundationDesign
+from assessment.gravity.slice.model import FoundationLife, as_built
+from assessment.lifetime.checkpoint import SolvedModel
+from basewatch.config.designs import Design
+from basewatch.errors import InputError
+from basewatch.ledger.damage import load_model
+from basewatch.ledger.database import Database
+from basewatch.workers.local import Progress, Task, Workers
+from counting.residue import Residue
+from ingest import Screen
+
+
+@dataclass(frozen=True)
+class Model:
+    design: FoundationDesign
+    solved: SolvedModel
+
+    @property
+    def screen(self) -> Screen:
+        return Screen(characteristic_moment_nm=self.solved.baseline.characteristic_moment_mnm * 1e6)
+
+
+def solve_designs(
+    db: Database, designs: dict[str, Design], workers: Workers, progress: Progress
+) -> dict[str, Model]:
+    """The model of each turbine, from the ledger's cache where possible. Writes nothing."""
+    solved: dict[str, SolvedModel] = {}
+
+    def obtain(key: str, design: Design) -> Task:
+        model = load_model(db, key)
+        if model is None:
+            progress(f"Solving {design.path.name} as built")
+            try:
+                model = yield partial(solve, key, design.description)
+            except DesignError as error:
+                raise InputError(f"{design.path}: {error}") from None
+            except SolverError as error:
+                raise InputError(
+                    f"{design.path}: the as-built foundation cannot be solved: {error}"
+                ) from None
+        solved[key] = model
+
+    keys = {turbine: design.key for turbine, design in designs.items()}
+    distinct = {keys[turbine]: design for turbine, design in designs.items()}
+    workers.drive(obtain(key, design) for key, design in distinct.items())
+    return {turbine: Model(design.description, solved[keys[turbine]]) for turbine, design in designs.items()}
+
+
+def solve(key: str, design: FoundationDesign) -> SolvedModel:
+    undamaged = as_built(design)
+    baseline = FoundationLife(design, undamaged).assess(Residue().open_blocks())
+    return SolvedModel(key, baseline, undamaged.to_bytes())

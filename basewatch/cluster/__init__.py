@@ -1,1 +1,0 @@
-"""Running jobs on a Dask distributed cluster. Only `dispatcher` and `workers` import Dask."""

@@ -1,0 +1,1 @@
+"""Reading and checking the farm file and the design files."""

@@ -1,0 +1,139 @@
+"""The farm file's tables for InfluxDB and MQTT, and the connections that they describe."""
+
+import hashlib
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
+from urllib.parse import urlsplit
+
+from pydantic import AfterValidator, Field, field_validator, model_validator
+
+from basewatch.config.fields import Name, Table
+from basewatch.config.secrets import ENVIRONMENT_NAME, read_secret
+from basewatch.errors import BasewatchError
+from ingest.options import PathText
+
+if TYPE_CHECKING:  # The clients are slow to import, and most commands need neither.
+    from ingest.streams.influx_server import InfluxServer
+    from ingest.streams.mqtt import Subscription
+
+Variable = Annotated[str, Field(pattern=ENVIRONMENT_NAME)]
+
+
+def _topic_filter(topic: str) -> str:
+    levels = topic.split("/")
+    if "#" in levels[:-1] or any(len(level) > 1 and {"+", "#"} & set(level) for level in levels):
+        raise ValueError("+ must stand for a whole level, and # for the last")
+    return topic
+
+
+class _Server(Table):
+    _SCHEMES: ClassVar[tuple[str, str]]
+    _SECRET: ClassVar[str]
+
+    url: str
+    username: Name | None = None
+    ca_file: PathText | None = None
+    verify_tls: bool = True
+
+    @field_validator("url")
+    @classmethod
+    def _bare_address(cls, url: str) -> str:
+        """Messages show the URL, so it may hold no secret; nor do these errors repeat it."""
+        url = url.strip().rstrip("/")
+        if "@" in url or "?" in url:
+            raise ValueError(f"must hold no credentials. Use username, and {cls._SECRET}_env")
+        try:
+            address = urlsplit(url)
+            sound = address.scheme in cls._SCHEMES and address.port != 0 and url.isprintable()
+            sound = sound and bool((address.hostname or "").encode("idna"))
+        except ValueError:
+            sound = False
+        if not sound:
+            raise ValueError("should look like {}://host:port or {}://host:port".format(*cls._SCHEMES))
+        return url
+
+    @model_validator(mode="after")
+    def _one_secret(self) -> Self:
+        if all(self._secret_places()):
+            raise ValueError(f"give {self._SECRET}_env or {self._SECRET}_file, not both")
+        return self
+
+    def _secret_places(self) -> tuple[str | None, str | None]:
+        return getattr(self, f"{self._SECRET}_env"), getattr(self, f"{self._SECRET}_file")
+
+    def _authority(self, folder: Path) -> Path | None:
+        if self.ca_file and not (folder / self.ca_file).is_file():
+            raise BasewatchError(f"ca_file: there is no file {folder / self.ca_file}")
+        return folder / self.ca_file if self.ca_file else None
+
+
+class InfluxDatabase(_Server):
+    """The [influxdb] table, to which results are written, and the common part of a source."""
+
+    _SCHEMES = ("http", "https")
+    _SECRET = "token"
+
+    database: Name
+    retention_policy: Name | None = None
+    token_env: Variable | None = None
+    token_file: PathText | None = None
+    timeout_s: float = Field(default=30, gt=0, le=3600)
+
+    def server(self, folder: Path) -> "InfluxServer":
+        from ingest.streams.influx_server import InfluxServer
+
+        token = read_secret(*self._secret_places(), folder)
+        if token and not self.username and not token.isascii():
+            raise BasewatchError("the token has characters that no InfluxDB token has")
+        place = self.url, self.database, self.retention_policy
+        return InfluxServer(
+            *place, self.username, token, self._authority(folder), self.verify_tls, self.timeout_s
+        )
+
+
+class InfluxSource(InfluxDatabase):
+    kind: Literal["influxdb"]
+    measurement: Name
+    tags: dict[Name, Name] = Field(default_factory=dict)
+    settle_s: float = Field(default=30, ge=0, le=86_400)
+    look_back_hours: float = Field(default=24, ge=0, le=1e6)
+    missing_values: tuple[float, ...] = ()
+
+    @property
+    def place(self) -> str:
+        tags = "".join(f", {key} = {value!r}" for key, value in self.tags.items())
+        return f"the measurement {self.measurement!r}{tags}"
+
+
+class MqttSource(_Server):
+    _SCHEMES = ("mqtt", "mqtts")
+    _SECRET = "password"
+
+    kind: Literal["mqtt"]
+    topic: Annotated[Name, AfterValidator(_topic_filter)]
+    client_id: Name | None = None
+    password_env: Variable | None = None
+    password_file: PathText | None = None
+    keep_days: float = Field(default=7, gt=0, le=36_500)
+    missing_values: tuple[float, ...] = ()
+
+    @model_validator(mode="after")
+    def _password_has_a_user(self) -> Self:
+        if any(self._secret_places()) and not self.username:
+            raise ValueError("a password needs a username")
+        return self
+
+    @property
+    def place(self) -> str:
+        return f"the topic {self.topic!r}"
+
+    def subscription(self, folder: Path, farm_name: str, turbine_id: str) -> "Subscription":
+        from ingest.streams.mqtt import Subscription
+
+        # 23 letters and digits, which is all that a broker must accept. A new topic gets a new session.
+        identity = hashlib.sha256(f"{farm_name}\0{turbine_id}\0{self.topic}".encode()).hexdigest()
+        client_id = self.client_id or f"basewatch{identity[:14]}"
+        password = read_secret(*self._secret_places(), folder)
+        return Subscription(
+            self.url, self.topic, client_id, self.username, password, self._authority(folder), self.verify_tls
+        )

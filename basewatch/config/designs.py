@@ -1,0 +1,51 @@
+"""Reading each turbine's design file, and checking its events against it."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from assessment.foundation.events import Strengthening, Upkeep
+from assessment.gravity.design import FoundationDesign
+from assessment.gravity.slice.model import MODEL_VERSION
+from basewatch.config.farm import Farm, Turbine
+from basewatch.config.fingerprint import fingerprint
+from basewatch.config.toml_input import parse, read_toml
+from basewatch.errors import InputError
+
+
+@dataclass(frozen=True)
+class Design:
+    path: Path
+    description: FoundationDesign
+
+    @property
+    def key(self) -> str:
+        return fingerprint(self.description.model_dump(mode="json"), MODEL_VERSION)
+
+
+def read_designs(farm: Farm) -> dict[str, Design]:
+    """The design of each turbine, by its id."""
+    by_path: dict[str, Design] = {}
+    for turbine in farm.turbines:
+        if turbine.design not in by_path:
+            by_path[turbine.design] = _read_design(farm, turbine, "design", turbine.design)
+    return {turbine.id: by_path[turbine.design] for turbine in farm.turbines}
+
+
+def read_upkeep(farm: Farm, turbine: Turbine, design: FoundationDesign) -> Upkeep:
+    """The turbine's events, checked against its design."""
+    later = {
+        event.design: _read_design(farm, turbine, f"events[{number}].design", event.design).description
+        for number, event in enumerate(turbine.events, 1)
+        if isinstance(event, Strengthening)
+    }
+    upkeep = Upkeep(design, turbine.events, later)
+    if misfit := next(upkeep.misfits(), None):
+        raise InputError(f"{farm.key(turbine, misfit[0])}: {misfit[1]}")
+    return upkeep
+
+
+def _read_design(farm: Farm, turbine: Turbine, key: str, name: str) -> Design:
+    path = farm.folder / name.replace("\\", "/")
+    if not path.is_file():
+        raise InputError(f"{farm.key(turbine, key)}: there is no file {path}")
+    return Design(path, parse(FoundationDesign, read_toml(path), path))

@@ -1,0 +1,1 @@
+"""The `check` command: what a run would read and solve, without taking anything in."""

@@ -1,0 +1,71 @@
+"""What a turbine's step asks of its source, whatever its kind."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from basewatch.config.farm import Farm, Turbine
+from basewatch.intake.windows import LoadUpdate
+from basewatch.ledger.database import Database
+from basewatch.ledger.loads import LoadRecord
+from basewatch.ledger.turbines import TurbineState
+from basewatch.workers.local import Progress, Task
+from ingest import Screen
+
+
+@dataclass
+class RunResult:
+    """`problems` says what was left undone; a run without any is complete. Alerts are not problems."""
+
+    problems: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Run:
+    """What the steps of one run share. Unless `assess` is set, ordinary new loads may wait unassessed."""
+
+    db: Database
+    farm: Farm
+    now: datetime
+    progress: Progress
+    result: RunResult
+    assess: bool = True
+
+
+@dataclass(frozen=True)
+class Batch:
+    """New loads. `mark_read` moves the source's own position, in the transaction that stores them."""
+
+    update: LoadUpdate
+    mark_read: Callable[[], None]
+
+
+class Feed(ABC):
+    """`held` is the batch that is read but not yet written. `notes` pairs a name with a remark on it."""
+
+    def __init__(self, run: Run, turbine: Turbine, state: TurbineState, screen: Screen) -> None:
+        self._run, self._turbine, self._state, self._screen = run, turbine, state, screen
+        self._record = LoadRecord(run.db, turbine.id)
+        self.held: Batch | None = None
+        self.notes: list[tuple[str, str]] = []
+
+    @abstractmethod
+    def take_in(self, write_held: Callable[[], None]) -> Task:
+        """Read what is new, calling `write_held` before each batch. A failure goes into the state."""
+
+    @abstractmethod
+    def finish(self) -> RunResult:
+        """Called in the step's last transaction, once all batches are written."""
+
+
+class NoFeed(Feed):
+    """For a turbine that borrows its loads."""
+
+    def take_in(self, write_held: Callable[[], None]) -> Task:
+        self._state.source_error = None
+        yield from ()
+
+    def finish(self) -> RunResult:
+        return RunResult()

@@ -1,0 +1,80 @@
+"""Taking in a turbine's new files, a batch at a time."""
+
+from collections.abc import Callable
+from functools import cached_property, partial
+
+from basewatch import clock
+from basewatch.intake.feed import Batch, Feed, RunResult
+from basewatch.intake.file_groups import batches, gather
+from basewatch.intake.new_files import Listing
+from basewatch.intake.read_files import BatchRead, offers_of, read_files
+from basewatch.intake.shm_files import list_load_files, take_check_files, take_own_check_files
+from basewatch.intake.windows import settle
+from basewatch.ledger.files import FileLog
+from basewatch.workers.local import Task
+
+
+class FileFeed(Feed):
+    @cached_property
+    def _listing(self) -> Listing:
+        return list_load_files(self._run.farm, self._turbine)
+
+    @property
+    def _files(self) -> FileLog:
+        return FileLog(self._run.db, self._turbine.id)
+
+    def take_in(self, write_held: Callable[[], None]) -> Task:
+        starts: dict[str, int | None] = {}
+        yield from self._take_loads(write_held, starts)
+        checks = self._turbine.channels.checks
+        if checks and checks.files:
+            yield from take_own_check_files(self._run, self._turbine, self.notes)
+        elif checks and checks.sensors:
+            yield from take_check_files(self._run, self._turbine, self._listing, starts, self.notes)
+
+    def _take_loads(self, write_held: Callable[[], None], starts: dict[str, int | None]) -> Task:
+        turbine, state, record, listing = self._turbine, self._state, self._record, self._listing
+        state.source_error = listing.error
+        if not (new := listing.new(self._files, turbine)):
+            return
+        spans, done = self._files.partial_spans(), 0
+        partners = [(found, spans[found.name]) for found in listing.files if found.name in spans]
+        try:
+            bundles = yield partial(gather, turbine, new, partners)
+        except Exception as error:
+            state.source_error = f"opening {new[0].name} and the files after it failed: {error!r}"
+            return
+        for batch in batches(bundles):
+            write_held()
+            self._run.progress(
+                f"{turbine.id}: reading records {done + 1} to {done + len(batch)} of {len(bundles)}"
+            )
+            done += len(batch)
+            offers = offers_of(batch, self._files)
+            known = record.spans(), state.cursor, clock.to_ns(self._run.now)
+            try:
+                read: BatchRead = yield partial(read_files, turbine, offers, self._screen, *known)
+            except Exception as error:
+                name = batch[0].files[0].name
+                state.source_error = f"reading {name} and the files after it failed: {error!r}"
+                return
+            self.held = Batch(
+                settle(read.counted, record.open_windows(), record.pieces), partial(self._mark, read)
+            )
+            self.notes += read.notes
+            starts.update((file.name, file.first_ns) for file in read.taken)
+
+    def _mark(self, read: BatchRead) -> None:
+        self._files.record(read.taken, read.rejected)
+        self._state.cursor = read.cursor
+
+    def finish(self) -> RunResult:
+        listing = self._listing
+        present = {found.name for found in listing.files}
+        for rejection in self._files.rejections():
+            if rejection.name not in present and not listing.error:
+                self._files.forget_rejection(rejection.name)
+        result = RunResult(problems=[rejection.reason for rejection in self._files.rejections()])
+        if not (listing.files or self._state.source_error):
+            result.notes.append(f"NO FILE matches {self._turbine.files.path}, so no new loads were taken in")
+        return result

@@ -1,0 +1,114 @@
+"""Which of a turbine's files make one record, because each holds only some of its channels."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from basewatch.config.farm import Turbine
+from basewatch.intake.new_files import Found
+from basewatch.intake.windows import outside
+from counting.periods import SECOND_NS
+from counting.spans import Span, Spans
+from ingest import LoadChunk, Survey, group_files, survey
+from ingest.discovery import name_order
+
+_BATCH_BYTES = 256 * 2**20
+_BATCH_FILES = 1000
+_TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".asc", ".out")
+_TEXT_BULK = 4
+"""Text takes about this many times the bytes that binary or compressed samples take."""
+_LOAD_REACH_NS = 2 * SECOND_NS
+_SLOW_REACH_NS = 3600 * SECOND_NS
+
+
+@dataclass(frozen=True)
+class Bundle:
+    """Files to read as one record, in name order. `lacks` names the columns that none of them has.
+
+    `held` gives the time for which each column has a file, if the record is dated and in several files.
+    """
+
+    files: tuple[Found, ...]
+    lacks: tuple[str, ...] = ()
+    held: Mapping[str, Spans] = field(default_factory=dict)
+
+    @property
+    def size(self) -> int:
+        return sum(found.size for found in self.files)
+
+    @property
+    def span_ns(self) -> Span | None:
+        ends = [end for spans in self.held.values() for span in spans.pairs() for end in span]
+        return (min(ends), max(ends)) if ends else None
+
+    def complete_part(self, turbine: Turbine, chunk: LoadChunk) -> LoadChunk:
+        """Without the samples for which a file has yet to arrive, so that their time stays open for it."""
+        channels = turbine.channels
+        slow = {str(spec.column) for spec in (channels.temperature, channels.yaw) if spec}
+        complete = np.ones(len(chunk.times_ns), bool)
+        for column, spans in self.held.items():
+            reach_ns = _SLOW_REACH_NS if column in slow else _LOAD_REACH_NS
+            complete &= ~outside(spans, chunk.times_ns, reach_ns)
+        return chunk.only(complete)
+
+
+def gather(
+    turbine: Turbine, new: Sequence[Found], partners: Sequence[tuple[Found, Span]] = ()
+) -> list[Bundle]:
+    """Bundle the new files, with those of the `partners` taken in earlier that share their time."""
+    surveys: dict[Path, Survey] = {}
+    files: dict[Path, Found] = {}
+    complete: Survey | None = None
+
+    def look_at(found: Found) -> None:
+        """A file that gets no survey is read alone, which reports any fault."""
+        nonlocal complete
+        files[found.path] = found
+        with suppress(Exception):
+            if not (complete and complete.heads(found.path)):
+                seen = surveys[found.path] = survey(found.path, turbine.channels, turbine.files)
+                complete = complete if seen.lacks else seen
+
+    times = Spans()
+    for found in new:
+        look_at(found)
+        if (seen := surveys.get(found.path)) and seen.dated and seen.span_ns:
+            times.add(*seen.span_ns)
+    fresh = set(files)
+    for found, span in partners:
+        if found.path not in fresh and times.overlapping(*span):
+            look_at(found)
+    bundles = [Bundle((found,)) for found in new if found.path not in surveys]
+    for group in group_files(surveys.values()):
+        if fresh.intersection(group.paths):
+            members = sorted((files[path] for path in group.paths), key=lambda found: name_order(found.name))
+            held = _held([surveys[path] for path in group.paths])
+            bundles.append(Bundle(tuple(members), tuple(sorted(group.lacks)), held))
+    return sorted(bundles, key=lambda bundle: name_order(bundle.files[0].name))
+
+
+def _held(surveys: Sequence[Survey]) -> dict[str, Spans]:
+    held: dict[str, Spans] = {}
+    for seen in surveys:
+        if seen.dated and seen.span_ns:
+            for column in seen.holds:
+                held.setdefault(column, Spans()).add(*seen.span_ns)
+    return held
+
+
+def batches(bundles: Sequence[Bundle]) -> Iterator[list[Bundle]]:
+    """Groups small enough that their counted windows fit in memory."""
+    batch: list[Bundle] = []
+    total = 0.0
+    for bundle in bundles:
+        size = bundle.size / (_TEXT_BULK if bundle.files[0].path.suffix.lower() in _TEXT_SUFFIXES else 1)
+        if batch and (total + size > _BATCH_BYTES or len(batch) == _BATCH_FILES):
+            yield batch
+            batch, total = [], 0
+        batch.append(bundle)
+        total += size
+    if batch:
+        yield batch

@@ -1,0 +1,106 @@
+"""Finding a turbine's files, and telling which of them are new."""
+
+import glob
+import stat
+from dataclasses import dataclass, replace
+from itertools import takewhile
+from pathlib import Path, PurePath
+
+from basewatch.config.farm import Farm, Turbine
+from basewatch.config.fingerprint import fingerprint
+from basewatch.ledger.files import FileLog
+from ingest.discovery import companion, name_order, only_describes
+
+
+@dataclass(frozen=True)
+class Found:
+    """A file on disk. `name` is its path as the farm file's pattern spells it.
+
+    `followed` says that another file comes after it in name order.
+    """
+
+    name: str
+    path: Path
+    size: int
+    stamp: str
+    modified_ns: int = 0
+    followed: bool = False
+
+    def attempt(self, turbine: Turbine) -> str:
+        """Changes with anything that could turn a rejected file into a usable one."""
+        return f"{self.stamp}:{fingerprint(turbine.reading, turbine.commissioned_ns)}"
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A turbine's files in name order. `error` says why there cannot be any."""
+
+    files: list[Found]
+    error: str | None = None
+
+    def new(self, log: FileLog, turbine: Turbine) -> list[Found]:
+        taken = log.stamps([file.name for file in self.files])
+        rejected = {rejection.name: rejection.stamp for rejection in log.rejections()}
+        return [
+            file
+            for file in self.files
+            if (
+                rejected[file.name] != file.attempt(turbine)
+                if file.name in rejected
+                else taken.get(file.name) != file.stamp
+            )
+        ]
+
+
+def list_files(farm: Farm, turbine: Turbine) -> Listing:
+    return list_pattern(farm, turbine.files.path)
+
+
+def list_pattern(farm: Farm, given: str) -> Listing:
+    pattern, literal = given, farm.folder / given
+    try:
+        if literal.is_dir():
+            pattern = f"{glob.escape(pattern)}/*"
+        elif literal.is_file():
+            pattern = glob.escape(pattern)
+    except OSError as error:
+        return Listing([], f"{given} cannot be listed: {error.strerror}")
+    # Unlike Path.glob, this takes absolute patterns and passes over hidden files.
+    names = glob.glob(pattern, root_dir=farm.folder, recursive=True)  # noqa: PTH207
+    folder, ledger = farm.folder, farm.ledger_path
+    own_names = farm.path.name, ledger.name
+    files = []
+    for name in map(PurePath, names):
+        path = folder / name
+        own = path.name.startswith(own_names) and (
+            path == farm.path or (path.name.startswith(ledger.name) and path.parent == ledger.parent)
+        )
+        if not own and (file := _found(name.as_posix(), path)):
+            files.append(file)
+    data = {file.path.with_suffix("") for file in files if file.name.lower().endswith(".dat")}
+    files = [file for file in files if not only_describes(file.path, data)]
+    if files:
+        *earlier, last = sorted(files, key=lambda file: name_order(file.name))
+        return Listing([*earlier, replace(last, followed=False)])
+    fixed = takewhile(lambda part: not glob.has_magic(part), PurePath(given).parts[:-1])
+    folder = folder.joinpath(*fixed)
+    try:
+        next(folder.iterdir(), None)
+    except OSError as error:
+        return Listing([], f"{given} matches no file: {folder}: {error.strerror}")
+    return Listing([])
+
+
+def _found(name: str, path: Path) -> Found | None:
+    # SQLite cannot store the stand-ins that Python uses for a name's undecodable bytes.
+    name = name.encode(errors="backslashreplace").decode()
+    try:
+        status = path.stat()
+        other = companion(path)
+        parts = [status, other.stat()] if other else [status]
+    except OSError:
+        return Found(name, path, 0, "unreachable", followed=True)
+    if not stat.S_ISREG(status.st_mode):
+        return None
+    stamp = ":".join(f"{part.st_size}:{part.st_mtime_ns}" for part in parts)
+    return Found(name, path, status.st_size, stamp, status.st_mtime_ns, followed=True)

@@ -1,0 +1,87 @@
+"""Looking at an InfluxDB or MQTT source without taking anything in."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from basewatch import clock
+from basewatch.config.connections import MqttSource
+from basewatch.config.farm import Farm, Turbine
+from basewatch.errors import BasewatchError
+from basewatch.intake.read_stream import earliest_ns, next_page, open_stream, settled_ns
+from basewatch.ledger.database import Database
+from basewatch.ledger.loads import LoadRecord
+from counting.blocks import WINDOW_NS
+from counting.periods import END_OF_TIME
+from ingest import MissingChannel, ReadError, Screen, UnitError
+from ingest.streams.store import Stream
+
+
+def unusable_channels(farm: Farm, turbine: Turbine) -> Iterator[str]:
+    try:
+        open_stream(farm, turbine)
+    except (MissingChannel, UnitError) as error:
+        yield f"{farm.key(turbine, 'channels')}: {error}"
+    except (ReadError, BasewatchError):  # The source's own fault, which the run will report.
+        return
+
+
+def losses_on_rereading(db: Database, farm: Farm, turbine: Turbine) -> Iterator[str]:
+    stored = LoadRecord(db, turbine.id).reaches(-END_OF_TIME, END_OF_TIME)
+    try:
+        stream = open_stream(farm, turbine)
+        counts = _all_counts(stream, turbine) if stream else {}
+    except (ReadError, BasewatchError) as error:
+        yield f"{turbine.id} cannot be read again now: {error}"
+        return
+    # Other channels or tags give other counts, so a window is lost only if it has no samples at all.
+    if lost := [start_ns for start_ns in stored if start_ns not in counts]:
+        yield (
+            f"Reading {turbine.id} again would lose stored loads: {turbine.source.place} lacks {len(lost):,} "
+            f"of its windows, the first at {clock.minute(clock.from_ns(min(lost)))} UTC. Add --allow-loss to "
+            "drop their loads for good."
+        )
+
+
+def describe_stream(farm: Farm, turbine: Turbine, screen: Screen, problems: list[str]) -> Iterator[str]:
+    """Lines for `check`: the server is contacted, and the first window with samples is read."""
+    source = turbine.source
+    try:
+        if isinstance(source, MqttSource):
+            from ingest.streams.mqtt import probe  # Its client is slow to import.
+
+            probe(source.subscription(farm.folder, farm.title, turbine.id))
+            yield f"{source.url} grants a subscription to {source.place}."
+        stream, until_ns = open_stream(farm, turbine), settled_ns(turbine, clock.now())
+        page = stream and next_page(stream, earliest_ns(turbine), until_ns, until_ns)
+        while stream and page and not page.census.counts:
+            page = next_page(stream, page.stop_ns, until_ns, until_ns)
+        if stream and page:
+            yield from _first_window(stream, min(page.census.counts), until_ns, screen)
+            yield from page.census.notes
+        elif isinstance(source, MqttSource):
+            yield "The spool is empty, so the channels' names are not checked. `basewatch serve` fills it."
+        else:
+            problems.append(f"{source.place} has no points since the turbine was commissioned")
+    except (ReadError, BasewatchError) as error:
+        problems.append(str(error))
+
+
+def _all_counts(stream: Stream, turbine: Turbine) -> dict[int, int]:
+    counts: dict[int, int] = {}
+    from_ns, until_ns = earliest_ns(turbine), settled_ns(turbine, clock.now())
+    while page := next_page(stream, from_ns, until_ns, until_ns):
+        counts |= page.census.counts
+        from_ns = page.stop_ns
+    return counts
+
+
+def _first_window(stream: Stream, start_ns: int, until_ns: int, screen: Screen) -> Iterator[str]:
+    for chunk in stream.loads(start_ns, start_ns + WINDOW_NS, until_ns, screen).chunks():
+        peak = np.fmax.reduce(np.hypot(chunk.mx, chunk.my)) / 1e6
+        faults = ", ".join(dict.fromkeys(finding.kind for finding in chunk.findings)) or "none"
+        yield (
+            f"{stream.store.label} begins at {clock.iso(clock.from_ns(int(chunk.times_ns[0])))}. Its first "
+            f"window has {len(chunk.times_ns):,} samples and a peak of {peak:.3g} MN*m. Findings: {faults}."
+        )
+        return

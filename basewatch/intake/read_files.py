@@ -1,0 +1,316 @@
+"""The job that reads a batch of a turbine's files. One bad file stops no other."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import chain, islice
+from typing import Any
+
+from basewatch import clock
+from basewatch.config.farm import Turbine
+from basewatch.intake.file_groups import Bundle
+from basewatch.intake.new_files import Found
+from basewatch.intake.windows import Counted, Intake, Receipt, UnusableRecord
+from basewatch.ledger.files import FileLog, Rejection, TakenFile
+from basewatch.ledger.loads import LoadRecord
+from basewatch.workers.prefetch import ahead, drawn_ahead
+from counting.spans import Span, Spans
+from ingest import LoadChunk, MissingChannel, ReadError, Screen
+from ingest import LoadRecord as Loads
+from ingest.discovery import digest, name_order
+from ingest.loads.model import LoadModel
+from ingest.loads.record import open_records
+from ingest.samples import Times
+
+_CLOCK_SLACK_NS = clock.DAY_NS
+"""A commissioning date has no zone, and a logger's clock may be ahead. The status says when this is used."""
+
+SETTLED_NS = 3600 * clock.SECOND_NS
+"""A file that has not changed for this long is not in the middle of a row."""
+
+_LONG_RECORD_BYTES = 16 * 2**20
+"""A longer record is screened on one thread while it is counted on another."""
+
+_READ_AGAIN = ""
+"""The stamp of a file that the next run is to read, even if it has not changed."""
+
+
+class StartNeeded(UnusableRecord):
+    """An undated file, in a source that does not say when such files begin."""
+
+
+class _InTheFuture(UnusableRecord):
+    """The passing of time may cure this."""
+
+
+class _PartnerAwaited(MissingChannel):
+    """Another file may cure this."""
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A file to be read, with what the ledger holds under its name and under its content."""
+
+    found: Found
+    digest: str = ""
+    previous: TakenFile | None = None
+    original: TakenFile | None = None
+    open_spans: Sequence[Span] = ()
+    error: OSError | None = None
+
+    @classmethod
+    def of(cls, found: Found, log: FileLog, hashed: Callable[[], str]) -> "Candidate":
+        try:
+            content = hashed()
+        except OSError as error:
+            return cls(found, error=error)
+        open_spans = LoadRecord(log.db, log.turbine).open_spans(found.name)
+        return cls(found, content, log.named(found.name), log.original_of(content), open_spans)
+
+    @property
+    def unchanged(self) -> bool:
+        previous = self.previous
+        return previous is not None and previous.digest == self.digest and previous.stamp != _READ_AGAIN
+
+    def has_grown(self) -> bool:
+        """Whether it still begins with all that it held when it was taken in."""
+        previous = self.previous
+        return previous is not None and digest(self.found.path, previous.size) == previous.digest
+
+
+Offer = tuple[Bundle, Sequence[Candidate]]
+"""A record, and a candidate for each of its files."""
+
+_Opened = tuple[Loads, Iterator[LoadChunk]]
+"""A record, and its chunks if it is dated."""
+
+
+@dataclass
+class BatchRead:
+    """`cursor` has the `name` of the last undated file, and `next_ns`, the time at which the next begins.
+
+    `notes` pairs the name of a file with a remark on it.
+    """
+
+    counted: Counted
+    cursor: dict[str, Any]
+    taken: list[TakenFile] = field(default_factory=list)
+    rejected: list[Rejection] = field(default_factory=list)
+    notes: list[tuple[str, str]] = field(default_factory=list)
+
+
+def offers_of(bundles: Sequence[Bundle], log: FileLog) -> list[Offer]:
+    hashed = ahead(_digest, [found for bundle in bundles for found in bundle.files])
+    return [
+        (bundle, [Candidate.of(found, log, next(hashed)) for found in bundle.files]) for bundle in bundles
+    ]
+
+
+def _digest(found: Found) -> str:
+    return digest(found.path, found.size)
+
+
+def read_files(
+    turbine: Turbine,
+    offers: Sequence[Offer],
+    screen: Screen,
+    covered: Spans,
+    cursor: dict[str, Any],
+    now_ns: int,
+) -> BatchRead:
+    """Each record is screened by itself, so its loads do not depend on what else a run finds."""
+    intake = Intake(covered, turbine.channels.checks)
+    batch = BatchRead(intake.counted, dict(cursor))
+    originals: dict[str, TakenFile] = {}
+    for offer, opened in zip(offers, ahead(partial(_open, turbine, screen, now_ns), offers), strict=True):
+        bundle, candidates = offer
+        try:
+            for candidate in candidates:
+                if candidate.error:
+                    raise candidate.error
+            known = [file for candidate in candidates if (file := _known(candidate, originals))]
+            if len(known) == len(candidates):
+                taken = known
+            else:
+                taken = _take(turbine, offer, opened(), intake, batch.cursor, now_ns)
+                originals |= {file.digest: file for file in taken}
+        except Exception as error:  # Even a fault in a reader must not hold up the files behind this one.
+            lasting = len(candidates) == 1 and is_lasting(error)
+            batch.rejected += [
+                Rejection(
+                    found.name, found.attempt(turbine) if lasting else _READ_AGAIN, reason(found, error)
+                )
+                for found in [c.found for c in candidates if not c.unchanged] or bundle.files
+            ]
+        else:
+            batch.taken += taken
+            for candidate, file in zip(candidates, taken, strict=True):
+                batch.notes += [(file.name, note) for note in file.notes if not candidate.unchanged]
+    return batch
+
+
+def probe(turbine: Turbine, bundle: Bundle) -> None:
+    """Raise what opening a record with this turbine's settings would raise."""
+    if not open_bundle(turbine, bundle).dated:
+        first_start_ns(turbine)
+
+
+def open_bundle(turbine: Turbine, bundle: Bundle, screen: Screen | None = None, now_ns: int = 0) -> Loads:
+    paths, options = [found.path for found in bundle.files], turbine.files
+    finished = options.model_copy(update={"finished": True})
+    settled = all(now_ns - found.modified_ns > SETTLED_NS for found in bundle.files)
+    records = open_records(paths, finished if settled else options)
+    # The next undated file is placed after this one's last row, so that row cannot wait.
+    if not settled and bundle.files[0].followed and len(paths) == 1 and not records[0].dated:
+        records = open_records(paths, finished)
+    try:
+        return Loads(records, LoadModel(turbine.channels), screen)
+    except MissingChannel as error:
+        if not bundle.lacks:
+            raise
+        raise _PartnerAwaited(
+            f"{error} No other file of the same time holds {', '.join(bundle.lacks)} either."
+        ) from None
+
+
+def reason(found: Found, error: Exception) -> str:
+    """Why a file was refused, beginning with its name."""
+    if isinstance(error, ReadError | UnusableRecord):
+        text = str(error).replace(str(found.path), found.name)
+    elif isinstance(error, OSError):
+        text = f"cannot be read: {error.strerror or error}"
+    else:
+        text = f"reading it failed unexpectedly: {error!r}"
+    text = text.encode(errors="backslashreplace").decode()
+    return text if text.startswith(found.name) else f"{found.name}: {text}"
+
+
+def is_lasting(error: Exception) -> bool:
+    """Whether the fault lies in the file's content, and not in the clock, the disk or the network."""
+    passing = isinstance(error, _InTheFuture | _PartnerAwaited) or isinstance(error.__context__, OSError)
+    return isinstance(error, ReadError | UnusableRecord) and not passing
+
+
+def _known(candidate: Candidate, originals: dict[str, TakenFile]) -> TakenFile | None:
+    """The file's entry, if its content has been taken in already under this name or another."""
+    found, previous = candidate.found, candidate.previous
+    if previous and candidate.unchanged:
+        return replace(previous, stamp=found.stamp)
+    original = candidate.original or originals.get(candidate.digest)
+    if original is None or original.name == found.name:
+        return None
+    overwritten = previous is not None and (previous.overwritten or previous.first_ns is not None)
+    note = f"skipped, as it has the same content as {original.name}"
+    return TakenFile(found.name, found.stamp, found.size, original.digest, None, None, overwritten, (note,))
+
+
+def _open(turbine: Turbine, screen: Screen, now_ns: int, offer: Offer) -> _Opened:
+    """Does all that does not depend on the files before it. Text is parsed whole for its first chunk."""
+    bundle, candidates = offer
+    loads = open_bundle(turbine, bundle, screen, now_ns)
+    chunks = loads.chunks()
+    if loads.dated and not all(_known(candidate, {}) for candidate in candidates):
+        return loads, chain(list(islice(chunks, 1)), chunks)
+    return loads, chunks
+
+
+def _take(
+    turbine: Turbine, offer: Offer, opened: _Opened, intake: Intake, cursor: dict[str, Any], now_ns: int
+) -> list[TakenFile]:
+    bundle, candidates = offer
+    name, (loads, chunks) = bundle.files[0].name, opened
+    earlier = [candidate for candidate in candidates if candidate.previous]
+    grown = bool(earlier) and all(candidate.has_grown() for candidate in earlier)
+    if not loads.dated:
+        chunks = _with_a_step(loads.chunks(start_ns=_undated_start(turbine, candidates[0], cursor, grown)))
+    if bundle.size > _LONG_RECORD_BYTES:
+        chunks = drawn_ahead(chunks)
+    rows = 0
+
+    def complete_parts() -> Iterator[LoadChunk]:
+        nonlocal rows
+        for chunk in within_life(turbine, now_ns, chunks):
+            rows += len(chunk.times_ns)
+            yield bundle.complete_part(turbine, chunk)
+
+    again = {candidate.found.name: candidate.open_spans for candidate in earlier if grown}
+    receipt = intake.take(complete_parts(), name, again)
+    if not loads.dated:
+        step = round((receipt.last_ns - receipt.first_ns) / (receipt.rows - 1))
+        cursor.update(name=name, next_ns=receipt.last_ns + step)
+    notes = [*loads.notes, *_skip_notes(turbine, receipt, grown)]
+    if rows > receipt.rows:
+        notes.append(
+            f"{rows - receipt.rows:,} samples are NOT COUNTED until a file brings their other channels"
+        )
+    first_ns, last_ns = bundle.span_ns or (receipt.first_ns, receipt.last_ns)
+    taken = []
+    for candidate in candidates:
+        found, previous = candidate.found, candidate.previous
+        overwritten = previous is not None and (
+            previous.overwritten or (previous.last_ns is not None and first_ns > previous.last_ns)
+        )
+        stamp = _READ_AGAIN if loads.row_held_back else found.stamp
+        entry = found.name, stamp, found.size, candidate.digest, first_ns, last_ns, overwritten
+        taken.append(TakenFile(*entry, tuple(notes), partial=bool(bundle.held)))
+    return taken
+
+
+def _skip_notes(turbine: Turbine, receipt: Receipt, grown: bool) -> Iterator[str]:
+    if receipt.skipped and grown:
+        yield f"has grown; {receipt.skipped:,} of its {receipt.rows:,} samples were already taken in"
+    elif receipt.skipped:
+        yield (
+            f"{receipt.skipped:,} of its {receipt.rows:,} samples were skipped, as their time is already "
+            f"covered. If they correct earlier ones, use `basewatch run --reread {turbine.id}`"
+        )
+
+
+def first_start_ns(turbine: Turbine) -> int:
+    if turbine.files.start is None:
+        raise StartNeeded("has no dates. Give the time of the first sample as `start` in [turbines.source]")
+    return clock.to_ns(turbine.files.start)
+
+
+def _undated_start(turbine: Turbine, candidate: Candidate, cursor: dict[str, Any], grown: bool) -> int:
+    name, previous = candidate.found.name, candidate.previous
+    remedy = f"`basewatch run --reread {turbine.id}` reads all the files again in name order"
+    if previous and previous.first_ns is not None:
+        if grown and name == cursor.get("name"):
+            return previous.first_ns
+        raise UnusableRecord(f"has no dates and has changed since it was taken in. {remedy}")
+    if not cursor:
+        return first_start_ns(turbine)
+    if name_order(name) < name_order(cursor["name"]):
+        raise UnusableRecord(
+            f"has no dates and sorts before {cursor['name']}, which is already taken in. {remedy}"
+        )
+    return cursor["next_ns"]
+
+
+def _with_a_step(chunks: Iterator[LoadChunk]) -> Iterator[LoadChunk]:
+    rows = 0
+    for chunk in chunks:
+        rows += len(chunk.times_ns)
+        yield chunk
+    if rows == 1:
+        raise UnusableRecord("has no dates and only one sample, so its length in time is unknown")
+
+
+def within_life(turbine: Turbine, now_ns: int, chunks: Iterator[LoadChunk]) -> Iterator[LoadChunk]:
+    for chunk in chunks:
+        refuse_outside_life(turbine, now_ns, chunk.times_ns)
+        yield chunk
+
+
+def refuse_outside_life(turbine: Turbine, now_ns: int, times: Times) -> None:
+    if len(times) and times[0] < turbine.commissioned_ns - _CLOCK_SLACK_NS:
+        raise UnusableRecord(
+            f"has a sample at {clock.iso(clock.from_ns(int(times[0])))}, before the turbine was "
+            f"commissioned on {turbine.commissioned}. Check its times and the key `commissioned`"
+        )
+    if len(times) and times[-1] > now_ns + _CLOCK_SLACK_NS:
+        raise _InTheFuture(
+            f"has a sample at {clock.iso(clock.from_ns(int(times[-1])))}, which is in the future. "
+            "Check the logger's clock and the time settings in [turbines.source]"
+        )

@@ -1,0 +1,154 @@
+"""Opening a turbine's InfluxDB or MQTT source, and the jobs that count and read it."""
+
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from basewatch import clock
+from basewatch.config.connections import InfluxSource
+from basewatch.config.farm import Farm, Turbine
+from basewatch.config.fingerprint import fingerprint
+from basewatch.config.load_sources import BorrowedSource
+from basewatch.intake.windows import LoadUpdate, whole_windows
+from basewatch.ledger.spool import Spool
+from basewatch.workers.local import Job, Task
+from counting.blocks import WINDOW_NS
+from counting.spans import Span, Spans
+from ingest import LoadChunk, ReadOptions, Screen
+from ingest.streams.store import Census, CheckStream, SampleStore, Stream
+
+_WINDOWS_PER_READ = 6
+
+
+@dataclass(frozen=True)
+class Page:
+    """Up to a day of the source. The census also covers one window on either side."""
+
+    start_ns: int
+    stop_ns: int
+    census: Census
+
+
+@dataclass(frozen=True)
+class WindowsRead:
+    update: LoadUpdate
+    notes: list[str]
+
+
+def earliest_ns(turbine: Turbine) -> int:
+    """A commissioning date has no zone, so samples may begin a day before it."""
+    return turbine.commissioned_ns - clock.DAY_NS
+
+
+def settled_ns(turbine: Turbine, now: datetime) -> int:
+    """Later samples are left for another run."""
+    settle_s = turbine.source.settle_s if isinstance(turbine.source, InfluxSource) else 0
+    return clock.to_ns(now) - round(settle_s * clock.SECOND_NS)
+
+
+def lost_samples(window_ns: int) -> str:
+    return (
+        f"no longer holds all of the window from {clock.minute(clock.from_ns(window_ns))} UTC, so that stays "
+        "as it was stored, and later samples for it are NOT COUNTED"
+    )
+
+
+def spool_of(farm: Farm, turbine: Turbine) -> Spool:
+    ledger = farm.ledger_path
+    return Spool(ledger.with_name(f"{ledger.name}.spool") / f"{fingerprint(turbine.id)[:16]}.sqlite")
+
+
+def open_stream(farm: Farm, turbine: Turbine) -> Stream | None:
+    """None while the source has never had a sample. Raises if it cannot be read or lacks a channel."""
+    return stream_of(turbine, *open_store(farm, turbine))
+
+
+def stream_of(turbine: Turbine, store: SampleStore, options: ReadOptions) -> Stream | None:
+    """`open_stream` as a job. No job takes the farm, whose targets' URLs may hold secrets."""
+    return Stream(store, names, turbine.channels, options) if (names := store.names()) else None
+
+
+def open_store(farm: Farm, turbine: Turbine) -> tuple[SampleStore, ReadOptions]:
+    source = turbine.source
+    assert not isinstance(source, BorrowedSource)
+    store: SampleStore = spool_of(farm, turbine)
+    if isinstance(source, InfluxSource):
+        from basewatch.intake.influx_samples import InfluxSamples  # Its client is slow to import.
+
+        store = InfluxSamples(source, farm.folder)
+    return store, ReadOptions(missing_values=source.missing_values)
+
+
+def walk_pages(
+    turbine: Turbine,
+    take_page: Callable[[int, int], Generator[Job, Any, Page | None]],
+    latest_ns: int | None,
+    until_ns: int,
+    cursor: dict[str, Any],
+    key: str,
+) -> Task:
+    """Take each recent page, then one older day, whose end is kept in the cursor under `key`.
+
+    The older days come round and round, which finds late points of any age at a fixed cost.
+    """
+    first_ns = from_ns = earliest_ns(turbine)
+    if isinstance(turbine.source, InfluxSource) and latest_ns:
+        from_ns = max(first_ns, latest_ns - round(turbine.source.look_back_hours * 6) * WINDOW_NS)
+    recent_ns = from_ns
+    while page := (yield from take_page(from_ns, until_ns)):
+        from_ns = page.stop_ns
+    for from_ns in dict.fromkeys([cursor.get(key, first_ns), first_ns]):
+        if from_ns < recent_ns and (page := (yield from take_page(from_ns, recent_ns))):
+            cursor[key] = page.stop_ns
+            return
+
+
+def next_page(stream: Stream | CheckStream, from_ns: int, stop_ns: int, settled_ns: int) -> Page | None:
+    """The first day with samples in a period. None if there is none."""
+    first_ns = stream.store.earliest(stream.names, from_ns, stop_ns) if from_ns < stop_ns else None
+    if first_ns is None:
+        return None
+    start_ns = first_ns - first_ns % WINDOW_NS
+    end_ns = min(start_ns + clock.DAY_NS, stop_ns)
+    census = stream.store.census(stream.names, start_ns - WINDOW_NS, min(end_ns + WINDOW_NS, settled_ns))
+    return Page(start_ns, end_ns, census)
+
+
+def read_windows(
+    stream: Stream,
+    wanted: Mapping[int, Span | None],
+    settled_ns: int,
+    screen: Screen,
+    covered: Spans,
+    open_windows: Sequence[int],
+) -> WindowsRead:
+    """Count whole windows afresh. `wanted` gives for each the time that its stored samples span, if any."""
+    notes: dict[str, None] = {}
+
+    def chunks() -> Iterator[LoadChunk]:
+        for start_ns, stop_ns in runs(sorted(wanted)):
+            loads = stream.loads(start_ns, stop_ns, settled_ns, screen)
+            for chunk in loads.chunks():
+                first_ns, last_ns = chunk.times_ns[[0, -1]].tolist()
+                if not start_ns <= first_ns < stop_ns:
+                    continue
+                stored = wanted[first_ns - first_ns % WINDOW_NS]
+                if stored is None or (first_ns <= stored[0] and stored[1] <= last_ns):
+                    yield chunk
+                else:
+                    notes[lost_samples(first_ns - first_ns % WINDOW_NS)] = None
+            notes.update(dict.fromkeys(loads.notes))
+
+    return WindowsRead(whole_windows(chunks(), covered, open_windows, stream.channels.checks), list(notes))
+
+
+def runs(starts: Sequence[int]) -> Iterator[Span]:
+    """Neighbouring windows as periods that fit in memory."""
+    joined = Spans()
+    for start_ns in starts:
+        joined.add(start_ns, start_ns + WINDOW_NS)
+    longest_ns = _WINDOWS_PER_READ * WINDOW_NS
+    for start_ns, stop_ns in joined.pairs():
+        for from_ns in range(start_ns, stop_ns, longest_ns):
+            yield from_ns, min(from_ns + longest_ns, stop_ns)

@@ -1,0 +1,134 @@
+"""Taking in a turbine's SCADA files. Each is read whole when it is new or has changed."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+
+from basewatch import clock
+from basewatch.config.farm import Farm, Turbine
+from basewatch.config.fingerprint import fingerprint
+from basewatch.intake.feed import Run
+from basewatch.intake.new_files import list_pattern
+from basewatch.intake.probe_files import unless_one_fits
+from basewatch.intake.read_files import reason
+from basewatch.ledger.database import Database, transaction
+from basewatch.ledger.load_estimates import BasisRecord
+from basewatch.ledger.scada import ConditionRecord, Row, ScadaFile
+from basewatch.ledger.turbines import TurbineState, save_state
+from basewatch.workers.local import Task
+from counting.blocks import WINDOW_NS
+from counting.periods import END_OF_TIME
+from ingest.discovery import name_order
+from ingest.scada_channels import Scada
+from ingest.scada_readings import ScadaRows, read_scada
+
+
+def take_in_scada(run: Run, turbine: Turbine, state: TurbineState, notes: list[tuple[str, str]]) -> Task:
+    """A failure to list the files goes into the state."""
+    record, scada = ConditionRecord(run.db, turbine.id), turbine.scada
+    listing = list_pattern(run.farm, scada.path) if scada else None
+    known = {file.name: file for file in record.files()}
+    present = {found.name for found in listing.files} if listing else set()
+    if gone := [name for name, file in known.items() if file.reason and name not in present]:
+        with transaction(run.db):
+            record.forget_files(gone)
+    if not (scada and listing):
+        return
+    state.source_error = state.source_error or listing.error
+    if not (listing.files or listing.error):
+        run.result.notes.append(f"{turbine.id}: NO FILE matches {scada.path}, so no new SCADA was taken in")
+    settings = _settings(scada)
+    if any(not file.reason and not file.stamp.endswith(settings) for file in known.values()):
+        # A new zone or stamp moves every row, so none that was read the old way may stay.
+        with transaction(run.db):
+            record.drop_rows()
+            record.forget_files()
+            state.scada_ns, state.behind = 0, True
+            _note_change(run.db, turbine, state, 0)
+            save_state(run.db, state)
+        known = {}
+    for found in listing.files:
+        file, read = ScadaFile(found.name, f"{found.stamp}:{settings}"), None
+        if known.get(found.name) == file:
+            continue
+        try:
+            read = yield partial(read_scada, found.path, scada, clock.to_ns(run.now))
+        except Exception as error:
+            file = ScadaFile(found.name, file.stamp, reason(found, error))
+        with transaction(run.db):
+            record.note_file(file)
+            if read:
+                notes += [(found.name, note) for note in read.notes]
+                _store(run.db, turbine, state, found.name, read)
+            save_state(run.db, state)
+
+
+def _store(db: Database, turbine: Turbine, state: TurbineState, name: str, read: ScadaRows) -> None:
+    """Over the time that the file spans, its rows replace its own and those of files before it by name."""
+    record = ConditionRecord(db, turbine.id)
+    stored = record.rows(*read.span_ns)
+    later = {file for file in set(stored.values()) if name_order(file) > name_order(name)}
+    taken = {row[0] for row, file in stored.items() if file in later}
+    new = {row[0]: row for row in _rows(read) if row[0] not in taken}
+    old = {row for row, file in stored.items() if file == name or row[0] in new}
+    record.replace(old, new.values(), name)
+    state.scada_ns += (len(new) - len(old)) * WINDOW_NS
+    if changed := old.symmetric_difference(new.values()):
+        # The row before may prove to be a stop.
+        _note_change(db, turbine, state, min(row[0] for row in changed) - WINDOW_NS)
+
+
+def unusable_scada(db: Database, farm: Farm, turbine: Turbine) -> Iterator[str]:
+    """New settings must fit at least one file, and must not cost the rows of files that are gone."""
+    if turbine.scada is None:
+        return
+    read = [file for file in ConditionRecord(db, turbine.id).files() if not file.reason]
+    if any(file.stamp.endswith(_settings(turbine.scada)) for file in read):
+        return
+    files = list_pattern(farm, turbine.scada.path).files
+    if gone := {file.name for file in read} - {found.name for found in files}:
+        yield (
+            f"{farm.key(turbine, 'scada')}: the settings have changed, so all its files must be read "
+            f"again, but {len(gone)} are gone, the first being {min(gone)}. Put them back, or undo it."
+        )
+    now_ns = clock.to_ns(clock.now())
+    attempts = ((found, partial(read_scada, found.path, turbine.scada, now_ns)) for found in files)
+    yield from unless_one_fits(farm, turbine, "scada", attempts)
+
+
+def describe_scada(farm: Farm, turbine: Turbine, problems: list[str]) -> Iterator[str]:
+    if turbine.scada is None:
+        return
+    listing = list_pattern(farm, turbine.scada.path)
+    if not listing.files:
+        problems.append(listing.error or f"no file matches {turbine.scada.path}")
+    for found in listing.files:
+        try:
+            read = read_scada(found.path, turbine.scada, clock.to_ns(clock.now()))
+        except Exception as error:
+            problems.append(reason(found, error))
+            continue
+        line = f"{found.name}: SCADA for {len(read.wind):,} windows"
+        if len(read.wind):
+            first, last = (clock.minute(clock.from_ns(int(start))) for start in read.start_ns[[0, -1]])
+            line += f" from {first} to {last} UTC, with a mean wind of {read.wind.mean():.1f} m/s"
+        yield " ".join([f"{line}.", *read.notes])
+
+
+def _settings(scada: Scada) -> str:
+    return fingerprint(scada.model_dump(mode="json", exclude={"path"}, exclude_defaults=True))
+
+
+def _note_change(db: Database, turbine: Turbine, state: TurbineState, changed_ns: int) -> None:
+    """Gaps are filled for good only at a month's end or an event, so the damage before then still holds."""
+    BasisRecord(db, turbine.id).discard_from(changed_ns)
+    events = [time_ns for event in turbine.events if (time_ns := clock.midnight_ns(event.date)) > changed_ns]
+    state.unassessed_ns = min(state.unassessed_ns or END_OF_TIME, clock.next_month_ns(changed_ns), *events)
+
+
+def _rows(read: ScadaRows) -> list[Row]:
+    columns = (column.tolist() for column in (read.start_ns, read.wind, read.yaw_deg, read.power))
+    return [
+        (start_ns, wind, None if math.isnan(yaw) else yaw, None if math.isnan(power) else power)
+        for start_ns, wind, yaw, power in zip(*columns, strict=True)
+    ]

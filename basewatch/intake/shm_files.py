@@ -1,0 +1,181 @@
+"""Taking in the check sensors' readings from files. It is a pass of its own, so it costs no load sample."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import numpy as np
+
+from basewatch import clock
+from basewatch.config.farm import Farm, FileSource, Turbine
+from basewatch.config.fingerprint import fingerprint
+from basewatch.intake.feed import Run
+from basewatch.intake.new_files import Found, Listing, list_files
+from basewatch.intake.read_files import SETTLED_NS, is_lasting, reason, refuse_outside_life
+from basewatch.intake.windows import UnusableRecord, outside
+from basewatch.ledger.database import transaction
+from basewatch.ledger.files import FileLog
+from basewatch.ledger.shm import Readings
+from basewatch.workers.local import Task, WorkerError
+from counting.spans import Spans
+from ingest import Chunk, ReadOptions, Record, open_record
+from ingest.interval_sums import BlockSums, by_day
+from ingest.shm_channels import CheckSensor
+from ingest.shm_readings import valid_readings
+
+NOT_USED = "NOT USED for the checks of the structure"
+
+_BATCH_FILES = 200
+_BRIDGE_NS = 60 * clock.SECOND_NS
+
+
+@dataclass
+class _Read:
+    """`spans` and `sums` are by channel. A file without a stamp is read again by the next run."""
+
+    spans: dict[str, Spans]
+    sums: dict[tuple[str, int], BlockSums] = field(default_factory=dict)
+    stamps: dict[str, str] = field(default_factory=dict)
+    notes: list[tuple[str, str]] = field(default_factory=list)
+
+
+def list_check_files(farm: Farm, turbine: Turbine) -> Listing | None:
+    """None unless the checks have files of their own."""
+    checks = turbine.channels.checks
+    if not (checks and checks.files):
+        return None
+    return list_files(farm, turbine.model_copy(update={"source": FileSource(path=checks.files.path)}))
+
+
+def list_load_files(farm: Farm, turbine: Turbine) -> Listing:
+    """The source's files, less any that belong to the checks."""
+    listing, others = list_files(farm, turbine), list_check_files(farm, turbine)
+    if others is None:
+        return listing
+    paths = {found.path for found in others.files}
+    files = [found for found in listing.files if found.path not in paths]
+    return Listing(files[:-1] + [replace(found, followed=False) for found in files[-1:]], listing.error)
+
+
+def take_own_check_files(run: Run, turbine: Turbine, notes: list[tuple[str, str]]) -> Task:
+    if listing := list_check_files(run.farm, turbine):
+        if not listing.files:
+            notes.append(("checks.files", listing.error or "NO FILE matches its path"))
+        yield from take_check_files(run, turbine, listing, {}, notes)
+
+
+def take_check_files(
+    run: Run,
+    turbine: Turbine,
+    listing: Listing,
+    starts: Mapping[str, int | None],
+    notes: list[tuple[str, str]],
+) -> Task:
+    """`starts` has the first time of each load file that is read but not yet in the ledger."""
+    sensors, stored, log = _sensors(turbine), Readings(run.db, turbine.id), FileLog(run.db, turbine.id)
+    stamps, settings = stored.file_stamps(), _settings(turbine)
+    new = [found for found in listing.files if stamps.get(found.name) != f"{found.stamp}:{settings}"]
+    for first in range(0, len(new), _BATCH_FILES):
+        run.progress(f"{turbine.id}: reading the check channels of file {first + 1} of {len(new)}")
+        batch = [
+            (found, starts.get(found.name, taken.first_ns if (taken := log.named(found.name)) else None))
+            for found in new[first : first + _BATCH_FILES]
+        ]
+        spans = {sensor.key: stored.spans(sensor.key) for sensor in sensors}
+        try:
+            read: _Read = yield partial(_read_files, turbine, batch, spans, clock.to_ns(run.now))
+        except Exception as error:
+            notes.append((batch[0][0].name, f"{NOT_USED}, with the files after it: {error!r}"))
+            if isinstance(error, WorkerError):
+                run.result.problems.append(f"{turbine.id}: its check channels were not read: {error}")
+            return
+        with transaction(run.db):
+            for (channel, day_ns), sums in read.sums.items():
+                stored.add(channel, day_ns, sums)
+            for channel, covered in read.spans.items():
+                stored.store_spans(channel, covered)
+            stored.store_stamps(read.stamps)
+        notes += read.notes
+
+
+def open_check_file(turbine: Turbine, found: Found, now_ns: int) -> Record:
+    options = _options(turbine)
+    if now_ns - found.modified_ns > SETTLED_NS:
+        options = options.model_copy(update={"finished": True})
+    return open_record(found.path, options)
+
+
+def _sensors(turbine: Turbine) -> list[CheckSensor]:
+    return turbine.channels.checks.sensors if turbine.channels.checks else []
+
+
+def _options(turbine: Turbine) -> ReadOptions:
+    return (turbine.channels.checks and turbine.channels.checks.files) or turbine.files
+
+
+def _settings(turbine: Turbine) -> str:
+    options = _options(turbine).model_dump(mode="json", exclude={"path"}, exclude_defaults=True)
+    return fingerprint([sensor.key for sensor in _sensors(turbine)], options, turbine.commissioned_ns)[:8]
+
+
+def _read_files(
+    turbine: Turbine, files: Sequence[tuple[Found, int | None]], spans: dict[str, Spans], now_ns: int
+) -> _Read:
+    read, settings = _Read(spans), _settings(turbine)
+    for found, start_ns in files:
+        errors: list[Exception] = []
+        waits = False
+        try:
+            record = open_check_file(turbine, found, now_ns)
+            if not record.dated and start_ns is None:
+                if _options(turbine) is turbine.source:
+                    continue  # It has its place in time once its loads are taken in.
+                raise UnusableRecord("has no dates, and no loads of its own that place it in time")
+            shift_ns = 0 if record.dated else (start_ns or 0) - (record.span_ns() or (0, 0))[0]
+            for sensor in _expected(turbine, record):
+                try:
+                    _add(read, sensor, _timed(turbine, valid_readings(record, sensor), shift_ns, now_ns))
+                except Exception as error:  # One sensor's fault does not cost the others.
+                    errors.append(error)
+            waits = record.row_held_back
+        except Exception as error:
+            errors.append(error)
+        read.notes += [
+            (found.name, f"{NOT_USED}: {reason(found, error).removeprefix(found.name).lstrip(':, ')}")
+            for error in errors
+        ]
+        if not waits and all(map(is_lasting, errors)):
+            read.stamps[found.name] = f"{found.stamp}:{settings}"
+    return read
+
+
+def _expected(turbine: Turbine, record: Record) -> list[CheckSensor]:
+    """A file may hold only some of the sensors. One that holds none is reported."""
+    sensors = _sensors(turbine)
+    return [sensor for sensor in sensors if record.has(sensor.spec.column)] or sensors[:1]
+
+
+def _timed(turbine: Turbine, chunks: Iterator[Chunk], shift_ns: int, now_ns: int) -> Iterator[Chunk]:
+    for chunk in chunks:
+        refuse_outside_life(turbine, now_ns, chunk.times_ns + shift_ns)
+        yield Chunk(chunk.times_ns + shift_ns, chunk.values)
+
+
+def _add(read: _Read, sensor: CheckSensor, chunks: Iterator[Chunk]) -> None:
+    """All of a file's readings in time that is not yet covered or, if it raises, none."""
+    covered, own, step_ns = read.spans[sensor.key], Spans(), 0
+    days: list[tuple[int, BlockSums]] = []
+    for chunk in chunks:
+        times = chunk.times_ns
+        days += by_day(chunk[outside(covered, times)], sensor.kind).items()
+        steps = np.diff(times)
+        step_ns = int(np.median(steps)) if len(steps) > 2 else step_ns
+        bridge_ns = max(_BRIDGE_NS, step_ns * 3 // 2)
+        gaps = np.flatnonzero(steps > bridge_ns)
+        for span in zip(times[[0, *gaps + 1]].tolist(), times[[*gaps, -1]].tolist(), strict=True):
+            own.add(*span, bridge_ns)
+    for span in own.pairs():
+        covered.add(*span, step_ns * 3 // 2)
+    for day_ns, sums in days:
+        key = sensor.key, day_ns
+        read.sums[key] = read.sums[key] + sums if key in read.sums else sums

@@ -1,0 +1,80 @@
+"""What the structure's checks need of a window's moments: their 30 s means, and the tower's frequency."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from assessment.shm.tower_frequency import first_frequency
+from basewatch.ledger.shm import FREQUENCY, FREQUENCY_STEP_HZ, MOMENT_STEP_NM, MX, MY
+from counting.blocks import WINDOW_NS
+from counting.periods import SECOND_NS
+from ingest import Finding, LoadChunk
+from ingest.interval_sums import BLOCK_NS, BlockSums
+from ingest.shm_channels import CheckChannels
+
+_TICK_NS = SECOND_NS // 4
+_SAMPLES_PER_CYCLE = 5
+"""With fewer, 3P can fold into the band in which the mode is looked for."""
+_LONGEST_GAP_TICKS = 12
+_HARMLESS = ("gap", "missing", "sentinel", "spike", "out_of_range", "incomplete")
+"""These only take samples away. Any other finding leaves the moments' size in doubt."""
+
+
+@dataclass(frozen=True)
+class Sway:
+    """The moments in quarter seconds, kept only until their window is complete."""
+
+    mx: BlockSums
+    my: BlockSums
+    design_hz: float | None
+
+    @classmethod
+    def of(cls, chunk: LoadChunk, start_ns: int, checks: CheckChannels) -> "Sway":
+        offsets = chunk.times_ns - start_ns
+        rows = (offsets >= 0) & (offsets < WINDOW_NS) & np.isfinite(chunk.mx + chunk.my)
+        mx, my = (
+            BlockSums.of(offsets[rows], moment[rows] / MOMENT_STEP_NM, _TICK_NS, WINDOW_NS)
+            for moment in (chunk.mx, chunk.my)
+        )
+        return cls(mx, my, checks.tower_frequency_hz)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Sway"]) -> "Sway":
+        *others, last = parts
+        return cls(sum((p.mx for p in others), last.mx), sum((p.my for p in others), last.my), last.design_hz)
+
+    def to_bytes(self) -> bytes:
+        mx = self.mx.to_bytes()
+        return json.dumps([self.design_hz, len(mx)]).encode() + b"\n" + mx + self.my.to_bytes()
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> "Sway":
+        head, _, body = data.partition(b"\n")
+        design_hz, cut = json.loads(head)
+        return cls(BlockSums.from_bytes(body[:cut]), BlockSums.from_bytes(body[cut:]), design_hz)
+
+    def figures(self, findings: Sequence[Finding]) -> dict[str, BlockSums]:
+        sound = all(finding.kind in _HARMLESS for finding in findings)
+        figures = {}
+        for key, ticks in (MX, self.mx), (MY, self.my):
+            totals, counts = (
+                r.reshape(-1, BLOCK_NS // _TICK_NS).sum(1) for r in (ticks.totals, ticks.counts)
+            )
+            known = sound * (counts > 0).astype(np.int64)
+            figures[key] = BlockSums(known * np.rint(totals / np.maximum(counts, 1)).astype(np.int64), known)
+        if self.design_hz:
+            hz = self._frequency(self.design_hz) if sound else None
+            figures[FREQUENCY] = BlockSums(
+                np.array([round((hz or 0) / FREQUENCY_STEP_HZ)]), np.array([int(hz is not None)])
+            )
+        return figures
+
+    def _frequency(self, design_hz: float) -> float | None:
+        ticks, held = np.arange(len(self.mx.counts)), np.flatnonzero(self.mx.counts)
+        too_slow = self.mx.counts.sum() < _SAMPLES_PER_CYCLE * design_hz * WINDOW_NS / SECOND_NS
+        if too_slow or np.diff(held, prepend=0, append=len(ticks)).max() > _LONGEST_GAP_TICKS:
+            return None
+        moments = np.array([np.interp(ticks, held, sums.means()[held]) for sums in (self.mx, self.my)])
+        return first_frequency(moments, _TICK_NS / SECOND_NS, design_hz)

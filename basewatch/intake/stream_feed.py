@@ -1,0 +1,135 @@
+"""Taking in what is new in InfluxDB or an MQTT spool.
+
+The source counts its values in each window. A window whose count has risen is read again whole, so a late
+point gives the result that it would have given on time, and nothing depends on when runs happen.
+"""
+
+from collections.abc import Callable, Generator
+from functools import partial
+from typing import Any
+
+from basewatch import clock
+from basewatch.config.connections import MqttSource
+from basewatch.errors import described
+from basewatch.intake.feed import Batch, Feed, RunResult
+from basewatch.intake.read_stream import (
+    Page,
+    WindowsRead,
+    lost_samples,
+    next_page,
+    open_store,
+    read_windows,
+    settled_ns,
+    spool_of,
+    stream_of,
+    walk_pages,
+)
+from basewatch.intake.shm_files import take_own_check_files
+from basewatch.intake.shm_stream import take_check_stream
+from basewatch.ledger.source_counts import SEALED, Tallies
+from basewatch.workers.local import Job, Task
+from counting.blocks import WINDOW_NS
+from counting.periods import END_OF_TIME
+from counting.spans import Span
+from ingest import ReadError
+from ingest.streams.store import Stream
+
+
+class StreamFeed(Feed):
+    @property
+    def _tallies(self) -> Tallies:
+        return Tallies(self._run.db, self._turbine.id)
+
+    def take_in(self, write_held: Callable[[], None]) -> Task:
+        self._write_held, self._settled_ns = write_held, settled_ns(self._turbine, self._run.now)
+        self._state.source_error = None
+        source = self._turbine.source
+        trouble = self._tend_spool(source) if isinstance(source, MqttSource) else None
+        self._run.progress(f"{self._turbine.id}: looking at {source.place}")
+        opening = partial(stream_of, self._turbine, *open_store(self._run.farm, self._turbine))
+        stream: Stream | None = yield from self._attempt(opening)
+        if stream:
+            take_page, latest_ns = partial(self._take_page, stream), self._tallies.latest_ns()
+            cursor = self._state.cursor
+            yield from walk_pages(self._turbine, take_page, latest_ns, self._settled_ns, cursor, "swept_ns")
+        checks = self._turbine.channels.checks
+        if checks and checks.files:
+            yield from take_own_check_files(self._run, self._turbine, self.notes)
+        elif checks and checks.sensors and not self._state.source_error:
+            yield from take_check_stream(self._run, self._turbine, self._state.cursor, self.notes)
+        self._state.source_error = self._state.source_error or trouble
+
+    def finish(self) -> RunResult:
+        if self._state.source_error or self._tallies.any_open():
+            return RunResult()
+        return RunResult(notes=[f"NO SAMPLE has come from {self._turbine.source.place}"])
+
+    def _take_page(self, stream: Stream, from_ns: int, stop_ns: int) -> Generator[Job, Any, Page | None]:
+        """None if the period has no more samples, or if they could not be read."""
+        if from_ns >= stop_ns or self._state.source_error:
+            return None
+        page: Page | None = yield from self._attempt(
+            partial(next_page, stream, from_ns, stop_ns, self._settled_ns)
+        )
+        if page is None:
+            return None
+        self._note(*page.census.notes)
+        self._run.progress(f"{self._turbine.id}: reading {clock.from_ns(page.start_ns):%Y-%m-%d}")
+        if not (grown := self._grown(page)):
+            return page
+        self._write_held()
+        known = self._settled_ns, self._screen, self._record.spans(), self._record.open_windows()
+        read: WindowsRead | None = yield from self._attempt(
+            partial(read_windows, stream, self._with_neighbours(page, grown), *known)
+        )
+        if read is None:
+            return None
+        self._note(*read.notes)
+        self.held = Batch(read.update, partial(self._tallies.store, grown))
+        return page
+
+    def _grown(self, page: Page) -> dict[int, int]:
+        """A stored window without a tally came from another source, and is left alone."""
+        tallies, grown = self._tallies.between(page.start_ns, page.stop_ns), {}
+        for start_ns, count in page.census.counts.items():
+            if page.start_ns <= start_ns < page.stop_ns:
+                tally = tallies.get(start_ns) or (SEALED if self._record.has_window_at(start_ns) else 0)
+                if count > tally:
+                    grown[start_ns] = count
+                elif count < tally < SEALED:
+                    self._note(lost_samples(start_ns))
+        return grown
+
+    def _with_neighbours(self, page: Page, grown: dict[int, int]) -> dict[int, Span | None]:
+        """The screen looks across a window's edges, so new samples can change the windows beside them."""
+        period = page.start_ns - WINDOW_NS, page.stop_ns + WINDOW_NS
+        tallies, stored = self._tallies.between(*period), self._record.reaches(*period)
+        beside = {start_ns + step for start_ns in grown for step in (-WINDOW_NS, WINDOW_NS)}
+        whole = {start for start in beside if page.census.counts.get(start, 0) >= tallies.get(start, SEALED)}
+        return {start_ns: stored.get(start_ns) for start_ns in grown.keys() | whole}
+
+    def _tend_spool(self, source: MqttSource) -> str | None:
+        """Drop what the ledger has had for long enough. Returns why messages are not reaching the spool."""
+        spool, now_ns = spool_of(self._run.farm, self._turbine), clock.to_ns(self._run.now)
+        try:
+            trouble = spool.trouble()
+            count, reason = spool.lately_set_aside(now_ns)
+            oldest_ns = spool.earliest((), 0, END_OF_TIME) or END_OF_TIME
+            taken = self._tallies.between(oldest_ns, END_OF_TIME)
+            spool.prune(taken, now_ns - round(source.keep_days * clock.DAY_NS))
+        except ReadError as error:
+            return str(error)
+        if count:
+            self._note(f"messages NOT COUNTED in the last day: {count:,}. The last was set aside: {reason}")
+        return trouble
+
+    def _attempt(self, job: Job) -> Generator[Job, Any, Any]:
+        try:
+            return (yield job)
+        except Exception as error:
+            self._state.source_error = str(error) if isinstance(error, ReadError) else described(error)
+            return None
+
+    def _note(self, *notes: str) -> None:
+        entries = [(self._turbine.source.place, note) for note in notes]
+        self.notes += [entry for entry in entries if entry not in self.notes]

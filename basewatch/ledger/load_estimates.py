@@ -1,0 +1,23 @@
+"""The loads that stand for each turbine's time without a record. They are derived, and can be rebuilt."""
+
+from dataclasses import dataclass
+
+from assessment.lifetime.case import Basis
+from basewatch.ledger.database import Database, put
+
+
+@dataclass(frozen=True)
+class BasisRecord:
+    db: Database
+    turbine: str
+
+    def load(self) -> Basis | None:
+        row = self.db.execute("SELECT * FROM bases WHERE turbine = ?", (self.turbine,)).fetchone()
+        return Basis(*row[1:]) if row else None
+
+    def store(self, basis: Basis) -> None:
+        put(self.db, "bases", {"turbine": self.turbine} | vars(basis))
+
+    def discard_from(self, changed_ns: int) -> None:
+        """Drop it if it rests on data from this time on."""
+        self.db.execute("DELETE FROM bases WHERE turbine = ? AND until_ns > ?", (self.turbine, changed_ns))

@@ -1,0 +1,157 @@
+"""One turbine's MQTT samples on disk, in a SQLite file, from their arrival until the ledger has them."""
+
+import hashlib
+import sqlite3
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ingest.samples import DAY_NS, WINDOW_NS, Chunk, joined
+from ingest.streams.payload import BadMessage, parse_payload
+from ingest.streams.store import NO_SAMPLES, Census, SampleStore, StoreError
+
+SET_ASIDE_KEPT = 1000
+_SET_ASIDE_BYTES = 64 << 10
+_BUSY_TIMEOUT_S = 60
+_TABLES = """
+PRAGMA journal_mode = WAL;
+BEGIN IMMEDIATE;
+CREATE TABLE IF NOT EXISTS channels (name TEXT PRIMARY KEY);
+CREATE TABLE IF NOT EXISTS windows (start_ns INTEGER PRIMARY KEY, count INTEGER, received_ns INTEGER);
+CREATE TABLE IF NOT EXISTS pieces (
+    start_ns INTEGER, channel TEXT, digest BLOB, times_ns BLOB, readings BLOB,
+    PRIMARY KEY (start_ns, channel, digest)
+);
+CREATE TABLE IF NOT EXISTS set_aside (
+    number INTEGER PRIMARY KEY, received_ns INTEGER, topic TEXT, reason TEXT, payload BLOB
+);
+CREATE TABLE IF NOT EXISTS trouble (reason TEXT);
+PRAGMA user_version = 1;
+COMMIT;
+"""
+
+
+@dataclass(frozen=True)
+class Spool(SampleStore):
+    path: Path
+    is_local = True
+
+    @property
+    def label(self) -> str:
+        return "the MQTT spool"
+
+    @contextmanager
+    def opened(self, *, create: bool = False) -> Iterator[sqlite3.Connection]:
+        """Without `create`, a spool that does not exist reads as an empty one."""
+        try:
+            if create:
+                self.path.parent.mkdir(parents=True, exist_ok=True)
+            location = self.path if create or self.path.exists() else ":memory:"
+            with closing(sqlite3.connect(location, timeout=_BUSY_TIMEOUT_S)) as db:
+                if not db.execute("PRAGMA user_version").fetchone()[0]:
+                    db.executescript(_TABLES)
+                db.execute("PRAGMA synchronous = FULL")
+                yield db
+        except sqlite3.DatabaseError as error:
+            raise self._unusable(str(error)) from None
+        except OSError as error:
+            raise self._unusable(error.strerror or str(error)) from None
+
+    def _unusable(self, cause: str) -> StoreError:
+        return StoreError(f"the MQTT spool {self.path} cannot be used: {cause}. Check the disk's free space")
+
+    def names(self) -> list[str]:
+        with self.opened() as db:
+            return [name for (name,) in db.execute("SELECT name FROM channels ORDER BY name")]
+
+    def earliest(self, names: Sequence[str], start_ns: int, stop_ns: int) -> int | None:
+        query = "SELECT min(start_ns) FROM windows WHERE start_ns >= ? AND start_ns < ?"
+        with self.opened() as db:
+            return db.execute(query, (start_ns, stop_ns)).fetchone()[0]
+
+    def census(self, names: Sequence[str], start_ns: int, stop_ns: int) -> Census:
+        """A window is counted whole, even where the period ends inside it."""
+        query = "SELECT start_ns, count FROM windows WHERE start_ns >= ? AND start_ns < ?"
+        with self.opened() as db:
+            return Census(dict(db.execute(query, (start_ns, stop_ns)).fetchall()))
+
+    def read(self, names: Sequence[str], start_ns: int, stop_ns: int) -> list[Chunk]:
+        """Gives whole windows, as `census` counts them."""
+        query = "SELECT times_ns, readings FROM pieces WHERE start_ns >= ? AND start_ns < ? AND channel = ?"
+        with self.opened() as db:
+            return [
+                joined([NO_SAMPLES, *(_chunk(*row) for row in db.execute(query, (start_ns, stop_ns, name)))])
+                for name in names
+            ]
+
+    def trouble(self) -> str | None:
+        """Why messages are not reaching the spool, as its listener last noted."""
+        with self.opened() as db:
+            return db.execute("SELECT max(reason) FROM trouble").fetchone()[0]
+
+    def note_trouble(self, reason: str | None) -> None:
+        with self.opened(create=True) as db, db:
+            db.execute("DELETE FROM trouble")
+            db.execute("INSERT INTO trouble VALUES (?)", (reason,))
+
+    def lately_set_aside(self, now_ns: int) -> tuple[int, str | None]:
+        """How many messages were set aside in the last day, and why the last one was."""
+        query = "SELECT count(*), reason, max(number) FROM set_aside WHERE received_ns > ?"
+        with self.opened() as db:
+            return db.execute(query, (now_ns - DAY_NS,)).fetchone()[:2]
+
+    def prune(self, taken: Mapping[int, int], received_before_ns: int) -> None:
+        """Drop each old window of which no more values are here than were `taken` in."""
+        with self.opened() as db:
+            query = "SELECT start_ns, count FROM windows WHERE received_ns < ?"
+            for start_ns, count in db.execute(query, (received_before_ns,)).fetchall():
+                if count <= taken.get(start_ns, 0):
+                    with db:  # Matching the count spares a window that has just grown.
+                        gone = "DELETE FROM windows WHERE start_ns = ? AND count = ?"
+                        if db.execute(gone, (start_ns, count)).rowcount:
+                            db.execute("DELETE FROM pieces WHERE start_ns = ?", (start_ns,))
+
+
+def store_message(db: sqlite3.Connection, earliest_ns: int, topic: str, payload: bytes) -> str | None:
+    """Add a message's samples, or set it aside and return why."""
+    now_ns = time.time_ns()
+    try:
+        add_samples(db, parse_payload(payload, earliest_ns, now_ns), now_ns)
+    except BadMessage as fault:
+        set_aside(db, topic, payload, str(fault), now_ns)
+        return str(fault)
+    return None
+
+
+def add_samples(db: sqlite3.Connection, channels: Mapping[str, Chunk], now_ns: int) -> None:
+    """Returns once the samples are on disk. A message that comes twice is stored once."""
+    with db:
+        for name, samples in channels.items():
+            db.execute("INSERT OR IGNORE INTO channels VALUES (?)", (name,))
+            starts = samples.times_ns // WINDOW_NS * WINDOW_NS
+            for start_ns in np.unique(starts).tolist():
+                piece = samples[starts == start_ns]
+                data = piece.times_ns.astype("<i8").tobytes(), piece.values.astype("<f8").tobytes()
+                row = start_ns, name, hashlib.sha256(b"".join(data)).digest()[:16], *data
+                if db.execute("INSERT OR IGNORE INTO pieces VALUES (?, ?, ?, ?, ?)", row).rowcount:
+                    db.execute(
+                        "INSERT INTO windows VALUES (?, ?, ?) ON CONFLICT (start_ns) DO UPDATE "
+                        "SET count = count + excluded.count, received_ns = excluded.received_ns",
+                        (start_ns, len(piece.times_ns), now_ns),
+                    )
+
+
+def set_aside(db: sqlite3.Connection, topic: str, payload: bytes, reason: str, now_ns: int) -> None:
+    """Keep the start of a bad message for someone to look at, in bounded space."""
+    with db:
+        row = now_ns, topic, reason, payload[:_SET_ASIDE_BYTES]
+        number = db.execute("INSERT INTO set_aside VALUES (NULL, ?, ?, ?, ?)", row).lastrowid
+        db.execute("DELETE FROM set_aside WHERE number <= ? - ?", (number, SET_ASIDE_KEPT))
+
+
+def _chunk(times_ns: bytes, readings: bytes) -> Chunk:
+    return Chunk(np.frombuffer(times_ns, "<i8"), np.frombuffer(readings, "<f8")[:, None])

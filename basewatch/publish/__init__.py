@@ -1,0 +1,1 @@
+"""Sending results to other systems: notices to people, and figures to InfluxDB."""

@@ -1,0 +1,1 @@
+"""What the ledger says of each turbine, for any front end. Nothing here solves a model."""

@@ -1,0 +1,1 @@
+"""Structural health monitoring (SHM): keeping each turbine's indicators up to date."""

@@ -1,0 +1,68 @@
+"""Which monitors a turbine has. A monitor's name is also that of its series of daily values."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, Literal
+
+from ingest.shm_channels import CheckChannels, EmbeddedGauge
+
+Kind = Literal["rotational_stiffness", "tower_frequency", "gauge_strain", "strain_rate_life"]
+
+NO_DATA = "no-data"
+
+_UNITS = {
+    "rotational_stiffness": "GN*m/rad",
+    "tower_frequency": "Hz",
+    "gauge_strain": "microstrain/(MN*m)",
+    "strain_rate_life": "years",
+}
+_MOST_CORRECTION = {"rotational_stiffness": 0.06, "tower_frequency": 0.015, "gauge_strain": 0.15}
+_USUAL_HZ = 0.3
+
+
+@dataclass(frozen=True)
+class Monitor:
+    """`side` is 1 for loads towards the gauge, which put it downwind, and -1 for loads away from it."""
+
+    name: str
+    kind: Kind
+    gauge: EmbeddedGauge | None = None
+    side: float = 1.0
+
+    @property
+    def unit(self) -> str:
+        return _UNITS[self.kind]
+
+    @property
+    def most_correction(self) -> float:
+        """For temperature. It is under the default limits, so a faulty thermometer alone raises nothing."""
+        return _MOST_CORRECTION[self.kind]
+
+    @property
+    def unknown(self) -> dict[str, Any]:
+        """Its entry in the status while nothing is known."""
+        figures = dict.fromkeys(("value", "baseline", "model", "change", "until", "note"))
+        return {"name": self.name, "kind": self.kind, "unit": self.unit, **figures, "level": NO_DATA}
+
+
+def monitors_of(checks: CheckChannels) -> list[Monitor]:
+    monitors = [Monitor("Rotational stiffness", "rotational_stiffness")] if checks.tilt else []
+    if checks.tower_frequency_hz:
+        monitors.append(Monitor("Tower frequency", "tower_frequency"))
+    for gauge in checks.embedded:
+        for side, word in (1.0, "downwind"), (-1.0, "upwind"):
+            monitors.append(Monitor(f"Strain at {gauge.column}, {word}", "gauge_strain", gauge, side))
+        if gauge.on == "concrete":
+            monitors.append(
+                Monitor(f"Life from the strain rate at {gauge.column}", "strain_rate_life", gauge)
+            )
+    return monitors
+
+
+def first_day(checks: CheckChannels) -> int:
+    """The day, counted from 1970, before which no value enters a baseline or an alert."""
+    return (checks.baseline_from - date(1970, 1, 1)).days if checks.baseline_from else 0
+
+
+def cycles_hz(checks: CheckChannels) -> float:
+    return checks.tower_frequency_hz or _USUAL_HZ

@@ -1,0 +1,96 @@
+"""A job on its way to a worker, and what the worker does with it.
+
+Dask sees bytes only. It neither hashes nor searches a job's arguments, and the scheduler needs no basewatch.
+"""
+
+import io
+import pickle
+import threading
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from basewatch.errors import BasewatchError, InputError
+from basewatch.workers.cores import keep_process_to_one_core, on_one_thread
+from basewatch.workers.local import Job, WorkerError
+from basewatch.workers.shared_files import Mark, unseen
+from basewatch.workers.versions import arithmetic, differences, software
+from ingest.streams.store import SampleStore
+
+_ONE_AT_A_TIME = threading.Lock()
+"""Thread limits and cached FE models belong to the process, which another farm may be using too."""
+
+
+class Parcel(pickle.Pickler):
+    """A pickled job, and the `paths` that it names.
+
+    One that `stays` reads an MQTT spool, which as a live SQLite file can be read on its own machine only.
+    """
+
+    def __init__(self, job: Job, job_module: str) -> None:
+        self._job_module = job_module
+        self._content = io.BytesIO()
+        super().__init__(self._content, pickle.HIGHEST_PROTOCOL)
+        self.paths: dict[Path, None] = {}
+        self.stays = False
+        self.dump(job)
+
+    def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, Path):
+            self.paths[value] = None
+        self.stays = self.stays or (isinstance(value, SampleStore) and value.is_local)
+        return NotImplemented
+
+    def call(self, marks: list[Mark]) -> bytes:
+        """Unpickling these bytes does the job, and gives its pickled `Reply`."""
+        return pickle.dumps(
+            _Call((self._job_module, software(self._job_module), marks, self._content.getvalue()))
+        )
+
+
+@dataclass(frozen=True)
+class _Call:
+    arguments: tuple[Any, ...]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return do_job, self.arguments
+
+
+@dataclass(frozen=True)
+class Reply:
+    """`lacks` says why the worker cannot do this job, which another may be able to."""
+
+    value: Any = None
+    error: Exception | None = None
+    lacks: str | None = None
+    arithmetic: str = ""
+
+
+def do_job(job_module: str, expected: dict[str, str], marks: list[Mark], job: bytes) -> bytes:
+    """It raises only if the worker is unfit for any job, and then nothing that other code could not load."""
+    with _ONE_AT_A_TIME:
+        if found := differences(job_module, expected):
+            raise RuntimeError(f"it has {'; '.join(found)}")
+        keep_process_to_one_core()
+        if not (lacks := unseen(marks)):
+            reply = _attempt(job)
+            lacks = unseen(marks)  # A mount can go while the job reads.
+        return pickle.dumps(Reply(lacks=lacks), pickle.HIGHEST_PROTOCOL) if lacks else reply
+
+
+def _attempt(job: bytes) -> bytes:
+    try:
+        reply = Reply(on_one_thread(pickle.loads(job)), arithmetic=arithmetic())
+        return pickle.dumps(reply, pickle.HIGHEST_PROTOCOL)
+    except Exception as error:
+        # Our own errors in a job, but for bad input, are about a secret or certificate of this machine.
+        if isinstance(error, BasewatchError) and not isinstance(error, InputError):
+            return pickle.dumps(Reply(lacks=f"finds that {error}"))
+        return pickle.dumps(Reply(error=_portable(error)))
+
+
+def _portable(error: Exception) -> Exception:
+    try:
+        return pickle.loads(pickle.dumps(error))
+    except Exception:
+        return WorkerError(repr(error))

@@ -1,0 +1,39 @@
+"""The maker's design loads as blocks: a Markov matrix, or simulations weighted by their wind speeds."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from counting.blocks import DIRECTIONS, SECTORS, Block
+
+Floats = NDArray[np.float64]
+
+
+def markov_blocks(
+    ranges: Floats, means: Floats, counts: Floats, scale: float, sector: int, frequency_hz: float
+) -> list[Block]:
+    """A block for each direction, from cycles of a moment that acts towards one sector.
+
+    A direction at the angle a to that sector sees M cos(a). `scale` takes ranges and means to N m.
+    """
+    blocks = []
+    for direction in range(DIRECTIONS):
+        share = scale * math.cos(2 * math.pi * (direction - sector) / SECTORS)
+        low, high = np.sort(share * np.array([means - ranges / 2, means + ranges / 2]), axis=0)
+        cells = np.column_stack([low, high, counts, np.full(len(counts), 1 / frequency_hz)])
+        blocks.append(Block(cells, float(low.min()), float(high.max())))
+    return blocks
+
+
+def weibull_shares(wind_speeds: Iterable[float], mean_wind: float, shape: float) -> dict[float, float]:
+    """The share of the time in which the wind is nearest to each of these speeds, in m/s.
+
+    The wind follows a Weibull distribution: P(V > v) = exp(-(v / A)^k), with A = mean / Gamma(1 + 1 / k).
+    """
+    speeds = np.unique(list(wind_speeds))
+    scale = mean_wind / math.gamma(1 + 1 / shape)
+    edges = np.concatenate([[0.0], (speeds[:-1] + speeds[1:]) / 2, [np.inf]])
+    shares = -np.diff(np.exp(-((edges / scale) ** shape)))
+    return dict(zip(speeds.tolist(), shares.tolist(), strict=True))

@@ -1,0 +1,131 @@
+"""The rainflow residue of a turbine's whole life, which turns windows into blocks."""
+
+import copy
+from collections.abc import Sequence
+from typing import Self
+
+import numpy as np
+from numba import njit
+from numpy.typing import NDArray
+
+from counting.blocks import DIRECTIONS, Block, Series
+from counting.four_point import SHORTEST_PERIOD_S, Cells, Positions, carry_on
+from counting.packing import Format, split
+from counting.partial_window import Loads, Times
+from counting.windows import Columns, Window
+
+_FORMAT = Format("residue", b"BWR", 1, ("<i8", "<f4", "<i8"))
+
+
+class Residue:
+    """The turning points of each direction that no cycle has closed yet, with their times."""
+
+    def __init__(self) -> None:
+        self._points: list[tuple[Loads, Times]] = [
+            (np.empty(0, np.float32), np.empty(0, np.int64))
+        ] * DIRECTIONS
+
+    def add(self, window: Window) -> tuple[Block, ...]:
+        """Takes the next window in time. Returns, for each direction, the cycles that closed in it.
+
+        A window without a valid sample gives blocks with no cells and extremes of zero.
+        """
+        times = self._points[0][1]
+        if len(times) and window.first_ns < times[-1]:
+            raise ValueError(
+                f"windows must be added in time order: the one from {np.datetime64(window.start_ns, 'ns')} "
+                f"does not follow the sample at {np.datetime64(int(times[-1]), 'ns')}"
+            )
+        blocks, points = [], []
+        for past, count in zip(self._points, window.directions, strict=True):
+            cells, loads, times = carry_on(*past, *count)
+            points.append((loads, times))
+            blocks.append(_block(cells, count.residue))
+        self._points = points
+        return tuple(blocks)
+
+    def add_stored(self, windows: Sequence[bytes]) -> tuple[Series, ...]:
+        """As `add` for each of these stored windows in turn, with a series of blocks for each direction."""
+        columns = Columns.of(windows)
+        counted = [_carry_through(*past, *columns, direction) for direction, past in enumerate(self._points)]
+        self._points = [(loads, times) for *_, loads, times in counted]
+        return tuple(Series(cells, ends, extremes) for cells, ends, extremes, *_ in counted)
+
+    def open_blocks(self) -> tuple[Block, ...]:
+        """The residue of each direction as half cycles, oldest first. Changes nothing."""
+        return tuple(_block(half_cycles(loads, times), loads) for loads, times in self._points)
+
+    def copy(self) -> Self:
+        """A residue that goes on independently of this one."""
+        return copy.copy(self)  # `add` replaces the points and never alters them.
+
+    def to_bytes(self) -> bytes:
+        """The stored form, from which `from_bytes` gives the same residue."""
+        loads, times = zip(*self._points, strict=True)
+        return _FORMAT.pack([list(map(len, loads)), np.concatenate(loads), np.concatenate(times)])
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> Self:
+        """Reads what `to_bytes` wrote, or raises ValueError."""
+        lengths, loads, times = _FORMAT.unpack(data)
+        residue = cls()
+        residue._points = list(
+            zip(split(loads, lengths.tolist()), split(times, lengths.tolist()), strict=True)
+        )
+        return residue
+
+
+@njit(cache=True, nogil=True)
+def _carry_through(
+    past: Loads,
+    past_ns: Times,
+    cell_counts: Positions,
+    point_counts: Positions,
+    cells: NDArray[np.float32],
+    residue: Loads,
+    residue_ns: Times,
+    cells_before: Positions,
+    direction: int,
+) -> tuple[Cells, Positions, Cells, Loads, Times]:
+    """One direction of `Columns`, as the fields of a `Series`, and the residue after it."""
+    most = cell_counts[:, direction].sum() + (point_counts[:, direction].sum() + len(past)) // 2
+    closed, ends = np.empty((most, 4)), np.empty(len(cell_counts), np.int64)
+    extremes = np.zeros((len(cell_counts), 2))
+    found = cells_at = points_at = 0
+    for window in range(len(cell_counts)):
+        in_window, first = cell_counts[window].sum(), cells_at + cell_counts[window, :direction].sum()
+        own = np.empty((cell_counts[window, direction], 4))
+        for row in range(len(own)):
+            for column in range(4):
+                own[row, column] = cells[first + column * in_window + row]
+        start = points_at + point_counts[window, :direction].sum()
+        stop = start + point_counts[window, direction]
+        if stop > start:
+            if len(past) and residue_ns[start] < past_ns[-1]:
+                raise ValueError("windows must be added in time order")
+            extremes[window, 0], extremes[window, 1] = residue[start:stop].min(), residue[start:stop].max()
+        own, past, past_ns = carry_on(
+            past, past_ns, own, residue[start:stop], residue_ns[start:stop], cells_before[start:stop]
+        )
+        for row in range(len(own)):
+            for column in range(4):
+                closed[found + row, column] = own[row, column]
+        found += len(own)
+        ends[window], cells_at, points_at = (
+            found,
+            cells_at + 4 * in_window,
+            points_at + point_counts[window].sum(),
+        )
+    return closed[:found], ends, extremes, past, past_ns
+
+
+def half_cycles(loads: Loads, times: Times) -> Cells:
+    lows, highs = np.minimum(loads[:-1], loads[1:]), np.maximum(loads[:-1], loads[1:])
+    periods = np.maximum(2e-9 * np.diff(times), SHORTEST_PERIOD_S)
+    return np.column_stack([lows, highs, np.full(len(lows), 0.5), periods])
+
+
+def _block(cells: Cells, residue: Loads) -> Block:
+    # The extremes of a stretch of load are always in its residue.
+    loads = residue.tolist() or [0.0]
+    return Block(cells, min(loads), max(loads))

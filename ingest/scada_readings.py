@@ -1,0 +1,97 @@
+"""Reading a file of SCADA into a row for each 10-minute window."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import binary_opening
+
+from ingest import ChannelSpec, ReadError, Record, UnitError, open_record
+from ingest.errors import quoted
+from ingest.loads.faults import SENTINELS
+from ingest.samples import DAY_NS, WINDOW_NS
+from ingest.scada_channels import Scada
+from ingest.units import bare, channel_conversion
+
+Floats = NDArray[np.float64]
+
+_METRES_A_SECOND = {"m/s": 1.0, "ms-1": 1.0, "mps": 1.0, "km/h": 1 / 3.6, "mph": 0.44704, "kn": 1852 / 3600}
+_STRONGEST_WIND, _FURTHEST_YAW = 75.0, 1440.0
+_LEAST_WIND_FOR_POWER = 1.5
+_NO_POWER = [code for code in SENTINELS if code < 0 or code > 30_000]
+
+
+@dataclass(frozen=True)
+class ScadaRows:
+    """Yaw is in degrees anticlockwise. It and the power are NaN where they are not known."""
+
+    start_ns: NDArray[np.int64]
+    wind: Floats
+    yaw_deg: Floats
+    power: Floats
+    span_ns: tuple[int, int]
+    """The first and last window that the file has any row for, believable or not."""
+    notes: list[str]
+
+
+def read_scada(path: Path, scada: Scada, now_ns: int) -> ScadaRows:
+    """Faster rows are averaged. A row without a believable wind speed is left out, and counted in a note."""
+    record = open_record(path, scada)
+    specs = {key: spec for key in ("wind", "yaw", "power") if (spec := getattr(scada, key))}
+    to_metres = _wind_scale(record, scada.wind)
+    to_degrees = _yaw_scale(record, scada.yaw) * (-1 if scada.yaw_clockwise else 1) if scada.yaw else 1.0
+    if not record.dated:
+        raise ReadError(f"{path}: has no dates, and SCADA is placed by them: set time_column")
+    chunks = list(record.chunks([spec.column for spec in specs.values()]))
+    times = np.concatenate([np.zeros(0, np.int64), *(chunk.times_ns for chunk in chunks)])
+    values = np.concatenate([np.zeros((0, len(specs))), *(chunk.values for chunk in chunks)])
+    if len(times) and times.max() > now_ns + DAY_NS:
+        raise ReadError(f"{path}: has rows over a day in the future: check day_first and timezone")
+    columns = dict.fromkeys(("yaw", "power"), np.full(len(times), np.nan)) | dict(
+        zip(specs, values.T, strict=True)
+    )
+    wind, yaw = columns["wind"] * to_metres, columns["yaw"] * to_degrees
+    yaw[np.isin(columns["yaw"], SENTINELS) | (np.abs(yaw) > _FURTHEST_YAW)] = np.nan
+    power = np.where(np.isin(columns["power"], _NO_POWER), np.nan, columns["power"])
+    # A dead or iced anemometer reads zero, or a calm in which the turbine produces.
+    valid = (wind > 0) & (wind < _STRONGEST_WIND)
+    valid &= ~_lasting((wind < _LEAST_WIND_FOR_POWER) & (power > 0))
+    notes = record.notes
+    if not valid.all():
+        notes.append(f"{(~valid).sum():,} of {len(valid):,} SCADA rows have no believable wind speed.")
+    starts = (times - (scada.stamp == "end")) // WINDOW_NS * WINDOW_NS
+    slots, slot_of = np.unique(starts[valid], return_inverse=True)
+
+    def mean(column: Floats) -> Floats:
+        known = ~np.isnan(column[valid])
+        sums, counts = (np.bincount(slot_of[known], w, len(slots)) for w in (column[valid][known], None))
+        return np.where(counts > 0, sums / np.maximum(counts, 1), np.nan)
+
+    heading = np.degrees(np.arctan2(mean(np.sin(np.radians(yaw))), mean(np.cos(np.radians(yaw)))))
+    span = (int(starts.min()), int(starts.max())) if len(starts) else (0, 0)
+    return ScadaRows(slots, mean(wind), heading.round(3), mean(power), span, notes)
+
+
+def _lasting(rows: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Those that are part of a run of three or more."""
+    return binary_opening(rows, np.ones(3))
+
+
+def _wind_scale(record: Record, spec: ChannelSpec) -> float:
+    """m/s, unless the file or the farm file says otherwise."""
+    channel = record.find(spec.column)
+    units = [(bare(unit) or "").lower().replace(" ", "") for unit in (spec.unit, channel.unit) if unit]
+    scales = {_METRES_A_SECOND[unit] for unit in units if unit in _METRES_A_SECOND}
+    if units and (units[0] not in _METRES_A_SECOND or len(scales) > 1):
+        raise UnitError(
+            f"{record.path}: channel {quoted(channel.name)} is in {' and '.join(map(quoted, units))}: "
+            "a wind speed needs one unit of m/s, km/h, mph or kn"
+        )
+    return scales.pop() if scales else 1.0
+
+
+def _yaw_scale(record: Record, spec: ChannelSpec) -> float:
+    channel = record.find(spec.column)
+    unit = spec.unit or (None if channel.unit else "deg")
+    return float(np.degrees(channel_conversion(record, channel, unit, "angle").scale))

@@ -1,0 +1,92 @@
+"""The [turbines.channels.checks] table: sensors that watch the structure itself, and give no loads."""
+
+import json
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from ingest.options import ChannelSpec, PathText, ReadOptions, Settings
+
+CheckKind = Literal["tilt", "strain", "temperature", "speed"]
+
+
+class Tilt(ChannelSpec):
+    """One axis of a tiltmeter, which measures the slope along its bearing, anticlockwise from x."""
+
+    bearing_deg: float
+
+
+class EmbeddedGauge(ChannelSpec):
+    """A strain gauge in the foundation, tension positive. Its height is above the underside."""
+
+    bearing_deg: float
+    radius_mm: float = Field(ge=0)
+    height_mm: float = Field(ge=0)
+    direction: Literal["radial", "vertical", "hoop"]
+    on: Literal["concrete", "bar"] = "concrete"
+
+
+class CheckFiles(ReadOptions):
+    """The files of a logger other than that of the loads."""
+
+    path: PathText
+
+
+@dataclass(frozen=True)
+class CheckSensor:
+    spec: ChannelSpec
+    kind: CheckKind
+
+    @property
+    def name(self) -> str:
+        return str(self.spec.column)
+
+    @property
+    def key(self) -> str:
+        """Names its stored readings, so that those read in another unit are never mixed with them."""
+        return json.dumps([self.kind, self.spec.column, self.spec.unit])
+
+
+class CheckChannels(Settings):
+    tilt: tuple[Tilt, ...] = Field(default=(), max_length=2)
+    embedded: tuple[EmbeddedGauge, ...] = ()
+    tower_frequency_hz: float | None = Field(default=None, ge=0.1, le=1.0)
+    temperature: ChannelSpec | None = None
+    rotor_speed: ChannelSpec | None = None
+    files: CheckFiles | None = None
+    baseline_from: date | None = None
+    baseline_days: int = Field(default=28, ge=5, le=365)
+
+    @property
+    def sensors(self) -> list[CheckSensor]:
+        specs: dict[CheckKind, tuple[ChannelSpec | None, ...]] = {
+            "tilt": self.tilt,
+            "strain": self.embedded,
+            "temperature": (self.temperature,),
+            "speed": (self.rotor_speed,),
+        }
+        return [CheckSensor(spec, kind) for kind, group in specs.items() for spec in group if spec]
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        names = [sensor.name for sensor in self.sensors]
+        apart = abs(self.tilt[0].bearing_deg - self.tilt[-1].bearing_deg) % 180 if self.tilt else 0
+        problems = {
+            "give tilt, embedded or tower_frequency_hz, or there is nothing to check": not (
+                self.tilt or self.embedded or self.tower_frequency_hz
+            ),
+            "two channels have the same column": len(set(names)) < len(names),
+            "the two tilt axes must lie 60 to 120 degrees apart": len(self.tilt) == 2
+            and not 60 <= apart <= 120,
+            "rotor_speed is used only with tower_frequency_hz": self.rotor_speed
+            and not self.tower_frequency_hz,
+            "files is given, but no channel to read from them": self.files and not names,
+            "baseline_from must lie between 1970 and 2200": self.baseline_from
+            and not 1970 <= self.baseline_from.year < 2200,
+        }
+        for problem, present in problems.items():
+            if present:
+                raise ValueError(problem)
+        return self
