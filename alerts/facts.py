@@ -90,7 +90,7 @@ class Measure:
 
 
 @dataclass(frozen=True)
-class Checks:
+class ShmFacts:
     """`faults` name sensors that do not work. `implausible` names values that no standing structure has.
 
     `undecided` are the rules that lost a measure to such a value.
@@ -110,7 +110,7 @@ class Facts:
     structure: Structure | None = None
     loads: Loads | None = None
     quality: Quality = Quality()
-    checks: Checks = Checks()
+    shm: ShmFacts = ShmFacts()
     assessment_error: str | None = None
     source_error: str | None = None
     unreadable: Sequence[str] = ()

@@ -10,7 +10,7 @@ from alerts.facts import Condition
 from alerts.levels import Level
 
 
-class State(StrEnum):
+class AlertState(StrEnum):
     RAISED = "raised"
     ESCALATED = "escalated"
     ACKNOWLEDGED = "acknowledged"
@@ -19,7 +19,7 @@ class State(StrEnum):
 
     @property
     def is_open(self) -> bool:
-        return self not in (State.CLEARED, State.SUPERSEDED)
+        return self not in (AlertState.CLEARED, AlertState.SUPERSEDED)
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Alert:
     turbine: str
     rule: str
     level: Level
-    state: State
+    state: AlertState
     message: str
     raised_at: datetime
     announced_at: datetime
@@ -46,7 +46,7 @@ class Change:
 
 def advance(
     turbine: str,
-    standing: Sequence[Alert],
+    open_alerts: Sequence[Alert],
     conditions: Iterable[Condition],
     raised_before: Mapping[str, int],
     now: datetime,
@@ -61,7 +61,7 @@ def advance(
     that the design, the limits or the reading of the records changed, so that a cause may have been removed.
     That does not hold for the `unaffected` rules.
     """
-    by_rule = {alert.rule: alert for alert in standing}
+    by_rule = {alert.rule: alert for alert in open_alerts}
     changes: list[Change] = []
     for condition in conditions:
         alert = by_rule.get(condition.rule)
@@ -75,7 +75,7 @@ def advance(
             changes.append(_raise(turbine, condition, raised_before.get(condition.rule, 0), now))
     if remind_after:
         announced = {change.alert.id for change in changes if change.event}
-        latest = {alert.id: alert for alert in (*standing, *(change.alert for change in changes))}
+        latest = {alert.id: alert for alert in (*open_alerts, *(change.alert for change in changes))}
         changes += [
             Change(replace(alert, announced_at=now), "reminded")
             for alert in latest.values()
@@ -85,14 +85,14 @@ def advance(
 
 
 def acknowledge(alert: Alert, detail: str) -> Change:
-    return _move(alert, State.ACKNOWLEDGED, detail)
+    return _move(alert, AlertState.ACKNOWLEDGED, detail)
 
 
 def supersede(alert: Alert, detail: str) -> Change:
-    return _move(alert, State.SUPERSEDED, detail)
+    return _move(alert, AlertState.SUPERSEDED, detail)
 
 
-def _move(alert: Alert, state: State, detail: str = "") -> Change:
+def _move(alert: Alert, state: AlertState, detail: str = "") -> Change:
     return Change(replace(alert, state=state), state.value, detail)
 
 
@@ -103,17 +103,17 @@ def _raise(turbine: str, condition: Condition, earlier: int, now: datetime) -> C
         turbine=turbine,
         rule=condition.rule,
         level=condition.level,
-        state=State.RAISED,
+        state=AlertState.RAISED,
         message=condition.message,
         raised_at=now,
         announced_at=now,
         occurrences=condition.occurrences,
     )
-    return _move(alert, State.RAISED)
+    return _move(alert, AlertState.RAISED)
 
 
 def _follow(alert: Alert, condition: Condition, now: datetime) -> Iterator[Change]:
-    acknowledged = alert.state is State.ACKNOWLEDGED
+    acknowledged = alert.state is AlertState.ACKNOWLEDGED
     eased = condition.level.rank < alert.level.rank
     if eased and condition.structural and not acknowledged:
         return  # Someone has to see it first.
@@ -121,17 +121,17 @@ def _follow(alert: Alert, condition: Condition, now: datetime) -> Iterator[Chang
         alert, level=condition.level, message=condition.message, occurrences=condition.occurrences
     )
     if condition.level is Level.OK:
-        yield _move(alert, State.CLEARED, "The cause is gone.")
+        yield _move(alert, AlertState.CLEARED, "The cause is gone.")
     elif eased:
         yield Change(current, "eased")
     elif condition.level.rank > alert.level.rank:
-        yield _move(replace(current, announced_at=now), State.ESCALATED)
+        yield _move(replace(current, announced_at=now), AlertState.ESCALATED)
     elif acknowledged and condition.occurrences > alert.occurrences:
-        yield _move(replace(current, announced_at=now), State.RAISED, "It has happened again.")
+        yield _move(replace(current, announced_at=now), AlertState.RAISED, "It has happened again.")
     elif current != alert:
         yield Change(current, None)
 
 
 def _needs_reminder(alert: Alert, silent_since: datetime) -> bool:
-    unanswered = alert.state in (State.RAISED, State.ESCALATED)
+    unanswered = alert.state in (AlertState.RAISED, AlertState.ESCALATED)
     return unanswered and alert.level.rank >= Level.WARNING.rank and alert.announced_at <= silent_since

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from alerts.data_rules import FAULT_NAMES, data_conditions
 from alerts.facts import Condition, Facts, Loads, Peak, Structure, first_few, minute
 from alerts.levels import Level
-from alerts.shm_rules import check_fault, check_findings
+from alerts.shm_rules import check_fault, shm_verdicts
 from alerts.thresholds import Scale
 
 Scales = Mapping[str, Scale]
@@ -19,7 +19,7 @@ _ACTIONS = {
     Level.CRITICAL: "Stop the turbine, keep people clear, and call a structural engineer now.",
 }
 _LIVES = {"concrete": "the concrete has", "rebar": "the bars have"}
-_CODE_SUMS = {
+_MINER_SUMS = {
     "miner_concrete": "EN 1992 damage sum of the concrete",
     "miner_rebar": "EN 1992 damage sum of the bars",
     "miner_anchor": "EN 1993-1-9 damage sum of the anchors",
@@ -42,8 +42,8 @@ def evaluate(facts: Facts, scales: Scales, holding: Mapping[str, Level], now: da
         conditions += [_doubted(found, cause) for found in _structure(facts.structure, scales)]
     if facts.loads:
         conditions += _loads(facts.loads, scales)
-    conditions += [_structural(*found) for found in check_findings(facts.checks, scales, holding)]
-    conditions.append(check_fault(facts.checks))
+    conditions += [_structural(*found) for found in shm_verdicts(facts.shm, scales, holding)]
+    conditions.append(check_fault(facts.shm))
     return [replace(found, message=f"{facts.turbine}: {found.message}") for found in conditions]
 
 
@@ -115,7 +115,7 @@ def _structure(structure: Structure, scales: Scales) -> Iterator[Condition]:
         yield graded(
             f"{key}_life", used.value, f"{subject} used {used.value:.0%} of the fatigue life at {used.where}."
         )
-    for key, name in _CODE_SUMS.items():
+    for key, name in _MINER_SUMS.items():
         total = structure.damage[key]
         yield graded(
             key, total.value, f"the {name} is {total.value:.3g} at {total.where}; the code allows 1."

@@ -35,7 +35,7 @@ class Scale:
         return not value <= limit * (1 - slack)
 
 
-_CODE_SUM = Scale({Level.WATCH: 0.8, Level.WARNING: 1.0})
+_MINER_SUM = Scale({Level.WATCH: 0.8, Level.WARNING: 1.0})
 _LIFE_USED = Scale({Level.WATCH: 0.5, Level.WARNING: 0.7, Level.CRITICAL: 0.9})
 
 DEFAULTS = {
@@ -45,11 +45,11 @@ DEFAULTS = {
     "overturning": Scale({Level.WARNING: 0.85, Level.CRITICAL: 0.95}),
     "concrete_life": _LIFE_USED,
     "rebar_life": _LIFE_USED,
-    "miner_concrete": _CODE_SUM,
-    "miner_rebar": _CODE_SUM,
-    "miner_anchor": _CODE_SUM,
-    "shear_utilisation": _CODE_SUM,
-    "miner_shear": _CODE_SUM,
+    "miner_concrete": _MINER_SUM,
+    "miner_rebar": _MINER_SUM,
+    "miner_anchor": _MINER_SUM,
+    "shear_utilisation": _MINER_SUM,
+    "miner_shear": _MINER_SUM,
     "plate_failure_probability": Scale({Level.WATCH: 1e-3, Level.WARNING: 1e-2}),
     "damage_rise": Scale({Level.WATCH: 0.01, Level.WARNING: 0.05}),
     "stiffness_loss": Scale({Level.WATCH: 0.08, Level.WARNING: 0.12, Level.CRITICAL: 0.4}),

@@ -22,33 +22,33 @@ MINIMUM, MAXIMUM, COUNT, PERIOD = range(4)
 class Block:
     """The cycles of one load direction that closed in one stretch of time, in order.
 
-    `cells` has a row (minimum, maximum, count, period in seconds) for each cycle or group of like cycles.
+    `bins` has a row (minimum, maximum, count, period in seconds) for each cycle or group of like cycles.
     `minimum` and `maximum` are the extreme loads reached in that time. A cycle that began earlier may
     reach beyond them, and they need not belong to any closed cycle.
     """
 
-    cells: NDArray[np.float64]
+    bins: NDArray[np.float64]
     minimum: float
     maximum: float
 
 
 @dataclass(frozen=True)
 class Series:
-    """One direction's blocks of several windows. Each has its end in `cells`, and a row of extremes."""
+    """One direction's blocks of several windows. Each has its end in `bins`, and a row of extremes."""
 
-    cells: NDArray[np.float64]
+    bins: NDArray[np.float64]
     ends: NDArray[np.int64]
     extremes: NDArray[np.float64]
 
     def blocks(self) -> list[Block]:
-        parts = zip(np.split(self.cells, self.ends[:-1]), self.extremes.tolist(), strict=True)
-        return [Block(cells, *extremes) for cells, extremes in parts]
+        parts = zip(np.split(self.bins, self.ends[:-1]), self.extremes.tolist(), strict=True)
+        return [Block(bins, *extremes) for bins, extremes in parts]
 
     def part(self, first: int, stop: int) -> "Series":
         """The series of these windows alone."""
         start = self.ends[first - 1] if first else 0
-        cells = self.cells[start : self.ends[stop - 1]]
-        return Series(cells, self.ends[first:stop] - start, self.extremes[first:stop])
+        bins = self.bins[start : self.ends[stop - 1]]
+        return Series(bins, self.ends[first:stop] - start, self.extremes[first:stop])
 
     def whole(self) -> Block:
-        return Block(self.cells, float(self.extremes.min()), float(self.extremes.max()))
+        return Block(self.bins, float(self.extremes.min()), float(self.extremes.max()))

@@ -11,15 +11,15 @@ from counting.blocks import COUNT, DIRECTIONS, MAXIMUM, MINIMUM, SECTORS, WINDOW
 from counting.four_point import close_cycles
 from counting.packing import Format, split
 from counting.residue import half_cycles
-from counting.rotation import turned
-from counting.scada_bins import UNKNOWN, Conditions, State
-from counting.spectrum import Spectrum
-from counting.windows import Window
+from counting.rotation import rotated
+from counting.scada_bins import UNKNOWN, OperatingState, ScadaBins
+from counting.spectrum import LoadSpectrum
+from counting.windows import CountedWindow
 
 Indices = NDArray[np.int64]
-Adjust = Callable[[Window], Window]
+Adjust = Callable[[CountedWindow], CountedWindow]
 
-WINDOWS_A_CLASS = 24
+WINDOWS_PER_BIN = 24
 _SLOPE = 5
 _GOLDEN = (5**0.5 - 1) / 2
 _FORMAT = Format("library", b"BWL", 1, ("<i8", "<i8", "<i8", "<i8", "<f8", "<i8", "u1"))
@@ -27,16 +27,18 @@ _FORMAT = Format("library", b"BWL", 1, ("<i8", "<i8", "<i8", "<i8", "<f8", "<i8"
 _STATE_COST = np.array([[0, 30, 30, 30], [30, 0, 3, 3], [30, 3, 0, 2], [30, 3, 2, 0]])
 
 
-def severity(window: Window) -> float:
+def pseudo_damage(window: CountedWindow) -> float:
     """The sum of n * range^5 over all directions, with the residue as half cycles."""
     total = 0.0
-    for cells, residue, *_ in window.directions:
-        total += float(cells[:, COUNT] @ (cells[:, MAXIMUM] - cells[:, MINIMUM]) ** _SLOPE)
+    for bins, residue, *_ in window.directions:
+        total += float(bins[:, COUNT] @ (bins[:, MAXIMUM] - bins[:, MINIMUM]) ** _SLOPE)
         total += (np.abs(np.diff(residue.astype(np.float64))) ** _SLOPE).sum() / 2
     return total
 
 
-def representatives(rows: Conditions, severities: NDArray[np.float64]) -> tuple[Indices, NDArray[np.float64]]:
+def representatives(
+    rows: ScadaBins, pseudo_damages: NDArray[np.float64]
+) -> tuple[Indices, NDArray[np.float64]]:
     """The rows that are to stand for all, and how many each stands for.
 
     Each class is cut into strata, half by count and half by damage, so that its rare heavy windows are kept.
@@ -44,24 +46,24 @@ def representatives(rows: Conditions, severities: NDArray[np.float64]) -> tuple[
     chosen, weights = [], []
     for wind, state in np.unique(np.column_stack([rows.wind, rows.state]), axis=0):
         members = np.flatnonzero((rows.wind == wind) & (rows.state == state))
-        members = members[np.argsort(severities[members], kind="stable")]
-        shares = 1 / len(members) + severities[members] / max(severities[members].sum(), 1e-300)
-        strata = (WINDOWS_A_CLASS * (np.cumsum(shares) - shares / 2) / shares.sum()).astype(int)
+        members = members[np.argsort(pseudo_damages[members], kind="stable")]
+        shares = 1 / len(members) + pseudo_damages[members] / max(pseudo_damages[members].sum(), 1e-300)
+        strata = (WINDOWS_PER_BIN * (np.cumsum(shares) - shares / 2) / shares.sum()).astype(int)
         for stratum in np.split(members, np.flatnonzero(np.diff(strata)) + 1):
-            chosen.append(stratum[np.abs(severities[stratum] - severities[stratum].mean()).argmin()])
+            chosen.append(stratum[np.abs(pseudo_damages[stratum] - pseudo_damages[stratum].mean()).argmin()])
             weights.append(len(stratum))
     return np.array(chosen, np.int64), np.array(weights, np.float64)
 
 
 @dataclass(frozen=True, eq=False)
-class Library:
+class CaptureMatrix:
     """Stored windows, each with its conditions and the number of measured windows that it stands for."""
 
     stored: Sequence[bytes]
-    rows: Conditions
+    rows: ScadaBins
     weights: NDArray[np.float64]
 
-    def borrow(self, wanted: Conditions, adjust: Adjust = lambda window: window) -> Spectrum:
+    def extrapolate(self, wanted: ScadaBins, adjust: Adjust = lambda window: window) -> LoadSpectrum:
         """A window for each row, turned to its yaw, all counted in order as one stretch of load.
 
         So the cycles from one window to the next are there too. The choice depends on the row alone.
@@ -72,24 +74,26 @@ class Library:
         sectors[sectors == UNKNOWN] = usual.argmax()
         turns = (sectors - self.rows.sector[picks]) % SECTORS
         kinds, order, repeats = np.unique(picks * SECTORS + turns, return_inverse=True, return_counts=True)
-        lent = {pick: Window.from_bytes(self.stored[pick]) for pick in set(picks.tolist())}
-        windows = [adjust(turned(lent[kind // SECTORS], kind % SECTORS)) for kind in kinds.tolist()]
+        lent = {pick: CountedWindow.from_bytes(self.stored[pick]) for pick in set(picks.tolist())}
+        windows = [adjust(rotated(lent[kind // SECTORS], kind % SECTORS)) for kind in kinds.tolist()]
         blocks = [_in_order(windows, direction, order, repeats) for direction in range(DIRECTIONS)]
-        return Spectrum.of([blocks], len(wanted) * WINDOW_NS / 1e9)
+        return LoadSpectrum.of([blocks], len(wanted) * WINDOW_NS / 1e9)
 
-    def beyond(self, wanted: Conditions) -> int:
+    def beyond(self, wanted: ScadaBins) -> int:
         """How many of these rows must make do with a wind over 2 m/s weaker, or run on idle loads."""
         lent = self.rows[self._picks(wanted)]
-        idle = (lent.state == State.IDLE) & (wanted.state > State.IDLE)
+        idle = (lent.state == OperatingState.IDLE) & (wanted.state > OperatingState.IDLE)
         return int((idle | (wanted.wind > lent.wind + 2)).sum())
 
-    def _picks(self, wanted: Conditions) -> Indices:
+    def _picks(self, wanted: ScadaBins) -> Indices:
         picks, rows = np.empty(len(wanted), np.int64), self.rows
         chance = wanted.start_ns // WINDOW_NS * _GOLDEN % 1
         for wind, state in np.unique(np.column_stack([wanted.wind, wanted.state]), axis=0):
             cost = np.abs(rows.wind - wind)
             if state != UNKNOWN:
-                cost += _STATE_COST[state, np.where(rows.state == UNKNOWN, State.PRODUCING, rows.state)]
+                cost += _STATE_COST[
+                    state, np.where(rows.state == UNKNOWN, OperatingState.PRODUCING, rows.state)
+                ]
             nearest = np.flatnonzero(cost == cost.min())
             ends = np.cumsum(self.weights[nearest])
             these = (wanted.wind == wind) & (wanted.state == state)
@@ -103,18 +107,18 @@ class Library:
     @classmethod
     def from_bytes(cls, data: bytes) -> Self:
         *rows, weights, lengths, packed = _FORMAT.unpack(data)
-        return cls([part.tobytes() for part in split(packed, lengths.tolist())], Conditions(*rows), weights)
+        return cls([part.tobytes() for part in split(packed, lengths.tolist())], ScadaBins(*rows), weights)
 
 
-def _in_order(windows: Sequence[Window], direction: int, order: Indices, repeats: Indices) -> Block:
+def _in_order(windows: Sequence[CountedWindow], direction: int, order: Indices, repeats: Indices) -> Block:
     counts = [window.directions[direction] for window in windows]
-    inner = np.concatenate([count.cells for count in counts])
-    inner[:, COUNT] *= np.repeat(repeats, [len(count.cells) for count in counts])
+    inner = np.concatenate([count.bins for count in counts])
+    inner[:, COUNT] *= np.repeat(repeats, [len(count.bins) for count in counts])
     offsets = [count.residue_ns - window.start_ns for count, window in zip(counts, windows, strict=True)]
     sequence = order.tolist()
     loads = np.concatenate([counts[k].residue for k in sequence])
     times = np.concatenate([offsets[k] for k in sequence])
     times += WINDOW_NS * np.repeat(np.arange(len(order)), np.array(list(map(len, offsets)))[order])
     closed, _, kept = close_cycles(loads, times)
-    cells = np.concatenate([inner, closed, half_cycles(loads[kept], times[kept])])
-    return Block(cells, float(loads.min()), float(loads.max()))
+    bins = np.concatenate([inner, closed, half_cycles(loads[kept], times[kept])])
+    return Block(bins, float(loads.min()), float(loads.max()))

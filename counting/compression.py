@@ -16,7 +16,7 @@ from numba import njit
 from numpy.typing import NDArray
 
 from counting.blocks import COUNT, MAXIMUM, MINIMUM, PERIOD
-from counting.four_point import Cells, Positions
+from counting.four_point import Bins, Positions
 
 Table = NDArray[np.float64]
 
@@ -54,18 +54,18 @@ _LAWS = len(_CONCRETE) + len(_STEEL)
 
 
 @njit(cache=True, nogil=True)
-def compress(cells: Cells, positions: Positions) -> tuple[Cells, Table]:
+def compress(bins: Bins, positions: Positions) -> tuple[Bins, Table]:
     """At most `MAX_CELLS` cells with the same total count, and their positions, by which they are sorted."""
-    if len(cells) <= MAX_CELLS:
-        return cells.copy(), positions.astype(np.float64)
-    exact, lowest, extent = _survey(cells)
-    pools = _pool(cells, positions, exact, lowest, extent)
+    if len(bins) <= MAX_CELLS:
+        return bins.copy(), positions.astype(np.float64)
+    exact, lowest, extent = _survey(bins)
+    pools = _pool(bins, positions, exact, lowest, extent)
     points, damages, scales = _damages(pools)
     members, starts, stops = _group(points, _sensitivities(points, damages, scales))
     result, places = np.empty((EXACT_CELLS + len(starts), 4)), np.empty(EXACT_CELLS + len(starts))
     for row in range(len(result)):
         if row < EXACT_CELLS:
-            low, high, count, period = cells[exact[row]]
+            low, high, count, period = bins[exact[row]]
             places[row] = positions[exact[row]]
         else:
             group = members[starts[row - EXACT_CELLS] : stops[row - EXACT_CELLS]]
@@ -79,12 +79,12 @@ def compress(cells: Cells, positions: Positions) -> tuple[Cells, Table]:
 
 
 @njit(cache=True)
-def _survey(cells: Cells) -> tuple[Positions, float, float]:
+def _survey(bins: Bins) -> tuple[Positions, float, float]:
     """The rows of the largest cycles in order, the lowest load, and the extent of the loads."""
     rows, sizes = np.zeros(EXACT_CELLS, np.int64), np.full(EXACT_CELLS, -1.0)
     lowest, highest, smallest = math.inf, -math.inf, 0
-    for row in range(len(cells)):
-        low, high = cells[row, MINIMUM], cells[row, MAXIMUM]
+    for row in range(len(bins)):
+        low, high = bins[row, MINIMUM], bins[row, MAXIMUM]
         lowest, highest = min(lowest, low), max(highest, high)
         if high - low > sizes[smallest]:
             rows[smallest], sizes[smallest] = row, high - low
@@ -93,15 +93,15 @@ def _survey(cells: Cells) -> tuple[Positions, float, float]:
 
 
 @njit(cache=True, error_model="numpy")
-def _pool(cells: Cells, positions: Positions, exact: Positions, lowest: float, extent: float) -> Table:
+def _pool(bins: Bins, positions: Positions, exact: Positions, lowest: float, extent: float) -> Table:
     """The sums of each exact cycle, followed by those of each occupied square of the grid."""
     pool_of = np.zeros((_RANGE_BINS + 1, _MEAN_BINS + 1, _PERIOD_BINS), np.uint16)
-    pools = np.zeros((min(len(cells), pool_of.size + EXACT_CELLS), _TIMES + 3))
+    pools = np.zeros((min(len(bins), pool_of.size + EXACT_CELLS), _TIMES + 3))
     found, passed, scale = EXACT_CELLS, 0, 1 / extent
-    for row in range(len(cells)):
-        size = (cells[row, MAXIMUM] - cells[row, MINIMUM]) * scale
-        mean = (cells[row, MINIMUM] - lowest) * scale + size / 2
-        count, period = cells[row, COUNT], cells[row, PERIOD]
+    for row in range(len(bins)):
+        size = (bins[row, MAXIMUM] - bins[row, MINIMUM]) * scale
+        mean = (bins[row, MINIMUM] - lowest) * scale + size / 2
+        count, period = bins[row, COUNT], bins[row, PERIOD]
         if passed < EXACT_CELLS and row == exact[passed]:
             pool = np.uint16(passed)
             passed += 1

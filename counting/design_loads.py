@@ -22,8 +22,8 @@ def markov_blocks(
     for direction in range(DIRECTIONS):
         share = scale * math.cos(2 * math.pi * (direction - sector) / SECTORS)
         low, high = np.sort(share * np.array([means - ranges / 2, means + ranges / 2]), axis=0)
-        cells = np.column_stack([low, high, counts, np.full(len(counts), 1 / frequency_hz)])
-        blocks.append(Block(cells, float(low.min()), float(high.max())))
+        bins = np.column_stack([low, high, counts, np.full(len(counts), 1 / frequency_hz)])
+        blocks.append(Block(bins, float(low.min()), float(high.max())))
     return blocks
 
 

@@ -30,7 +30,7 @@ _FORMAT = Format("fragment", b"BWF", 1, ("<i8", "<f8", "<i8", "<f4", "<i8"))
 
 
 @dataclass(frozen=True, eq=False)
-class Fragment:
+class PartialWindow:
     """The turning points of a piece of one window, for each direction, in N*m and single precision.
 
     The load in direction k is My cos(30k deg) - Mx sin(30k deg). A sample is valid if both moments are
@@ -79,7 +79,7 @@ class Fragment:
         )
 
 
-def fragments(times_ns: ArrayLike, mx: ArrayLike, my: ArrayLike) -> Iterator[Fragment]:
+def partial_windows(times_ns: ArrayLike, mx: ArrayLike, my: ArrayLike) -> Iterator[PartialWindow]:
     """Cuts samples at the window boundaries. Times are sorted nanoseconds since 1970, UTC; moments N*m."""
     times = np.asarray(times_ns)
     if times.dtype.kind == "M":
@@ -98,7 +98,7 @@ def fragments(times_ns: ArrayLike, mx: ArrayLike, my: ArrayLike) -> Iterator[Fra
     return (_fragment(times[piece], x[piece], y[piece]) for piece in _window_slices(times))
 
 
-def merge(pieces: Iterable[Fragment]) -> Fragment:
+def merge(pieces: Iterable[PartialWindow]) -> PartialWindow:
     """Joins pieces of one window that share no sample, given in any order.
 
     The result is exactly the fragment of all their samples together, also when one piece fills a gap in
@@ -121,7 +121,7 @@ def merge(pieces: Iterable[Fragment]) -> Fragment:
         order = np.argsort(times, kind="stable")
         points.append(_turning_points(loads[order], times[order], spans))
     highest = max(valid, key=lambda piece: (piece.peak, -piece.peak_ns))
-    return Fragment(
+    return PartialWindow(
         sum(piece.samples for piece in ordered),
         sum(piece.missing for piece in ordered),
         valid[0].first_ns,
@@ -141,13 +141,15 @@ def _window_slices(times: Times) -> list[slice]:
     return [slice(start, stop) for start, stop in pairwise(edges)]
 
 
-def _fragment(all_times: Times, all_mx: NDArray[np.float64], all_my: NDArray[np.float64]) -> Fragment:
+def _fragment(all_times: Times, all_mx: NDArray[np.float64], all_my: NDArray[np.float64]) -> PartialWindow:
     times, mx, my, peak, peak_ns = _valid_samples(all_times, all_mx, all_my)
     spans = _join_spans(times, times)
     points = [_turning_points(_project(mx, my, cos, sin), times, spans) for cos, sin in _AXES]
     first_ns, last_ns = (times if len(times) else all_times)[[0, -1]].tolist()
     missing = len(all_times) - len(times)
-    return Fragment(len(times), missing, first_ns, last_ns, peak, peak_ns, spans, *zip(*points, strict=True))
+    return PartialWindow(
+        len(times), missing, first_ns, last_ns, peak, peak_ns, spans, *zip(*points, strict=True)
+    )
 
 
 @njit(cache=True, nogil=True)

@@ -9,10 +9,10 @@ from numba import njit
 from numpy.typing import NDArray
 
 from counting.blocks import DIRECTIONS, Block, Series
-from counting.four_point import SHORTEST_PERIOD_S, Cells, Positions, carry_on
+from counting.four_point import SHORTEST_PERIOD_S, Bins, Positions, carry_on
 from counting.packing import Format, split
 from counting.partial_window import Loads, Times
-from counting.windows import Columns, Window
+from counting.windows import Columns, CountedWindow
 
 _FORMAT = Format("residue", b"BWR", 1, ("<i8", "<f4", "<i8"))
 
@@ -25,7 +25,7 @@ class Residue:
             (np.empty(0, np.float32), np.empty(0, np.int64))
         ] * DIRECTIONS
 
-    def add(self, window: Window) -> tuple[Block, ...]:
+    def add(self, window: CountedWindow) -> tuple[Block, ...]:
         """Takes the next window in time. Returns, for each direction, the cycles that closed in it.
 
         A window without a valid sample gives blocks with no cells and extremes of zero.
@@ -38,9 +38,9 @@ class Residue:
             )
         blocks, points = [], []
         for past, count in zip(self._points, window.directions, strict=True):
-            cells, loads, times = carry_on(*past, *count)
+            bins, loads, times = carry_on(*past, *count)
             points.append((loads, times))
-            blocks.append(_block(cells, count.residue))
+            blocks.append(_block(bins, count.residue))
         self._points = points
         return tuple(blocks)
 
@@ -49,7 +49,7 @@ class Residue:
         columns = Columns.of(windows)
         counted = [_carry_through(*past, *columns, direction) for direction, past in enumerate(self._points)]
         self._points = [(loads, times) for *_, loads, times in counted]
-        return tuple(Series(cells, ends, extremes) for cells, ends, extremes, *_ in counted)
+        return tuple(Series(bins, ends, extremes) for bins, ends, extremes, *_ in counted)
 
     def open_blocks(self) -> tuple[Block, ...]:
         """The residue of each direction as half cycles, oldest first. Changes nothing."""
@@ -79,25 +79,25 @@ class Residue:
 def _carry_through(
     past: Loads,
     past_ns: Times,
-    cell_counts: Positions,
+    bin_counts: Positions,
     point_counts: Positions,
-    cells: NDArray[np.float32],
+    bins: NDArray[np.float32],
     residue: Loads,
     residue_ns: Times,
-    cells_before: Positions,
+    bins_before: Positions,
     direction: int,
-) -> tuple[Cells, Positions, Cells, Loads, Times]:
+) -> tuple[Bins, Positions, Bins, Loads, Times]:
     """One direction of `Columns`, as the fields of a `Series`, and the residue after it."""
-    most = cell_counts[:, direction].sum() + (point_counts[:, direction].sum() + len(past)) // 2
-    closed, ends = np.empty((most, 4)), np.empty(len(cell_counts), np.int64)
-    extremes = np.zeros((len(cell_counts), 2))
-    found = cells_at = points_at = 0
-    for window in range(len(cell_counts)):
-        in_window, first = cell_counts[window].sum(), cells_at + cell_counts[window, :direction].sum()
-        own = np.empty((cell_counts[window, direction], 4))
+    most = bin_counts[:, direction].sum() + (point_counts[:, direction].sum() + len(past)) // 2
+    closed, ends = np.empty((most, 4)), np.empty(len(bin_counts), np.int64)
+    extremes = np.zeros((len(bin_counts), 2))
+    found = bins_at = points_at = 0
+    for window in range(len(bin_counts)):
+        in_window, first = bin_counts[window].sum(), bins_at + bin_counts[window, :direction].sum()
+        own = np.empty((bin_counts[window, direction], 4))
         for row in range(len(own)):
             for column in range(4):
-                own[row, column] = cells[first + column * in_window + row]
+                own[row, column] = bins[first + column * in_window + row]
         start = points_at + point_counts[window, :direction].sum()
         stop = start + point_counts[window, direction]
         if stop > start:
@@ -105,27 +105,27 @@ def _carry_through(
                 raise ValueError("windows must be added in time order")
             extremes[window, 0], extremes[window, 1] = residue[start:stop].min(), residue[start:stop].max()
         own, past, past_ns = carry_on(
-            past, past_ns, own, residue[start:stop], residue_ns[start:stop], cells_before[start:stop]
+            past, past_ns, own, residue[start:stop], residue_ns[start:stop], bins_before[start:stop]
         )
         for row in range(len(own)):
             for column in range(4):
                 closed[found + row, column] = own[row, column]
         found += len(own)
-        ends[window], cells_at, points_at = (
+        ends[window], bins_at, points_at = (
             found,
-            cells_at + 4 * in_window,
+            bins_at + 4 * in_window,
             points_at + point_counts[window].sum(),
         )
     return closed[:found], ends, extremes, past, past_ns
 
 
-def half_cycles(loads: Loads, times: Times) -> Cells:
+def half_cycles(loads: Loads, times: Times) -> Bins:
     lows, highs = np.minimum(loads[:-1], loads[1:]), np.maximum(loads[:-1], loads[1:])
     periods = np.maximum(2e-9 * np.diff(times), SHORTEST_PERIOD_S)
     return np.column_stack([lows, highs, np.full(len(lows), 0.5), periods])
 
 
-def _block(cells: Cells, residue: Loads) -> Block:
+def _block(bins: Bins, residue: Loads) -> Block:
     # The extremes of a stretch of load are always in its residue.
     loads = residue.tolist() or [0.0]
-    return Block(cells, min(loads), max(loads))
+    return Block(bins, min(loads), max(loads))

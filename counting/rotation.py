@@ -6,10 +6,10 @@ import numpy as np
 
 from counting.blocks import DIRECTIONS, MAXIMUM, MINIMUM, SECTORS
 from counting.four_point import Count
-from counting.windows import Window
+from counting.windows import CountedWindow
 
 
-def turned(window: Window, sectors: int) -> Window:
+def rotated(window: CountedWindow, sectors: int) -> CountedWindow:
     """Turned anticlockwise, as seen from above, by a number of sectors."""
     sources = [(direction - sectors) % SECTORS for direction in range(DIRECTIONS)]
     counts = window.directions
@@ -21,19 +21,19 @@ def turned(window: Window, sectors: int) -> Window:
     )
 
 
-def resized(window: Window, factor: float) -> Window:
+def scaled(window: CountedWindow, factor: float) -> CountedWindow:
     counts = tuple(_times(count, factor) for count in window.directions)
     return replace(window, peak=factor * window.peak, directions=counts)
 
 
-def lean(window: Window) -> int:
+def dominant_sector(window: CountedWindow) -> int:
     """The sector, from 0 to 11, towards which the tower leans most, by the middle of its range."""
     middles = np.array([count.residue.min() + count.residue.max() for count in window.directions])
     return int(np.concatenate([middles, -middles]).argmax())
 
 
 def _times(count: Count, factor: float) -> Count:
-    cells = count.cells.copy()
+    bins = count.bins.copy()
     ends = [MINIMUM, MAXIMUM] if factor >= 0 else [MAXIMUM, MINIMUM]
-    cells[:, [MINIMUM, MAXIMUM]] = factor * count.cells[:, ends]
-    return count._replace(cells=cells, residue=np.float32(factor) * count.residue)
+    bins[:, [MINIMUM, MAXIMUM]] = factor * count.bins[:, ends]
+    return count._replace(bins=bins, residue=np.float32(factor) * count.residue)

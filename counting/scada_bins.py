@@ -15,7 +15,7 @@ STRONGEST_WIND = 40
 UNKNOWN = -1
 
 
-class State(IntEnum):
+class OperatingState(IntEnum):
     """A start is a producing window that follows an idle one, and a stop is one that an idle one follows."""
 
     IDLE = 0
@@ -25,7 +25,7 @@ class State(IntEnum):
 
 
 @dataclass(frozen=True, eq=False)
-class Conditions:
+class ScadaBins:
     """A row for each window that has a wind speed, in time order.
 
     `sector` is that of the nacelle's heading, counted anticlockwise. It and `state` may be UNKNOWN.
@@ -46,10 +46,10 @@ class Conditions:
     ) -> Self:
         """Yaw is anticlockwise. Yaw and power are NaN where they are not known."""
         idle, adjacent = power <= 0, np.diff(start_ns) == WINDOW_NS
-        state = np.select([idle, power > 0], [State.IDLE, State.PRODUCING], UNKNOWN)
-        producing = state == State.PRODUCING
-        state[1:][producing[1:] & idle[:-1] & adjacent] = State.STARTING
-        state[:-1][producing[:-1] & idle[1:] & adjacent] = State.STOPPING
+        state = np.select([idle, power > 0], [OperatingState.IDLE, OperatingState.PRODUCING], UNKNOWN)
+        producing = state == OperatingState.PRODUCING
+        state[1:][producing[1:] & idle[:-1] & adjacent] = OperatingState.STARTING
+        state[:-1][producing[:-1] & idle[1:] & adjacent] = OperatingState.STOPPING
         sector = np.where(np.isnan(yaw_deg), UNKNOWN, np.rint(yaw_deg * SECTORS / 360) % SECTORS)
         speed = np.minimum(np.rint(wind), STRONGEST_WIND)
         return cls(start_ns, speed.astype(np.int64), state, sector.astype(np.int64))

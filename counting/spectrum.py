@@ -9,10 +9,10 @@ from numba import njit
 
 from counting.blocks import COUNT, DIRECTIONS, MAXIMUM, MINIMUM, Block
 from counting.compression import compress
-from counting.four_point import Cells
+from counting.four_point import Bins
 from counting.packing import Format, split
 from counting.residue import Residue
-from counting.windows import Window
+from counting.windows import CountedWindow
 
 _FORMAT = Format("spectrum", b"BWS", 1, ("<i8", "<f8", "<f8"))
 WINDOWS_AT_ONCE = 2000
@@ -21,7 +21,7 @@ _PEAK_BANDS = np.array([0.7, 0.85, 0.95])
 
 
 @dataclass(frozen=True, eq=False)
-class Spectrum:
+class LoadSpectrum:
     """The cycles of so many seconds, as a block for each direction."""
 
     blocks: tuple[Block, ...]
@@ -33,7 +33,7 @@ class Spectrum:
         return cls(tuple(map(condensed, zip(*filter(None, parts), strict=True))), seconds)
 
     @classmethod
-    def of_windows(cls, windows: Iterable[Window]) -> Self:
+    def of_windows(cls, windows: Iterable[CountedWindow]) -> Self:
         """The windows as if they followed on without a gap, with the slow cycles between them."""
         residue, seconds = Residue(), 0.0
         done: list[Sequence[Block]] = []
@@ -45,25 +45,25 @@ class Spectrum:
                 done, recent = [*done, cls.of(recent, 0.0).blocks], []
         return cls.of([*done, *recent, residue.open_blocks()], seconds)
 
-    def lasting(self, seconds: float, size: float = 1.0) -> tuple[Block, ...]:
+    def scaled_to_duration(self, seconds: float, size: float = 1.0) -> tuple[Block, ...]:
         """The blocks of another length of time, with the loads multiplied by `size`."""
         factors = np.array([size, size, seconds / self.seconds, 1.0])
-        return tuple(Block(b.cells * factors, size * b.minimum, size * b.maximum) for b in self.blocks)
+        return tuple(Block(b.bins * factors, size * b.minimum, size * b.maximum) for b in self.blocks)
 
-    def range_sums(self, slope: int) -> list[float]:
+    def pseudo_damage(self, slope: int) -> list[float]:
         """The sum of n * range^slope in each direction."""
-        return [_range_sum(np.ascontiguousarray(block.cells), slope) for block in self.blocks]
+        return [_pseudo_damage(np.ascontiguousarray(block.bins), slope) for block in self.blocks]
 
     def to_bytes(self) -> bytes:
         extremes = [load for block in self.blocks for load in (block.minimum, block.maximum)]
-        cells = [block.cells for block in self.blocks]
-        return _FORMAT.pack([list(map(len, cells)), [self.seconds, *extremes], np.concatenate(cells)])
+        bins = [block.bins for block in self.blocks]
+        return _FORMAT.pack([list(map(len, bins)), [self.seconds, *extremes], np.concatenate(bins)])
 
     @classmethod
     def from_bytes(cls, data: bytes) -> Self:
-        lengths, figures, cells = _FORMAT.unpack(data)
+        lengths, figures, bins = _FORMAT.unpack(data)
         parts = zip(
-            split(cells.reshape(-1, 4), lengths.tolist()), figures[1:].reshape(DIRECTIONS, 2), strict=True
+            split(bins.reshape(-1, 4), lengths.tolist()), figures[1:].reshape(DIRECTIONS, 2), strict=True
         )
         return cls(tuple(Block(part, *extremes.tolist()) for part, extremes in parts), float(figures[0]))
 
@@ -72,23 +72,25 @@ def add_page(residue: Residue, windows: Sequence[bytes]) -> tuple[Residue, Seque
     """One part for `Spectrum.of`, from stored windows, and the residue after them."""
     residue = residue.copy()
     blocks = [series.whole() for series in residue.add_stored(windows)]
-    return residue, Spectrum.of([blocks], 0.0).blocks if len(windows) == WINDOWS_AT_ONCE else blocks
+    return residue, LoadSpectrum.of([blocks], 0.0).blocks if len(windows) == WINDOWS_AT_ONCE else blocks
 
 
 @njit(cache=True)
-def _range_sum(cells: Cells, slope: int) -> float:
+def _pseudo_damage(bins: Bins, slope: int) -> float:
     total = 0.0
-    for row in range(len(cells)):
-        total += cells[row, COUNT] * (cells[row, MAXIMUM] - cells[row, MINIMUM]) ** slope
+    for row in range(len(bins)):
+        total += bins[row, COUNT] * (bins[row, MAXIMUM] - bins[row, MINIMUM]) ** slope
     return total
 
 
 def condensed(blocks: Sequence[Block]) -> Block:
     """Blocks of one direction as a single one, of at most 160 cells."""
-    cells = np.concatenate([block.cells for block in blocks])
-    least, greatest = min(block.minimum for block in blocks), max(block.maximum for block in blocks)
-    peaks = np.maximum(-cells[:, MINIMUM], cells[:, MAXIMUM])
-    band = sum((peaks >= edge).view(np.int8) for edge in _PEAK_BANDS * max(-least, greatest))
-    cycling = cells[:, MAXIMUM] > cells[:, MINIMUM]
-    bands = [cells.compress(cycling & (band == k), axis=0) for k in range(len(_PEAK_BANDS) + 1)]
-    return Block(np.concatenate([compress(part, np.arange(len(part)))[0] for part in bands]), least, greatest)
+    bins = np.concatenate([block.bins for block in blocks])
+    minimum, maximum = min(block.minimum for block in blocks), max(block.maximum for block in blocks)
+    peaks = np.maximum(-bins[:, MINIMUM], bins[:, MAXIMUM])
+    band = sum((peaks >= edge).view(np.int8) for edge in _PEAK_BANDS * max(-minimum, maximum))
+    cycling = bins[:, MAXIMUM] > bins[:, MINIMUM]
+    bands = [bins.compress(cycling & (band == k), axis=0) for k in range(len(_PEAK_BANDS) + 1)]
+    return Block(
+        np.concatenate([compress(part, np.arange(len(part)))[0] for part in bands]), minimum, maximum
+    )

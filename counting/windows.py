@@ -9,21 +9,19 @@ from numpy.typing import NDArray
 
 from counting.blocks import COUNT, DIRECTIONS, MAXIMUM, MINIMUM, PERIOD, WINDOW_NS
 from counting.compression import compress
-from counting.four_point import Cells, Count, Positions, close_cycles
+from counting.four_point import Bins, Count, Positions, close_cycles
 from counting.packing import Format, split
-from counting.partial_window import Fragment, Loads, Times, fragments, merge
-
-__all__ = ["Columns", "Fragment", "Window", "count_window", "fragments", "merge", "scaled_window"]
+from counting.partial_window import Loads, PartialWindow, Times
 
 _FORMAT = Format("window", b"BWW", 1, ("<i8", "<f8", "<f4", "<f4", "<i8", "u1"))
 _PERIOD_MASK = np.uint32(0xFFFFFF00)
 
 
 @dataclass(frozen=True, eq=False)
-class Window:
+class CountedWindow:
     """The counted loads from `start_ns` up to `end_ns`, in N*m, with a `Count` for each direction.
 
-    The other fields are those of `Fragment`. A window depends on its own samples only, so a late one can be
+    The other fields are those of `PartialWindow`. A window depends on its own samples only, so a late one can be
     put in its place and the history replayed.
     """
 
@@ -40,7 +38,7 @@ class Window:
 
     def to_bytes(self) -> bytes:
         """The stored form, from which `from_bytes` gives the same window."""
-        cells, residue, residue_ns, cells_before = zip(*self.directions, strict=True)
+        bins, residue, residue_ns, bins_before = zip(*self.directions, strict=True)
         offsets_ns = np.concatenate(residue_ns) - self.first_ns
         tick_ns = int(np.gcd.reduce(offsets_ns)) or 1  # Regular sampling then needs only small numbers.
         header = [
@@ -52,31 +50,31 @@ class Window:
             self.first_ns,
             self.last_ns,
         ]
-        header += [self.covered_ns, self.peak_ns, *map(len, cells), *map(len, residue)]
+        header += [self.covered_ns, self.peak_ns, *map(len, bins), *map(len, residue)]
         return _FORMAT.pack(
             [
                 header,
                 [self.peak],
-                np.concatenate(cells).T,
+                np.concatenate(bins).T,
                 np.concatenate(residue),
                 offsets_ns // tick_ns,
-                np.concatenate(cells_before),
+                np.concatenate(bins_before),
             ]
         )
 
     @classmethod
     def from_bytes(cls, data: bytes) -> Self:
         """Reads what `to_bytes` wrote, or raises ValueError."""
-        header, peak, cells, residue, ticks, cells_before = _FORMAT.unpack(data)
+        header, peak, bins, residue, ticks, bins_before = _FORMAT.unpack(data)
         tick_ns, *fields = header.tolist()
         start_ns, end_ns, samples, missing, first_ns, last_ns, covered_ns, peak_ns, *lengths = fields
         points = lengths[DIRECTIONS:]
         directions = map(
             Count,
-            split(np.ascontiguousarray(cells.reshape(4, -1).T, np.float64), lengths[:DIRECTIONS]),
+            split(np.ascontiguousarray(bins.reshape(4, -1).T, np.float64), lengths[:DIRECTIONS]),
             split(residue, points),
             split(first_ns + ticks * tick_ns, points),
-            split(cells_before.astype(np.int64), points),
+            split(bins_before.astype(np.int64), points),
         )
         times = first_ns, last_ns, covered_ns, peak_ns
         return cls(start_ns, end_ns, samples, missing, *times, float(peak[0]), tuple(directions))
@@ -85,55 +83,58 @@ class Window:
 class Columns(NamedTuple):
     """The counts of stored windows, end to end. Each window has its directions in turn.
 
-    `cells` has, window by window, all minima, then all maxima, counts and periods.
+    `bins` has, window by window, all minima, then all maxima, counts and periods.
     """
 
-    cell_counts: Positions
+    bin_counts: Positions
     point_counts: Positions
-    cells: NDArray[np.float32]
+    bins: NDArray[np.float32]
     residue: Loads
     residue_ns: Times
-    cells_before: Positions
+    bins_before: Positions
 
     @classmethod
     def of(cls, stored: Sequence[bytes]) -> "Columns":
         """Reads what `Window.to_bytes` wrote, far faster than one at a time."""
-        (header, _, cells, residue, ticks, cells_before), lengths = _FORMAT.unpack_all(stored)
+        (header, _, bins, residue, ticks, bins_before), lengths = _FORMAT.unpack_all(stored)
         header, points = header.reshape(len(stored), -1), lengths[:, 3]
         tick_ns, first_ns = np.repeat(header[:, 0], points), np.repeat(header[:, 5], points)
         counts = header[:, -2 * DIRECTIONS : -DIRECTIONS].copy(), header[:, -DIRECTIONS:].copy()
-        return cls(*counts, cells, residue, first_ns + ticks * tick_ns, cells_before.astype(np.int64))
+        return cls(*counts, bins, residue, first_ns + ticks * tick_ns, bins_before.astype(np.int64))
 
 
-def count_window(fragment: Fragment) -> Window:
+def count_window(partial_window: PartialWindow) -> CountedWindow:
     """Counts what there is of one window."""
     counts = []
-    for loads, times in zip(fragment.loads, fragment.times_ns, strict=True):
-        cells, closed_at, kept = close_cycles(loads, times)
-        counts.append(_compact(cells, closed_at, loads, times, kept))
-    return Window(
-        fragment.start_ns,
-        fragment.start_ns + WINDOW_NS,
-        fragment.samples,
-        fragment.missing,
-        fragment.first_ns,
-        fragment.last_ns,
-        fragment.covered_ns,
-        fragment.peak_ns,
-        fragment.peak,
+    for loads, times in zip(partial_window.loads, partial_window.times_ns, strict=True):
+        bins, closed_at, kept = close_cycles(loads, times)
+        counts.append(_compact(bins, closed_at, loads, times, kept))
+    return CountedWindow(
+        partial_window.start_ns,
+        partial_window.start_ns + WINDOW_NS,
+        partial_window.samples,
+        partial_window.missing,
+        partial_window.first_ns,
+        partial_window.last_ns,
+        partial_window.covered_ns,
+        partial_window.peak_ns,
+        partial_window.peak,
         tuple(counts),
     )
 
 
 def scaled_window(
-    windows: Window | Sequence[Window], start_ns: int, end_ns: int, shares: Sequence[float] | None = None
-) -> Window:
+    windows: CountedWindow | Sequence[CountedWindow],
+    start_ns: int,
+    end_ns: int,
+    shares: Sequence[float] | None = None,
+) -> CountedWindow:
     """A window that stands for a longer time, in which each of `windows` in turn repeats for its share of it.
 
     Shares are relative, and equal by default. The count includes the cycles that join each repeat to the
     next, and those from one window to another, so list a window again each time its weather returns.
     """
-    parts = [windows] if isinstance(windows, Window) else list(windows)
+    parts = [windows] if isinstance(windows, CountedWindow) else list(windows)
     weights = np.ones(len(parts)) if shares is None else np.asarray(shares, np.float64)
     if not parts or weights.shape != (len(parts),) or not np.all(np.isfinite(weights) & (weights > 0)):
         raise ValueError("scaled_window needs one or more windows, and a positive share for each")
@@ -147,7 +148,7 @@ def scaled_window(
     shifts = [end - part.end_ns for end, part in zip([*starts[1:], end_ns], parts, strict=True)]
     highest = max(range(len(parts)), key=lambda i: parts[i].peak)
     samples, missing, covered_ns = np.dot(repeats, [(p.samples, p.missing, p.covered_ns) for p in parts])
-    return Window(
+    return CountedWindow(
         start_ns,
         end_ns,
         round(samples),
@@ -161,7 +162,7 @@ def scaled_window(
     )
 
 
-def _repeat(parts: list[Window], direction: int, repeats: list[float], shifts: list[int]) -> Count:
+def _repeat(parts: list[CountedWindow], direction: int, repeats: list[float], shifts: list[int]) -> Count:
     counts = [part.directions[direction] for part in parts]
     loads = np.concatenate([count.residue for count in counts])
     times = np.concatenate([count.residue_ns + shift for count, shift in zip(counts, shifts, strict=True)])
@@ -177,20 +178,20 @@ def _repeat(parts: list[Window], direction: int, repeats: list[float], shifts: l
         again_ns = count.residue_ns + (part.end_ns - part.start_ns)
         joints = close_cycles(np.tile(count.residue, 2), np.concatenate([count.residue_ns, again_ns]))[0]
         reached += len(count.residue)
-        for cells, factor in (count.cells.copy(), repeat), (joints, repeat - 1):
+        for bins, factor in (count.bins.copy(), repeat), (joints, repeat - 1):
             if factor > 1e-9:
-                cells[:, COUNT] *= factor
-                groups.append(cells)
-                places.append(np.full(len(cells), reached - 1))
+                bins[:, COUNT] *= factor
+                groups.append(bins)
+                places.append(np.full(len(bins), reached - 1))
     positions = np.concatenate(places)
     order = np.argsort(positions, kind="stable")
     return _compact(np.concatenate(groups)[order], positions[order], loads, times, kept)
 
 
-def _compact(cells: Cells, closed_at: Positions, loads: Loads, times: Times, kept: Positions) -> Count:
+def _compact(bins: Bins, closed_at: Positions, loads: Loads, times: Times, kept: Positions) -> Count:
     """Compresses the cells and rounds them as they are stored, so that storing a window changes nothing."""
-    cells, positions = compress(cells, closed_at)
-    single = cells.astype(np.float32)
+    bins, positions = compress(bins, closed_at)
+    single = bins.astype(np.float32)
     single[:, MAXIMUM] = np.maximum(single[:, MAXIMUM], np.nextafter(single[:, MINIMUM], np.float32(np.inf)))
     single.view(np.uint32)[:, PERIOD] &= _PERIOD_MASK
     return Count(single.astype(np.float64), loads[kept], times[kept], positions.searchsorted(kept, "right"))

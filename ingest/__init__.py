@@ -3,11 +3,11 @@
 from ingest.channels import LoadChannels
 from ingest.errors import MissingChannel, ReadError, UnitError
 from ingest.formats import open_record
-from ingest.loads.faults import Screen
+from ingest.loads.faults import QualityLimits
 from ingest.loads.groups import Survey, group_files, survey
 from ingest.loads.record import LoadRecord, open_loads
 from ingest.loads.sweep import zero_from_yaw_sweep
-from ingest.loads.window import Finding, LoadChunk
+from ingest.loads.window import LoadChunk, QualityFlag
 from ingest.options import ChannelSpec, ReadOptions
 from ingest.record import Record
 from ingest.samples import Chunk
@@ -15,15 +15,15 @@ from ingest.samples import Chunk
 __all__ = [
     "ChannelSpec",
     "Chunk",
-    "Finding",
     "LoadChannels",
     "LoadChunk",
     "LoadRecord",
     "MissingChannel",
+    "QualityFlag",
+    "QualityLimits",
     "ReadError",
     "ReadOptions",
     "Record",
-    "Screen",
     "Survey",
     "UnitError",
     "group_files",

@@ -9,7 +9,7 @@ from pydantic import Field, field_validator, model_validator
 
 from ingest.options import ChannelSpec, Settings
 from ingest.samples import Floats
-from ingest.shm_channels import CheckChannels
+from ingest.shm_channels import ShmChannels
 
 # Past this condition number, the bearings are so bunched that noise in a gauge swamps the moments.
 MAX_CONDITION = 10.0
@@ -120,7 +120,7 @@ class LoadChannels(Settings):
     section: TowerSection | None = None
     temperature: ChannelSpec | None = None
     # Left out of dumps: no load depends on it, so a change to it calls for no new reading of the loads.
-    checks: CheckChannels | None = Field(default=None, exclude=True)
+    checks: ShmChannels | None = Field(default=None, exclude=True)
 
     @property
     def bearings_rad(self) -> Floats:

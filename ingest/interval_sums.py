@@ -7,41 +7,41 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ingest.samples import DAY_NS, SECOND_NS, WINDOW_NS, Chunk, Floats, Times
-from ingest.shm_channels import CheckKind
+from ingest.shm_channels import ShmKind
 
-BLOCK_NS = 30 * SECOND_NS
+INTERVAL_NS = 30 * SECOND_NS
 """Short enough to follow gusts. Long enough to average out the tower's sway and two loggers' clocks."""
 WINDOWS_PER_DAY = DAY_NS // WINDOW_NS
 
-STEPS: dict[CheckKind, float] = {"tilt": 1e-7, "strain": 1e-8, "temperature": 0.01, "speed": 1e-3}
+STEPS: dict[ShmKind, float] = {"tilt": 1e-7, "strain": 1e-8, "temperature": 0.01, "speed": 1e-3}
 """What 1 stands for, in the units of `valid_readings`."""
 
 
 @dataclass(frozen=True)
-class BlockSums:
+class IntervalSums:
     totals: NDArray[np.int64]
     counts: NDArray[np.int64]
 
     @classmethod
-    def empty(cls, blocks: int) -> "BlockSums":
+    def empty(cls, blocks: int) -> "IntervalSums":
         return cls(np.zeros(blocks, np.int64), np.zeros(blocks, np.int64))
 
     @classmethod
-    def of(cls, offsets_ns: Times, steps: Floats, block_ns: int, period_ns: int) -> "BlockSums":
-        blocks, length = offsets_ns // block_ns, period_ns // block_ns
+    def of(cls, offsets_ns: Times, steps: Floats, interval_ns: int, period_ns: int) -> "IntervalSums":
+        blocks, length = offsets_ns // interval_ns, period_ns // interval_ns
         totals = np.bincount(blocks, np.rint(steps), length).astype(np.int64)
         return cls(totals, np.bincount(blocks, minlength=length))
 
-    def __add__(self, other: "BlockSums") -> "BlockSums":
-        return BlockSums(self.totals + other.totals, self.counts + other.counts)
+    def __add__(self, other: "IntervalSums") -> "IntervalSums":
+        return IntervalSums(self.totals + other.totals, self.counts + other.counts)
 
-    def put(self, window: int, sums: "BlockSums") -> None:
+    def put(self, window: int, sums: "IntervalSums") -> None:
         """Replace the blocks of one window of a day."""
         self.totals.reshape(WINDOWS_PER_DAY, -1)[window] = sums.totals
         self.counts.reshape(WINDOWS_PER_DAY, -1)[window] = sums.counts
 
-    def window(self, window: int) -> "BlockSums":
-        return BlockSums(*(row.reshape(WINDOWS_PER_DAY, -1)[window] for row in (self.totals, self.counts)))
+    def window(self, window: int) -> "IntervalSums":
+        return IntervalSums(*(row.reshape(WINDOWS_PER_DAY, -1)[window] for row in (self.totals, self.counts)))
 
     def means(self) -> Floats:
         return np.where(self.counts > 0, self.totals / np.maximum(self.counts, 1), np.nan)
@@ -52,17 +52,17 @@ class BlockSums:
         return zlib.compress(((steps << 1) ^ (steps >> 63)).view(np.uint8).reshape(-1, 8).T.tobytes())
 
     @classmethod
-    def from_bytes(cls, data: bytes) -> "BlockSums":
+    def from_bytes(cls, data: bytes) -> "IntervalSums":
         folded = np.frombuffer(zlib.decompress(data), np.uint8).reshape(8, -1).T.copy().view("<i8")
         return cls(*((folded >> 1) ^ -(folded & 1)).reshape(2, -1).cumsum(axis=1))
 
 
-def by_day(readings: Chunk, kind: CheckKind) -> dict[int, BlockSums]:
+def by_day(readings: Chunk, kind: ShmKind) -> dict[int, IntervalSums]:
     """The sums for each day that has any of these readings, by its start."""
-    block_ns = WINDOW_NS if kind == "temperature" else BLOCK_NS
+    interval_ns = WINDOW_NS if kind == "temperature" else INTERVAL_NS
     times, steps = readings.times_ns, readings.values[:, 0] / STEPS[kind]
     days, firsts = np.unique(times - times % DAY_NS, return_index=True)
     return {
-        day_ns: BlockSums.of(times[first:end] - day_ns, steps[first:end], block_ns, DAY_NS)
+        day_ns: IntervalSums.of(times[first:end] - day_ns, steps[first:end], interval_ns, DAY_NS)
         for day_ns, first, end in zip(days.tolist(), firsts, [*firsts[1:], len(times)], strict=False)
     }

@@ -63,18 +63,20 @@ class Notes:
 
     def __init__(self) -> None:
         self._said: dict[str, None] = {}
-        self._tallies: dict[str, tuple[int, str]] = {}
+        self._stored_counts: dict[str, tuple[int, str]] = {}
 
     def say(self, sentence: str) -> None:
         self._said[sentence] = None
 
     def tally(self, what: str, where: str, count: int = 1) -> None:
-        so_far, first = self._tallies.get(what, (0, where))
-        self._tallies[what] = (so_far + count, first)
+        so_far, first = self._stored_counts.get(what, (0, where))
+        self._stored_counts[what] = (so_far + count, first)
 
     def restart_tallies(self) -> None:
-        self._tallies.clear()
+        self._stored_counts.clear()
 
     def sentences(self) -> list[str]:
-        tallies = [f"{what}: {n:,}, the first at {where}." for what, (n, where) in self._tallies.items()]
-        return [*self._said, *tallies]
+        stored_counts = [
+            f"{what}: {n:,}, the first at {where}." for what, (n, where) in self._stored_counts.items()
+        ]
+        return [*self._said, *stored_counts]

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from ingest.options import ChannelSpec, PathText, ReadOptions, Settings
 
-CheckKind = Literal["tilt", "strain", "temperature", "speed"]
+ShmKind = Literal["tilt", "strain", "temperature", "speed"]
 
 
 class Tilt(ChannelSpec):
@@ -28,16 +28,16 @@ class EmbeddedGauge(ChannelSpec):
     on: Literal["concrete", "bar"] = "concrete"
 
 
-class CheckFiles(ReadOptions):
+class ShmFiles(ReadOptions):
     """The files of a logger other than that of the loads."""
 
     path: PathText
 
 
 @dataclass(frozen=True)
-class CheckSensor:
+class ShmSensor:
     spec: ChannelSpec
-    kind: CheckKind
+    kind: ShmKind
 
     @property
     def name(self) -> str:
@@ -49,25 +49,25 @@ class CheckSensor:
         return json.dumps([self.kind, self.spec.column, self.spec.unit])
 
 
-class CheckChannels(Settings):
+class ShmChannels(Settings):
     tilt: tuple[Tilt, ...] = Field(default=(), max_length=2)
     embedded: tuple[EmbeddedGauge, ...] = ()
     tower_frequency_hz: float | None = Field(default=None, ge=0.1, le=1.0)
     temperature: ChannelSpec | None = None
     rotor_speed: ChannelSpec | None = None
-    files: CheckFiles | None = None
+    files: ShmFiles | None = None
     baseline_from: date | None = None
     baseline_days: int = Field(default=28, ge=5, le=365)
 
     @property
-    def sensors(self) -> list[CheckSensor]:
-        specs: dict[CheckKind, tuple[ChannelSpec | None, ...]] = {
+    def sensors(self) -> list[ShmSensor]:
+        specs: dict[ShmKind, tuple[ChannelSpec | None, ...]] = {
             "tilt": self.tilt,
             "strain": self.embedded,
             "temperature": (self.temperature,),
             "speed": (self.rotor_speed,),
         }
-        return [CheckSensor(spec, kind) for kind, group in specs.items() for spec in group if spec]
+        return [ShmSensor(spec, kind) for kind, group in specs.items() for spec in group if spec]
 
     @model_validator(mode="after")
     def _possible(self) -> Self:

@@ -8,10 +8,10 @@ from ingest.loads.faults import SENTINELS
 from ingest.loads.window import TEMPERATURES_DEGC
 from ingest.record import Record
 from ingest.samples import Chunk
-from ingest.shm_channels import CheckKind, CheckSensor
+from ingest.shm_channels import ShmKind, ShmSensor
 from ingest.units import channel_conversion
 
-_POSSIBLE: dict[CheckKind, tuple[float, float]] = {
+_POSSIBLE: dict[ShmKind, tuple[float, float]] = {
     "tilt": (-0.35, 0.35),
     "strain": (-0.05, 0.05),
     "temperature": TEMPERATURES_DEGC,
@@ -19,7 +19,7 @@ _POSSIBLE: dict[CheckKind, tuple[float, float]] = {
 }
 
 
-def valid_readings(record: Record, sensor: CheckSensor) -> Iterator[Chunk]:
+def valid_readings(record: Record, sensor: ShmSensor) -> Iterator[Chunk]:
     """Chunks of one column, none empty, in radians, m/m, degrees Celsius or revolutions a second."""
     channel = record.find(sensor.spec.column)
     unit = channel_conversion(record, channel, sensor.spec.unit, sensor.kind)

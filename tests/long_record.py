@@ -7,7 +7,8 @@ import numpy as np
 from basewatch.demo.loads import RATE_HZ, WINDOW_SAMPLES, moments
 from basewatch.demo.scada import Weather
 from counting.blocks import WINDOW_NS
-from counting.windows import count_window, fragments
+from counting.partial_window import partial_windows
+from counting.windows import count_window
 
 A_DAY = 144
 A_YEAR = round(365.25 * A_DAY)
@@ -30,5 +31,5 @@ def ten_minute_windows(site, start_ns, count, seed=0):
     kinds = np.rint(weather.wind).clip(1, 25), bearings, rng.integers(REPEATS, size=count)
     for number, kind in enumerate(zip(*(column.tolist() for column in kinds), strict=True)):
         if kind not in records:
-            records[kind] = count_window(next(fragments(times, *moments(rng, site, *kind[:2]))))
+            records[kind] = count_window(next(partial_windows(times, *moments(rng, site, *kind[:2]))))
         yield moved(records[kind], start_ns + number * WINDOW_NS)

@@ -10,7 +10,7 @@ from basewatch import clock, farm_status, load_farm, run_farm
 from basewatch.config.scaffold import template
 from basewatch.demo import past
 from basewatch.demo.store import store_simulated_history
-from counting.rotation import resized
+from counting.rotation import scaled
 from counting.windows import scaled_window
 
 START = date(2000, 1, 1)
@@ -35,8 +35,8 @@ def scada(name):
     return f'[turbines.scada]\npath = "scada/{name}*.csv"\n{columns}'
 
 
-def borrowing(name, lender):
-    return f'[turbines.source]\nkind = "borrowed"\nturbine = "{lender}"\n{scada(name)}'
+def borrowing(name, reference_turbine):
+    return f'[turbines.source]\nkind = "borrowed"\nturbine = "{reference_turbine}"\n{scada(name)}'
 
 
 def write_farm(folder, turbines, element_mm=600, commissioned=START):
@@ -67,7 +67,7 @@ def years_of_windows(rng, site, spells=4, yearly_scatter=0.03):
     for period in past.weather(rng, site):
         for first in range(0, len(period), spells):
             end_ns = start_ns + spells * past.SPELL_NS
-            yield resized(scaled_window(period[first : first + spells], start_ns, end_ns), size)
+            yield scaled(scaled_window(period[first : first + spells], start_ns, end_ns), size)
             if clock.from_ns(end_ns).year != clock.from_ns(start_ns).year:
                 size = float(np.exp(yearly_scatter * rng.standard_normal()))
             start_ns = end_ns

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from assessment.errors import SolverError
-from assessment.fe.block_test import Amplitude, History, Progress, push_from_rest
-from assessment.fe.cycle_jump import Fatigue
+from assessment.fe.block_test import Amplitude, BlockTest, Progress, push_from_rest
+from assessment.fe.cycle_jump import CycleJumpIntegrator
 from assessment.fe.dtypes import Vector
-from assessment.fe.equilibrium import Solution, balance, one_thread
-from assessment.fe.model import State
+from assessment.fe.equilibrium import Solution, one_thread, solve_equilibrium
+from assessment.fe.model import MaterialState
 from assessment.fe.pushover import Pushover
 from assessment.gravity.slice.capacity import MNM
 
@@ -32,14 +32,14 @@ class Quantity:
         return f"{self.name}, {self.unit}"
 
 
-def quantities(kind: str, history: History) -> tuple[Quantity, Quantity]:
+def quantities(kind: str, block_test: BlockTest) -> tuple[Quantity, Quantity]:
     """The load, and the deflection that does work with it."""
     if kind == "foundation":
         moment = Quantity("Tower moment", "MN·m", "moment_mnm", 1 / MNM)
         return moment, Quantity("Rotation", "mrad", "rotation_mrad", 1e3)
     if kind == "panel":
         strain = Quantity(
-            "Shear strain", "mm/m", "strain_mm_per_m", 1e3 / history.model.elements["volume"][0]
+            "Shear strain", "mm/m", "strain_mm_per_m", 1e3 / block_test.model.elements["volume"][0]
         )
         return Quantity("Shear stress", "MPa", "shear_mpa", 1.0), strain
     # Half of the beam does half of the work.
@@ -59,21 +59,21 @@ class Curve:
         return f"After {self.cycles:,.0f} cycles" if self.cycles else "As built"
 
 
-def load_curves(history: History, progress: Progress) -> list[Curve]:
+def load_curves(block_test: BlockTest, progress: Progress) -> list[Curve]:
     """As built, along the way, and at the end or the last solution before failure."""
-    end, curves = history.end, [Curve(0.0, history.as_built)]
-    worn = [past for past in history.solved if past.cycles and not past.failure]
+    end, curves = block_test.end, [Curve(0.0, block_test.as_built)]
+    worn = [past for past in block_test.solved if past.cycles and not past.failure]
     chosen = [
         min(worn, key=lambda past: abs(past.cycles - share * end.cycles)) for share in PUSHED_AT if worn
     ]
     for past in dict.fromkeys(chosen + (worn[-1:] if end.failure else [])):
         progress(f"Pushing to failure after {past.cycles:,.0f} cycles")
         try:
-            curves.append(Curve(past.cycles, push_from_rest(history.model, past.state)))
+            curves.append(Curve(past.cycles, push_from_rest(block_test.model, past.state)))
         except SolverError as error:
             progress(f"That curve is left out: {error}")
-    if history.blocks and history.residual:
-        curves.append(Curve(end.cycles, history.residual))
+    if block_test.blocks and block_test.residual:
+        curves.append(Curve(end.cycles, block_test.residual))
     return curves
 
 
@@ -83,52 +83,52 @@ class Cycle:
 
     cycles: float
     block: int
-    state: State
+    state: MaterialState
     peak: Solution
     rest: Vector
 
 
-def greatest_load(block: Amplitude) -> float:
+def peak_load_of(block: Amplitude) -> float:
     """In size, with its sign."""
-    return max(block.greatest, block.least, key=abs)
+    return max(block.maximum, block.minimum, key=abs)
 
 
-def sampled_cycles(history: History) -> list[Cycle]:
+def sampled_cycles(block_test: BlockTest) -> list[Cycle]:
     """The start and the end of each block, and each FE solution between, for as long as the model stood."""
     found = []
     with one_thread():
-        for block, cycles, past in _moments(history):
+        for block, cycles, past in _moments(block_test):
             # The stored shape may be that of an earlier, greater load.
-            load, rest = greatest_load(history.blocks[block]), past.shapes[2]
+            load, rest = peak_load_of(block_test.blocks[block]), past.displacements[2]
             side = int(load > 0)
-            start = rest + load / past.reach[side] * (past.shapes[side] - rest)
-            peak = balance(history.model, past.state, start, history.model.loading.at(load))
+            start = rest + load / past.load_range[side] * (past.displacements[side] - rest)
+            peak = solve_equilibrium(block_test.model, past.state, start, block_test.model.loading.at(load))
             if peak.converged:
                 found.append(Cycle(cycles, block + 1, past.state, peak, rest))
     return found
 
 
-def _moments(history: History) -> Iterator[tuple[int, float, Fatigue]]:
-    start, last = 0.0, history.end.cycles
-    standing = [past for past in history.solved if not past.failure]
-    for number, block in enumerate(history.blocks):
+def _moments(block_test: BlockTest) -> Iterator[tuple[int, float, CycleJumpIntegrator]]:
+    start, last = 0.0, block_test.end.cycles
+    standing = [past for past in block_test.solved if not past.failure]
+    for number, block in enumerate(block_test.blocks):
         stop = min(start + (block.cycles or last), last)
         # Sums of cycles are rounded, so a solution on the boundary may lie a little to either side.
         before = [past for past in standing if past.cycles <= start * (1 + 1e-9)]
-        load = greatest_load(block)
-        if not before or before[-1].reach[int(load > 0)] / load < 0.99:
+        load = peak_load_of(block)
+        if not before or before[-1].load_range[int(load > 0)] / load < 0.99:
             return
         inside = [past for past in standing[len(before) :] if past.cycles < stop * (1 - 1e-9)]
         yield number, start, before[-1]
         yield from ((number, past.cycles, past) for past in inside)
-        if history.end.failure and stop == last:
+        if block_test.end.failure and stop == last:
             return
         yield number, stop, (before + inside)[-1]
         start = stop
 
 
-def deflections(history: History, cycles: list[Cycle]) -> tuple[Vector, Vector]:
+def deflections(block_test: BlockTest, cycles: list[Cycle]) -> tuple[Vector, Vector]:
     """At the greatest load and at rest, measured from the rest position before the first load."""
-    unit, origin = history.model.loading.unit, cycles[0].rest
+    unit, origin = block_test.model.loading.unit, cycles[0].rest
     peaks, rests = np.array([c.peak.u for c in cycles]), np.array([c.rest for c in cycles])
     return (peaks - origin) @ unit, (rests - origin) @ unit

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from assessment.fe.cycle_jump import Fatigue
+from assessment.fe.cycle_jump import CycleJumpIntegrator
 from assessment.fe.dtypes import Vector
 from assessment.fe.equilibrium import Solution
-from assessment.fe.model import Model, State
+from assessment.fe.model import MaterialState, Model
 from assessment.fe.stress_table import ConcretePoints
-from assessment.gravity.slice.damage import bar_lives
+from assessment.gravity.slice.damage import bar_damage
 
 Fields = dict[str, Vector]
 
@@ -21,9 +21,9 @@ class Stage:
 
     name: str
     title: str
-    state: State
+    state: MaterialState
     solution: Solution
-    worn: Fatigue | None = None
+    worn: CycleJumpIntegrator | None = None
 
 
 def stage_fields(model: Model, stage: Stage) -> Fields:
@@ -40,10 +40,10 @@ def stage_fields(model: Model, stage: Stage) -> Fields:
     return fields | (damage_fields(stage.worn) if stage.worn else {})
 
 
-def damage_fields(worn: Fatigue) -> Fields:
+def damage_fields(worn: CycleJumpIntegrator) -> Fields:
     """Shares of life used, up to 1. An element without such bars has NaN."""
     model, points = worn.model, ConcretePoints.of(worn.model)
-    concrete, bars = np.minimum(worn.wear.concrete["life"], 1.0), bar_lives(worn)
+    concrete, bars = np.minimum(worn.damage.concrete["life"], 1.0), bar_damage(worn)
     fields = {
         "life_used_compression": concrete[points.compression],
         "life_used_tension": concrete[points.tension],
@@ -61,6 +61,6 @@ def _greatest_of_bars(model: Model, values: Vector) -> Vector:
     """Over the bars that pass through each element."""
     element_with = {tuple(dofs): number for number, dofs in enumerate(model.elements["dofs"].tolist())}
     hosts = np.array([element_with[tuple(dofs)] for dofs in model.bars["dofs"].tolist()], int)
-    greatest = np.full(len(model.elements), np.nan)
-    np.fmax.at(greatest, hosts, values)
-    return greatest
+    maximum = np.full(len(model.elements), np.nan)
+    np.fmax.at(maximum, hosts, values)
+    return maximum

@@ -3,9 +3,9 @@
 from dataclasses import asdict, dataclass
 from typing import Any, TypeAlias
 
-from assessment.fe.block_test import History, Progress
-from assessment.gravity.slice.analysis import LoadedFoundation, foundation_history, foundation_result
-from assessment.members.analysis import beam_history, beam_result, panel_history, panel_result
+from assessment.fe.block_test import BlockTest, Progress
+from assessment.gravity.slice.analysis import LoadedFoundation, foundation_block_test, foundation_result
+from assessment.members.analysis import beam_block_test, beam_result, panel_block_test, panel_result
 from assessment.members.bar_life import BarLife, analyse_bar_life
 from assessment.members.description import Beam, Panel
 from assessment.members.load_sequence import OrderedConcrete, analyse_ordered_concrete
@@ -34,11 +34,11 @@ Subject: TypeAlias = (
 
 @dataclass(frozen=True)
 class Analysis:
-    """Only the FE method has a `history`."""
+    """Only the FE method has a `block_test`."""
 
     subject: Subject
     result: MemberResult
-    history: History | None = None
+    block_test: BlockTest | None = None
 
     @property
     def document(self) -> dict[str, Any]:
@@ -49,14 +49,14 @@ class Analysis:
 def analyse(subject: Subject, progress: Progress = lambda _: None) -> Analysis:
     match subject:
         case Beam(method="fe"):
-            history = beam_history(subject, progress)
-            return Analysis(subject, beam_result(history), history)
+            block_test = beam_block_test(subject, progress)
+            return Analysis(subject, beam_result(block_test), block_test)
         case Panel():
-            history = panel_history(subject, progress)
-            return Analysis(subject, panel_result(history), history)
+            block_test = panel_block_test(subject, progress)
+            return Analysis(subject, panel_result(block_test), block_test)
         case LoadedFoundation():
-            history = foundation_history(subject, progress)
-            return Analysis(subject, foundation_result(subject, history), history)
+            block_test = foundation_block_test(subject, progress)
+            return Analysis(subject, foundation_result(subject, block_test), block_test)
         case Beam(method="strut-and-tie"):
             result = analyse_strut_and_tie(subject)
         case Beam():

@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 
-def equivalent_stress_utilisation(peak: ArrayLike, least: ArrayLike) -> NDArray[np.float64]:
+def equivalent_stress_utilisation(peak: ArrayLike, minimum: ArrayLike) -> NDArray[np.float64]:
     """Emax + 0.43 sqrt(1 - R), for the cycle that does the damage in a million repeats (eq. 1.18)."""
     peak = np.asarray(peak, float)
-    return peak + 0.43 * np.sqrt(1 - np.maximum(least, 0.0) / peak)
+    return peak + 0.43 * np.sqrt(1 - np.maximum(minimum, 0.0) / peak)
 
 
-def frequent_stress_utilisation(peak: ArrayLike, least: ArrayLike, fck: float) -> NDArray[np.float64]:
+def frequent_stress_utilisation(peak: ArrayLike, minimum: ArrayLike, fck: float) -> NDArray[np.float64]:
     """The peak over 0.5 + 0.45 least, which is at most 0.9, or 0.8 above C50 (eq. 1.20)."""
-    allowed = np.minimum(0.5 + 0.45 * np.maximum(least, 0.0), 0.9 if fck <= 50 else 0.8)
+    allowed = np.minimum(0.5 + 0.45 * np.maximum(minimum, 0.0), 0.9 if fck <= 50 else 0.8)
     return np.asarray(peak, float) / allowed

@@ -32,22 +32,22 @@ def tension_rate_log_life(strain_rate: ArrayLike, fibre_percent: float = 0.0) ->
     return 10**a * np.asarray(strain_rate, float) ** b
 
 
-def aashto_limit_range(least: ArrayLike, rib_ratio: float = RIB_RATIO) -> NDArray[np.float64]:
+def aashto_limit_range(minimum: ArrayLike, rib_ratio: float = RIB_RATIO) -> NDArray[np.float64]:
     """The range that a straight bar endures: 145 - 0.33 least + 55 r/h (eq. 1.1). Tension is positive.
 
     The thesis prints 0.133 for 0.33. The reading used here has not been checked against AASHTO's text.
     """
-    return 145 - 0.33 * np.asarray(least, float) + 55 * rib_ratio
+    return 145 - 0.33 * np.asarray(minimum, float) + 55 * rib_ratio
 
 
 def helgason_log_life(
-    stress_range: ArrayLike, least: ArrayLike, fu: float, diameter: float, rib_ratio: float = RIB_RATIO
+    stress_range: ArrayLike, minimum: ArrayLike, fu: float, diameter: float, rib_ratio: float = RIB_RATIO
 ) -> NDArray[np.float64]:
     """Helgason's finite life of a bar (eq. 1.2), which is infinite within the AASHTO limit.
 
     The thesis prints 103e-3 for the 1.03e-3 of fu. This has not been checked against Helgason's report.
     """
-    stress_range, least = np.asarray(stress_range, float), np.asarray(least, float)
+    stress_range, minimum = np.asarray(stress_range, float), np.asarray(minimum, float)
     of_bar = 1.03e-3 * fu - 8.77e-5 * np.pi * diameter**2 / 4 + 0.0127 * diameter * rib_ratio
-    finite = np.maximum(6.1044 - 5.91e-3 * stress_range - 2e-3 * least + of_bar, 0.0)
-    return np.where(stress_range <= aashto_limit_range(least, rib_ratio), np.inf, finite)
+    finite = np.maximum(6.1044 - 5.91e-3 * stress_range - 2e-3 * minimum + of_bar, 0.0)
+    return np.where(stress_range <= aashto_limit_range(minimum, rib_ratio), np.inf, finite)

@@ -18,13 +18,13 @@ def reference_strength(fck: float) -> float:
     return 0.85 * fck * (1 - fck / 400)
 
 
-def compression_log_life(peak: ArrayLike, least: ArrayLike) -> NDArray[np.float64]:
+def compression_log_life(peak: ArrayLike, minimum: ArrayLike) -> NDArray[np.float64]:
     """log N in pure compression (eqs 1.8 to 1.10). A least level above 0.8 counts as 0.8."""
-    peak, least = np.asarray(peak, float), np.minimum(least, HIGHEST_LEAST_LEVEL)
-    knee = (0.45 + 1.8 * least) / (1 + 1.8 * least - 0.3 * least**2)
+    peak, minimum = np.asarray(peak, float), np.minimum(minimum, HIGHEST_LEAST_LEVEL)
+    knee = (0.45 + 1.8 * minimum) / (1 + 1.8 * minimum - 0.3 * minimum**2)
     slope = 8 / (knee - 1)
     with np.errstate(divide="ignore"):
-        beyond = 8 + slope * (knee - least) * np.log((peak - least) / (knee - least))
+        beyond = 8 + slope * (knee - minimum) * np.log((peak - minimum) / (knee - minimum))
     return np.where(peak >= knee, np.maximum(slope * (peak - 1), 0.0), beyond)
 
 

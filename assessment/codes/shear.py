@@ -39,8 +39,8 @@ def cccm_strength(span: ShearSpan) -> Values:
     chord = stiffness * (np.sqrt(1 + 2 / stiffness) - 1)
     size = np.maximum(span.depth, 100)
     zeta = np.maximum(2 / np.sqrt(1 + size / 200) * (span.depth / span.length) ** 0.2, 0.45)
-    least = 0.833 * (zeta * np.minimum(chord, 0.2) + 20 / size)
-    return np.maximum(zeta * chord, least) * tensile_strength * span.width * span.depth
+    minimum = 0.833 * (zeta * np.minimum(chord, 0.2) + 20 / size)
+    return np.maximum(zeta * chord, minimum) * tensile_strength * span.width * span.depth
 
 
 def ec2_strength(span: ShearSpan) -> Values:

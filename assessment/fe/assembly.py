@@ -51,17 +51,17 @@ def _stretch_bar(bar: Record, state: Record, u: Vector, out: Record) -> None:
 
 @inlined
 def _stretch_spring(spring: Record, state: Record, fc: float, u: Vector, out: Record) -> None:
-    trial = spring.preload + spring.stiffness * (u[spring.dofs[0]] - u[spring.dofs[1]] - state.slack)
+    trial = spring.preload + spring.stiffness * (u[spring.dofs[0]] - u[spring.dofs[1]] - state.plastic_gap)
     crushing = math.inf
     if spring.bearing_area > 0.0:
         crushing = state.strength * spring.confinement * fc * spring.bearing_area
-    out.force = min(max(trial, spring.least_force, -crushing), spring.greatest_force, crushing)
-    out.stiffness, out.slack = spring.stiffness, state.slack
+    out.force = min(max(trial, spring.minimum_force, -crushing), spring.maximum_force, crushing)
+    out.stiffness, out.plastic_gap = spring.stiffness, state.plastic_gap
     if out.force == 0.0 and trial != 0.0:
         out.stiffness *= 1e-4
     elif out.force != trial:
         out.stiffness *= YIELDED_STIFFNESS
-        out.slack += (trial - out.force) / spring.stiffness
+        out.plastic_gap += (trial - out.force) / spring.stiffness
 
 
 @njit(cache=True)

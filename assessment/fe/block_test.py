@@ -8,10 +8,10 @@ import numpy as np
 
 from assessment.description import LONGEST_RUN
 from assessment.errors import SolverError
-from assessment.fe.cycle_jump import Fatigue
+from assessment.fe.cycle_jump import CycleJumpIntegrator
 from assessment.fe.equilibrium import one_thread
 from assessment.fe.failure import Failure, diagnose
-from assessment.fe.model import Model, State
+from assessment.fe.model import MaterialState, Model
 from assessment.fe.pushover import Pushover, push, settle
 from assessment.materials.fibres import UNCHECKED_BRIDGING
 from counting.blocks import Block
@@ -23,18 +23,18 @@ Progress = Callable[[str], None]
 class Amplitude:
     """A block in the model's load units. Without `cycles` it runs to failure."""
 
-    least: float
-    greatest: float
+    minimum: float
+    maximum: float
     cycles: float | None
     frequency: float
 
     @property
     def block(self) -> Block:
-        cell = [self.least, self.greatest, self.cycles or LONGEST_RUN, 1 / self.frequency]
-        return Block(np.array([cell]), self.least, self.greatest)
+        cell = [self.minimum, self.maximum, self.cycles or LONGEST_RUN, 1 / self.frequency]
+        return Block(np.array([cell]), self.minimum, self.maximum)
 
 
-def push_from_rest(model: Model, state: State, sign: float = 1.0) -> Pushover:
+def push_from_rest(model: Model, state: MaterialState, sign: float = 1.0) -> Pushover:
     with one_thread():
         rest = settle(model, state)
         if not rest.near:
@@ -42,15 +42,15 @@ def push_from_rest(model: Model, state: State, sign: float = 1.0) -> Pushover:
         return push(model, state, rest, sign)
 
 
-class History:
+class BlockTest:
     """`solved` holds the model's life as it stood after each FE solution, and `end` as it ended."""
 
-    def __init__(self, new: Fatigue, blocks: Sequence[Amplitude], progress: Progress) -> None:
+    def __init__(self, new: CycleJumpIntegrator, blocks: Sequence[Amplitude], progress: Progress) -> None:
         self.model, self.blocks = new.model, blocks
         progress("Pushing the undamaged model to failure")
         self.as_built = push_from_rest(self.model, new.state)
         self.end = end = new.copy()
-        self.solved: list[Fatigue] = []
+        self.solved: list[CycleJumpIntegrator] = []
 
         def note_solution() -> None:
             self.solved.append(end.copy())
@@ -67,7 +67,7 @@ class History:
             return None
         if not self.blocks:
             return self.as_built
-        signs = (1.0, -1.0) if any(block.least < 0 for block in self.blocks) else (1.0,)
+        signs = (1.0, -1.0) if any(block.minimum < 0 for block in self.blocks) else (1.0,)
         state = self.end.current_state()
         return min((push_from_rest(self.model, state, sign) for sign in signs), key=lambda p: p.capacity)
 

@@ -123,7 +123,7 @@ class Builder:
         spring["dofs"] = self.dofs[upper, Y], self.ground if lower is None else self.dofs[lower, Y]
         spring["x"], spring["y"] = self.mesh.nodes[at]
         spring["group"] = self._group(name)
-        defaults = {"least_force": -math.inf, "greatest_force": math.inf, "confinement": 1.0}
+        defaults = {"minimum_force": -math.inf, "maximum_force": math.inf, "confinement": 1.0}
         for key, value in (defaults | values).items():
             spring[key] = value
         self._springs.append(spring)

@@ -87,7 +87,7 @@ def cracked_tension(
     ft / (1 + sqrt(3.6 cf M e1)) adds to that (eq. 7.47). It must cross the crack in the bars, so their
     reserve caps it (eq. 7.6). So do the shear that the crack can take (eq. 7.7) and the stress that bond
     can build up, sqrt(4 tau Es w / db), in a crack as wide as the element has stretched.
-    Unloading from the widest strain so far, `opening`, is secant.
+    Unloading from the widest strain so far, `max_crack_strain`, is secant.
     """
     strength = concrete.tensile_strength * state.tensile_strength
     at_cracking = cracking_strain(concrete, state)

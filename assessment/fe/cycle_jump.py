@@ -7,13 +7,13 @@ from collections.abc import Callable
 import numpy as np
 
 from assessment.errors import SolverError
-from assessment.fe.damage import CodeChecks, Wear
+from assessment.fe.damage import CodeChecks, FatigueDamage
 from assessment.fe.degradation import breaking, degraded, drift
 from assessment.fe.dtypes import Vector
-from assessment.fe.equilibrium import Solution, balance, one_thread
+from assessment.fe.equilibrium import Solution, one_thread, solve_equilibrium
 from assessment.fe.failure import Failure, diagnose
-from assessment.fe.loading_path import TORN_STRAIN, Carried, is_sound, is_torn, push_to, step_to
-from assessment.fe.model import Model, State
+from assessment.fe.loading_path import TORN_STRAIN, Carried, is_intact, is_torn, push_to, step_to
+from assessment.fe.model import MaterialState, Model
 from assessment.fe.stress_table import StressTable, tabulate
 from assessment.materials.concrete_fatigue import ORDER_EXPONENT
 from assessment.materials.description import FatigueOptions
@@ -25,28 +25,30 @@ SPARE = 0.25
 """A block is absorbed only if no solution would be due after this share of its damage more."""
 
 
-class Fatigue:
+class CycleJumpIntegrator:
     """The life of one model under blocks of load, in the model's own load units.
 
-    New peaks are rounded up to a multiple of `rung`, so that a slowly rising record needs few solutions.
+    New peaks are rounded up to a multiple of `load_increment`, so that a slowly rising record needs few solutions.
     `on_solve` is called after each FE solution. Arrays are replaced, never changed, so `copy` is cheap.
     """
 
-    def __init__(self, model: Model, options: FatigueOptions, codes: CodeChecks, rung: float = 0.0) -> None:
-        self.model, self.options, self.codes, self.rung = model, options, codes, rung
-        self.state = State.new(model)
-        self.wear = Wear.new(model)
+    def __init__(
+        self, model: Model, options: FatigueOptions, codes: CodeChecks, load_increment: float = 0.0
+    ) -> None:
+        self.model, self.options, self.codes, self.load_increment = model, options, codes, load_increment
+        self.state = MaterialState.new(model)
+        self.damage = FatigueDamage.new(model)
         self.table: StressTable | None = None
-        self.solved: Vector = self.wear.concrete["life"].copy()
-        self.reach: Vector = np.zeros(2)
+        self.solved: Vector = self.damage.concrete["life"].copy()
+        self.load_range: Vector = np.zeros(2)
         """The least and the greatest load of the table."""
-        self.shapes: Vector = np.zeros((3, model.size))
+        self.displacements: Vector = np.zeros((3, model.size))
         """The displacements at those two loads, and at rest."""
         self.cycles = 0.0
         self.failure: Failure | None = None
         self.failure_load = 0.0
 
-    def copy(self) -> "Fatigue":
+    def copy(self) -> "CycleJumpIntegrator":
         return copy.copy(self)
 
     def apply(self, block: Block, on_solve: Callable[[], None] = lambda: None) -> None:
@@ -55,15 +57,15 @@ class Fatigue:
         if self.failure is None and not self._reaches(block):
             self._solve(extremes)
             on_solve()
-        cells = block.cells
+        bins = block.bins
         while self.failure is None and self.table is not None:
             peaks = self._bar_peaks(block.minimum, block.maximum)
-            wear, moved = self._try(cells, peaks)
+            damage, moved = self._try(bins, peaks)
             if moved < 1:
-                self.wear, self.cycles = wear, self.cycles + cells[:, COUNT].sum()
+                self.damage, self.cycles = damage, self.cycles + bins[:, COUNT].sum()
                 return
-            done, cells = _split(cells, self._longest_jump(cells, peaks, moved))
-            self.wear, self.cycles = self._try(done, peaks)[0], self.cycles + done[:, COUNT].sum()
+            done, bins = _split(bins, self._longest_jump(bins, peaks, moved))
+            self.damage, self.cycles = self._try(done, peaks)[0], self.cycles + done[:, COUNT].sum()
             self._solve(extremes)
             on_solve()
 
@@ -72,69 +74,73 @@ class Fatigue:
         if self.failure is not None or self.table is None or not self._reaches(block):
             return False
         peaks = self._bar_peaks(block.minimum, block.maximum)
-        wear, moved = self._try(block.cells, peaks)
-        if clear := moved + SPARE * (moved - self._try(block.cells[:0], peaks)[1]) < 1:
-            self.wear, self.cycles = wear, self.cycles + block.cells[:, COUNT].sum()
+        damage, moved = self._try(block.bins, peaks)
+        if clear := moved + SPARE * (moved - self._try(block.bins[:0], peaks)[1]) < 1:
+            self.damage, self.cycles = damage, self.cycles + block.bins[:, COUNT].sum()
         return clear
 
     def _reaches(self, block: Block) -> bool:
-        return bool(self.reach[0] <= min(block.minimum, 0.0) and max(block.maximum, 0.0) <= self.reach[1])
+        return bool(
+            self.load_range[0] <= min(block.minimum, 0.0) and max(block.maximum, 0.0) <= self.load_range[1]
+        )
 
-    def _bar_peaks(self, least: float, greatest: float) -> Vector:
+    def _bar_peaks(self, minimum: float, maximum: float) -> Vector:
         assert self.table is not None
-        return np.maximum(self.table.bar_stresses(least), self.table.bar_stresses(greatest))
+        return np.maximum(self.table.bar_stresses(minimum), self.table.bar_stresses(maximum))
 
-    def _try(self, cells: Vector, peaks: Vector) -> tuple[Wear, float]:
-        wear = self.wear
-        if len(cells) and self.table is not None:
+    def _try(self, bins: Vector, peaks: Vector) -> tuple[FatigueDamage, float]:
+        damage = self.damage
+        if len(bins) and self.table is not None:
             order = ORDER_EXPONENT if self.options.damage_curve else 0.0
-            wear = wear.after(self.model, self.table, self.codes, order, cells)
-        return wear, drift(self.model, self.state, self.solved, wear, peaks, self.options.jump_scale)
+            damage = damage.after(self.model, self.table, self.codes, order, bins)
+        return damage, drift(self.model, self.state, self.solved, damage, peaks, self.options.jump_scale)
 
-    def _longest_jump(self, cells: Vector, peaks: Vector, moved: float) -> float:
+    def _longest_jump(self, bins: Vector, peaks: Vector, moved: float) -> float:
         """The number of cycles after which a new solution is due. It is at least one, if there is one."""
-        short, long = 0.0, cells[:, COUNT].sum()
+        short, long = 0.0, bins[:, COUNT].sum()
         while moved > 1 + OVERSHOOT * self.options.jump_scale and long - short > max(1.0, 1e-3 * long):
             middle = max((short + long) / 2 if short else long / 8, 1.0)
-            there = self._try(_split(cells, middle)[0], peaks)[1]
+            there = self._try(_split(bins, middle)[0], peaks)[1]
             if there < 1:
                 short = middle
             else:
                 long, moved = middle, there
         return long
 
-    def current_state(self) -> State:
+    def current_state(self) -> MaterialState:
         """The state with all damage so far, including that since the last solution."""
         if self.table is None:
             return self.state
-        return degraded(self.model, self.state, self.wear, self.table, self.options)
+        return degraded(self.model, self.state, self.damage, self.table, self.options)
 
     def _solve(self, extremes: tuple[float, float]) -> None:
         with one_thread():
-            self.state, self.solved = self.current_state(), self.wear.concrete["life"].copy()
+            self.state, self.solved = self.current_state(), self.damage.concrete["life"].copy()
             while self.failure is None:
                 if self.table is not None:
                     # A table that stops short of the extremes would understate the stress there.
-                    self._break_bars(np.clip(extremes, *self.reach))
+                    self._break_bars(np.clip(extremes, *self.load_range))
                 self._tabulate(extremes)
                 if self.failure is None and not self._break_bars(np.array(extremes)):
                     return
 
     def _break_bars(self, extremes: Vector) -> bool:
-        broken = breaking(self.model, self.state, self.wear, self._bar_peaks(*extremes))
+        broken = breaking(self.model, self.state, self.damage, self._bar_peaks(*extremes))
         self.state = self.state.copy()
         self.state.bars["area"][broken] = 0.0
         return bool(broken.any())
 
     def _tabulate(self, extremes: tuple[float, float]) -> None:
         model = self.model
-        energy = 0.1 * np.abs(self.reach * (self.shapes[:2] @ model.loading.unit)).max()
-        rest = balance(model, self.state, self.shapes[2], model.loading.constant, least_energy=energy)
-        if not rest.converged or (model.loading.constant.any() and not is_sound(self.state, rest)):
+        energy = 0.1 * np.abs(self.load_range * (self.displacements[:2] @ model.loading.unit)).max()
+        rest = solve_equilibrium(
+            model, self.state, self.displacements[2], model.loading.constant, least_energy=energy
+        )
+        if not rest.converged or (model.loading.constant.any() and not is_intact(self.state, rest)):
             rest = self._rest_again(rest, energy)
         if self.failure is not None:
             return
-        reach, shapes, peaks = self.reach.copy(), self.shapes.copy(), []
+        load_range, displacements, peaks = self.load_range.copy(), self.displacements.copy(), []
         for side, load in enumerate(extremes):
             carried = self._carry(rest, side, load)
             if isinstance(carried, Carried) and is_torn(model, carried):
@@ -142,22 +148,22 @@ class Fatigue:
             if isinstance(carried, Failure):
                 self.failure, self.failure_load = carried, load
                 return
-            reach[side] = 0.0
+            load_range[side] = 0.0
             if carried is not None:
-                self.state, reach[side], shapes[side] = (
+                self.state, load_range[side], displacements[side] = (
                     carried.state,
                     carried.solution.load,
                     carried.solution.u,
                 )
                 peaks.append(carried.solution)
-        shapes[2] = rest.u
-        self.reach, self.shapes = reach, shapes
+        displacements[2] = rest.u
+        self.load_range, self.displacements = load_range, displacements
         if peaks:
             self.table = tabulate(model, self.state, rest, peaks)
 
     def _rest_again(self, rest: Solution, energy: float) -> Solution:
         """Try longer. A structure that finds no rest has come apart only if it is seen to run away."""
-        rest = balance(
+        rest = solve_equilibrium(
             self.model, self.state, rest.u, self.model.loading.constant, iterations=1000, least_energy=energy
         )
         if rest.response.elements["major_strain"].max() > TORN_STRAIN:
@@ -168,24 +174,28 @@ class Fatigue:
 
     def _carry(self, rest: Solution, side: int, load: float) -> Carried | Failure | None:
         """Reach the load on one side. The table also keeps its earlier reach, if that does no harm."""
-        before = self.reach[side]
-        rounded = math.copysign(math.ceil(abs(load) / self.rung) * self.rung, load) if self.rung else load
+        before = self.load_range[side]
+        rounded = (
+            math.copysign(math.ceil(abs(load) / self.load_increment) * self.load_increment, load)
+            if self.load_increment
+            else load
+        )
         further = {target for target in (before, rounded) if abs(target) > abs(load)}
         for target in [*sorted(further, key=abs, reverse=True), load]:
             if target == 0.0:
                 return None
             share = min(target / before, 1.0) if before else 0.0
-            start = rest.u + share * (self.shapes[side] - self.shapes[2])
+            start = rest.u + share * (self.displacements[side] - self.displacements[2])
             carried = step_to(self.model, self.state, start, share * before, target)
             if carried is not None and (target == load or not carried.harmed):
                 return carried
         return push_to(self.model, self.state, rest, load)
 
 
-def _split(cells: Vector, cycles: float) -> tuple[Vector, Vector]:
+def _split(bins: Vector, cycles: float) -> tuple[Vector, Vector]:
     """The cells of the first so many cycles, and the rest."""
-    before = np.cumsum(cells[:, COUNT]) - cells[:, COUNT]
-    first, second = cells.copy(), cells.copy()
-    first[:, COUNT] = np.clip(cycles - before, 0.0, cells[:, COUNT])
+    before = np.cumsum(bins[:, COUNT]) - bins[:, COUNT]
+    first, second = bins.copy(), bins.copy()
+    first[:, COUNT] = np.clip(cycles - before, 0.0, bins[:, COUNT])
     second[:, COUNT] -= first[:, COUNT]
     return first[first[:, COUNT] > 0], second[second[:, COUNT] > 1e-6]

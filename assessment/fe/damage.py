@@ -8,7 +8,7 @@ from numba import njit
 
 from assessment.codes.en1992 import bar_life, concrete_log_life
 from assessment.codes.en1993 import anchor_life
-from assessment.fe.dtypes import BAR_WEAR, CONCRETE_WEAR, Records, Vector
+from assessment.fe.dtypes import BAR_DAMAGE, CONCRETE_DAMAGE, Records, Vector
 from assessment.fe.model import Model
 from assessment.fe.stress_table import ConcretePoints, StressTable
 from assessment.materials import bars as steel
@@ -40,7 +40,7 @@ class CodeChecks:
 
 
 @dataclass(frozen=True)
-class Wear:
+class FatigueDamage:
     """Life used and code sums. Changed ones are copies."""
 
     concrete: Records
@@ -48,35 +48,39 @@ class Wear:
     anchors: Vector
 
     @classmethod
-    def new(cls, model: Model) -> "Wear":
+    def new(cls, model: Model) -> "FatigueDamage":
         points = ConcretePoints.of(model).fibres.stop
         return cls(
-            np.zeros(points, CONCRETE_WEAR), np.zeros(len(model.bars), BAR_WEAR), np.zeros(len(model.springs))
+            np.zeros(points, CONCRETE_DAMAGE),
+            np.zeros(len(model.bars), BAR_DAMAGE),
+            np.zeros(len(model.springs)),
         )
 
-    def copy(self) -> "Wear":
-        return Wear(self.concrete.copy(), self.bars.copy(), self.anchors.copy())
+    def copy(self) -> "FatigueDamage":
+        return FatigueDamage(self.concrete.copy(), self.bars.copy(), self.anchors.copy())
 
     def after(
-        self, model: Model, table: StressTable, codes: CodeChecks, order: float, cells: Vector
-    ) -> "Wear":
+        self, model: Model, table: StressTable, codes: CodeChecks, order: float, bins: Vector
+    ) -> "FatigueDamage":
         """The wear once these cells (minimum, maximum, count, period) have been added."""
-        wear = self.copy()
-        places = _places(table.loads, cells)
+        damage = self.copy()
+        places = _places(table.loads, bins)
         compressed = len(model.elements) + len(model.springs)
         material = model.concrete.fibre_percent, order, codes.concrete_factor
-        _wear_concrete(table.concrete, places, cells, compressed, *material, wear.concrete)
-        _wear_bars(table.bars, places, cells, model.bars, codes.bar_curves, wear.bars)
-        _wear_anchors(table.springs, places, cells, codes.anchor_areas, codes.anchor_strength, wear.anchors)
-        return wear
+        _damage_concrete(table.concrete, places, bins, compressed, *material, damage.concrete)
+        _damage_bars(table.bars, places, bins, model.bars, codes.bar_curves, damage.bars)
+        _damage_anchors(
+            table.springs, places, bins, codes.anchor_areas, codes.anchor_strength, damage.anchors
+        )
+        return damage
 
 
 @njit(cache=True)
-def _places(loads: Vector, cells: Vector) -> Vector:
+def _places(loads: Vector, bins: Vector) -> Vector:
     """Each cell's two loads as fractional columns of the table, and a last row that spans all the cells."""
-    places = np.empty((len(cells) + 1, 2))
-    for k in range(len(cells)):
-        for end, load in enumerate((cells[k, MINIMUM], cells[k, MAXIMUM])):
+    places = np.empty((len(bins) + 1, 2))
+    for k in range(len(bins)):
+        for end, load in enumerate((bins[k, MINIMUM], bins[k, MAXIMUM])):
             left = min(max(np.searchsorted(loads, load) - 1, 0), loads.size - 2)
             places[k, end] = left + (load - loads[left]) / (loads[left + 1] - loads[left])
     places[-1, 0], places[-1, 1] = places[:-1, 0].min(), places[:-1, 1].max()
@@ -93,12 +97,12 @@ def _read(table: Vector, point: int, place: float) -> float:
 def _extent(table: Vector, point: int, places: Vector) -> tuple[float, float, int]:
     """The least and greatest stress over all the cells, and the column inside them with the least, or -1."""
     start, end = _read(table, point, places[-1, 0]), _read(table, point, places[-1, 1])
-    least, greatest, valley = min(start, end), max(start, end), -1
+    minimum, maximum, valley = min(start, end), max(start, end), -1
     for column in range(max(int(places[-1, 0]) + 1, 1), min(int(places[-1, 1]) + 1, table.shape[1] - 1)):
-        greatest = max(greatest, table[point, column])
-        if table[point, column] < least:
-            least, valley = table[point, column], column
-    return least, greatest, valley
+        maximum = max(maximum, table[point, column])
+        if table[point, column] < minimum:
+            minimum, valley = table[point, column], column
+    return minimum, maximum, valley
 
 
 @njit(cache=True, inline="always")
@@ -115,25 +119,25 @@ def _swings(table: Vector, point: int, valley: int, start: float, end: float) ->
 
 
 @njit(cache=True)
-def _wear_concrete(
+def _damage_concrete(
     table: Vector,
     places: Vector,
-    cells: Vector,
+    bins: Vector,
     compressed: int,
     fibre_percent: float,
     order: float,
     code_factor: float,
-    wear: Records,
+    damage: Records,
 ) -> None:
-    lines = [life_line(1 / max(cells[k, PERIOD], SHORTEST_PERIOD), fibre_percent) for k in range(len(cells))]
-    for point in range(wear.size):
-        out = wear[point]
+    lines = [life_line(1 / max(bins[k, PERIOD], SHORTEST_PERIOD), fibre_percent) for k in range(len(bins))]
+    for point in range(damage.size):
+        out = damage[point]
         if point >= compressed and out.life > 10.0:
             continue
-        _, greatest, valley = _extent(table, point, places)
-        if greatest < LEAST_LEVEL:
+        _, maximum, valley = _extent(table, point, places)
+        if maximum < LEAST_LEVEL:
             continue
-        for k in range(len(cells)):
+        for k in range(len(bins)):
             trough, first, second = _swings(table, point, valley, places[k, 0], places[k, 1])
             trough = max(trough, 0.0)
             for level in (first, second):
@@ -142,32 +146,32 @@ def _wear_concrete(
                 log_life = log_life_on(lines[k], level, trough / level)
                 if log_life < ENDLESS:
                     life = math.exp(LN10 * log_life)
-                    used = add_cycles(out.life, cells[k, COUNT], life, order)
+                    used = add_cycles(out.life, bins[k, COUNT], life, order)
                     out.level += (level - out.level) * (used - out.life) / max(used, 1e-300)
                     out.life = used
                 if code_factor > 0.0 and point < compressed:
                     log_life = concrete_log_life(level * code_factor, trough / level)
                     if log_life < ENDLESS:
-                        out.code += cells[k, COUNT] * math.exp(-LN10 * log_life)
+                        out.miner_sum += bins[k, COUNT] * math.exp(-LN10 * log_life)
 
 
 @njit(cache=True)
-def _wear_bars(
-    table: Vector, places: Vector, cells: Vector, bars: Records, curves: Vector, wear: Records
+def _damage_bars(
+    table: Vector, places: Vector, bins: Vector, bars: Records, curves: Vector, damage: Records
 ) -> None:
-    for point in range(wear.size):
-        least, greatest, valley = _extent(table, point, places)
-        if greatest - least < LEAST_RANGE:
+    for point in range(damage.size):
+        minimum, maximum, valley = _extent(table, point, places)
+        if maximum - minimum < LEAST_RANGE:
             continue
-        out, diameter = wear[point], bars[point].diameter
-        for k in range(len(cells)):
+        out, diameter = damage[point], bars[point].diameter
+        for k in range(len(bins)):
             trough, first, second = _swings(table, point, valley, places[k, 0], places[k, 1])
             for peak in (first, second):
-                cycles, swing = cells[k, COUNT], peak - trough
+                cycles, swing = bins[k, COUNT], peak - trough
                 if swing < LEAST_RANGE:
                     continue
                 if curves[point, 0] > 0.0:
-                    out.code += cycles / bar_life(
+                    out.miner_sum += cycles / bar_life(
                         swing, curves[point, 0], curves[point, 1], curves[point, 2], curves[point, 3]
                     )
                 if peak <= 0.0:
@@ -178,7 +182,7 @@ def _wear_bars(
                     life = steel.initiation_life(peak, swing)
                     spent = min(cycles, (1.0 - out.initiation) * life)
                     out.initiation += spent / life
-                    out.effort += spent * opening**3
+                    out.paris_integral += spent * opening**3
                     cycles -= spent
                     if cycles > 0.0:
                         out.initiation, out.depth = 1.0, steel.initial_depth(diameter)
@@ -187,13 +191,13 @@ def _wear_bars(
 
 
 @njit(cache=True)
-def _wear_anchors(
-    table: Vector, places: Vector, cells: Vector, areas: Vector, strength: float, sums: Vector
+def _damage_anchors(
+    table: Vector, places: Vector, bins: Vector, areas: Vector, strength: float, sums: Vector
 ) -> None:
     for point in range(sums.size):
         if areas[point] > 0.0:
             _, _, valley = _extent(table, point, places)
-            for k in range(len(cells)):
+            for k in range(len(bins)):
                 trough, first, second = _swings(table, point, valley, places[k, 0], places[k, 1])
                 for peak in (first, second):
-                    sums[point] += cells[k, COUNT] / anchor_life((peak - trough) / areas[point], strength)
+                    sums[point] += bins[k, COUNT] / anchor_life((peak - trough) / areas[point], strength)

@@ -3,9 +3,9 @@
 import numpy as np
 from numba import njit
 
-from assessment.fe.damage import LEAST_LEVEL, Wear
+from assessment.fe.damage import LEAST_LEVEL, FatigueDamage
 from assessment.fe.dtypes import Records, Vector
-from assessment.fe.model import Model, State
+from assessment.fe.model import MaterialState, Model
 from assessment.fe.stress_table import ConcretePoints, StressTable
 from assessment.materials import concrete_fatigue as law
 from assessment.materials.bars import area_factor
@@ -20,10 +20,12 @@ AREA_STEP, STRENGTH_STEP, CREEP_STEP, CRACKING_DELAY = 0.01, 0.02, 0.15, 0.1
 """The change allowed between FE solutions: in Z, Dfc, eq. 3.5's factor, and tensile life past its end."""
 
 
-def degraded(model: Model, state: State, wear: Wear, table: StressTable, options: FatigueOptions) -> State:
-    """The state with the fatigue damage of `wear` in it."""
+def degraded(
+    model: Model, state: MaterialState, damage: FatigueDamage, table: StressTable, options: FatigueOptions
+) -> MaterialState:
+    """The state with the fatigue damage of `damage` in it."""
     points, state = ConcretePoints.of(model), state.copy()
-    elements, life = state.elements, wear.concrete["life"]
+    elements, life = state.elements, damage.concrete["life"]
     strength = np.where(life < 1, 1 - law.strength_damage(life), CRUSHED)
     elements["strength"], state.springs["strength"] = strength[points.compression], strength[points.bearing]
     if model.concrete.fibres:
@@ -31,29 +33,31 @@ def degraded(model: Model, state: State, wear: Wear, table: StressTable, options
 
     stretched = life[points.tension]
     elements["tensile_strength"] = 1 - law.strength_damage(stretched)
-    whole = elements["opening"] == 0
+    whole = elements["max_crack_strain"] == 0
     elements["tensile_modulus"][whole] = 1 - law.stiffness_damage(stretched[whole])
     elements["cohesion"] = stretched < 1
 
-    _add_irreversible_strain(model, elements, wear.concrete[points.compression], table.squeeze_angle)
+    _add_irreversible_strain(model, elements, damage.concrete[points.compression], table.compression_angle)
     if options.tension_prestrain:
         wanted = law.irreversible_tensile_strain(
             model.concrete.tensile_strength, model.curve.modulus, stretched
         )
-        gained = np.maximum(wanted * _fade(wear.concrete["level"][points.tension]) - elements["stretch"], 0.0)
+        gained = np.maximum(
+            wanted * _fade(damage.concrete["level"][points.tension]) - elements["stretch"], 0.0
+        )
         elements["stretch"] += gained
-        elements["prestrain"] += gained[:, None] * _along(table.squeeze_angle - np.pi / 2)
+        elements["prestrain"] += gained[:, None] * _along(table.compression_angle - np.pi / 2)
 
-    state.bars["prestrain"] = options.bar_prestrain * (wear.bars["initiation"] > 0)
-    for bar in np.flatnonzero((wear.bars["depth"] > 0) & (state.bars["area"] > 0)):
-        state.bars["area"][bar] = area_factor(wear.bars["depth"][bar], model.bars["diameter"][bar])
+    state.bars["prestrain"] = options.bar_prestrain * (damage.bars["initiation"] > 0)
+    for bar in np.flatnonzero((damage.bars["depth"] > 0) & (state.bars["area"] > 0)):
+        state.bars["area"][bar] = area_factor(damage.bars["depth"][bar], model.bars["diameter"][bar])
     return state
 
 
-def _add_irreversible_strain(model: Model, elements: Records, wear: Records, angle: Vector) -> None:
+def _add_irreversible_strain(model: Model, elements: Records, damage: Records, angle: Vector) -> None:
     """The strain grows along the principal compression (eqs 7.21 to 7.23), and never decreases."""
-    worn = np.flatnonzero(wear["life"] > 0)
-    life, level = wear["life"][worn], wear["level"][worn]
+    worn = np.flatnonzero(damage["life"] > 0)
+    life, level = damage["life"][worn], damage["level"][worn]
     stress = np.minimum(level * model.concrete.fc_mpa, 0.99 * model.curve.strength)
     wanted = law.irreversible_strain(model.curve, life, stress) * _fade(level)
     gained = np.maximum(wanted - elements["creep"][worn], 0.0)
@@ -72,21 +76,25 @@ def _along(angle: Vector) -> Vector:
     return np.column_stack([np.cos(angle) ** 2, np.sin(angle) ** 2, np.sin(2 * angle)])
 
 
-def drift(model: Model, state: State, solved: Vector, wear: Wear, peaks: Vector, scale: float) -> float:
+def drift(
+    model: Model, state: MaterialState, solved: Vector, damage: FatigueDamage, peaks: Vector, scale: float
+) -> float:
     """The damage since the last FE solution over what is allowed. At 1, a new solution is due.
 
     `solved` is the concrete's life used at that solution, and `peaks` are the bars' stresses now.
     """
     tension = len(model.elements) + len(model.springs)
-    concrete = _concrete_drift(solved, wear.concrete, tension, tension + len(model.elements), scale)
-    return max(concrete, _bar_drift(model.bars, state.bars, wear.bars, peaks, scale))
+    concrete = _concrete_drift(solved, damage.concrete, tension, tension + len(model.elements), scale)
+    return max(concrete, _bar_drift(model.bars, state.bars, damage.bars, peaks, scale))
 
 
 @njit(cache=True)
-def _concrete_drift(solved: Vector, wear: Records, tension_from: int, tension_to: int, scale: float) -> float:
+def _concrete_drift(
+    solved: Vector, damage: Records, tension_from: int, tension_to: int, scale: float
+) -> float:
     worst = 0.0
     for point in range(solved.size):
-        before, now = solved[point], wear[point].life
+        before, now = solved[point], damage[point].life
         if now == before or before >= 1.0:
             continue
         if tension_from <= point < tension_to:
@@ -103,22 +111,22 @@ def _concrete_drift(solved: Vector, wear: Records, tension_from: int, tension_to
 
 
 @njit(cache=True)
-def _bar_drift(bars: Records, states: Records, wear: Records, peaks: Vector, scale: float) -> float:
+def _bar_drift(bars: Records, states: Records, damage: Records, peaks: Vector, scale: float) -> float:
     worst = 0.0
     for bar in range(bars.size):
         before = states[bar].area
-        if wear[bar].depth > 0.0 and before > 0.0:
+        if damage[bar].depth > 0.0 and before > 0.0:
             to_break = before - peaks[bar] / bars[bar].yield_stress
             if to_break <= 1e-6:
                 return np.inf
-            lost = before - area_factor(wear[bar].depth, bars[bar].diameter)
+            lost = before - area_factor(damage[bar].depth, bars[bar].diameter)
             # A deep crack runs on so fast that longer steps cost no accuracy in life.
             step = AREA_STEP * scale * (1 + 10 * (1 - before))
             worst = max(worst, lost / min(step, to_break))
     return worst
 
 
-def breaking(model: Model, state: State, wear: Wear, peaks: Vector) -> Vector:
+def breaking(model: Model, state: MaterialState, damage: FatigueDamage, peaks: Vector) -> Vector:
     """Which cracked bars break: those whose peak stress over Z reaches the yield stress."""
     area = state.bars["area"]
-    return (wear.bars["depth"] > 0) & (area > 0) & (area - peaks / model.bars["yield_stress"] <= 1e-6)
+    return (damage.bars["depth"] > 0) & (area > 0) & (area - peaks / model.bars["yield_stress"] <= 1e-6)

@@ -32,7 +32,7 @@ def _compression(
     raises both. The falling branch is stretched to absorb the crushing energy over the element, or over the
     crushing zone if that is longer.
     """
-    squeeze = max(-strain, state.squeeze)
+    squeeze = max(-strain, state.max_compressive_strain)
     ratio = min(across / squeeze, 400.0) - 0.28
     factor = gain * element.confinement
     if ratio > 0.0:
@@ -68,7 +68,9 @@ def _slip_angle(
         return 0.0  # Only bars put shear on a crack.
     first = turn = 0.0
     for trial in range(2):
-        slip = cracked_tension(concrete, element, state, links, bars, major, state.opening, cos, sin)[5]
+        slip = cracked_tension(
+            concrete, element, state, links, bars, major, state.max_crack_strain, cos, sin
+        )[5]
         turn = math.asin(min(max(slip / (2 * radius), -LARGEST_SLIP), LARGEST_SLIP)) / 2
         if trial == 0:
             if turn == 0.0:
@@ -80,7 +82,7 @@ def _slip_angle(
 @inlined
 def _lag_angle(element: Record, state: Record, angle: float) -> float:
     """The rotation lag: the stress field keeps to the first crack until the strains have turned so far."""
-    if state.opening == 0.0:
+    if state.max_crack_strain == 0.0:
         return 0.0
     turned = (angle - state.crack_angle + math.pi / 2) % math.pi - math.pi / 2
     # Towards a right angle it is a new crack, and the first one holds nothing back.
@@ -131,7 +133,7 @@ def respond(
             cos, sin = math.cos(angle), math.sin(angle)
 
     # Poisson's effect fades as the first crack opens, so that the stress does not jump.
-    poisson = POISSON * min(max(2 - state.opening / at_cracking, 0.0), 1.0) * state.cohesion
+    poisson = POISSON * min(max(2 - state.max_crack_strain / at_cracking, 0.0), 1.0) * state.cohesion
     major = centre / (1 - poisson) + radius / (1 + poisson)
     minor = centre / (1 - poisson) - radius / (1 + poisson)
 
@@ -140,10 +142,10 @@ def respond(
     for second in range(2):
         value = minor if second else major
         c, s = (-sin, cos) if second else (cos, sin)
-        opening = state.opening
+        opening = state.max_crack_strain
         if second and value > 0.0:
             # The two directions become alike as their strains do, or the stress would jump where they swap.
-            opening = state.second_opening + (opening - state.second_opening) * (value / major) ** 2
+            opening = state.second_crack_strain + (opening - state.second_crack_strain) * (value / major) ** 2
         if value < 0.0:
             # Kupfer's gain in biaxial compression.
             other = min(max(-major_stress / concrete.strength, 0.0), 0.6)
@@ -174,8 +176,8 @@ def respond(
     out.stress[1] = major_stress * sin**2 + minor_stress * cos**2
     out.stress[2] = (major_stress - minor_stress) * cos * sin
     out.cos, out.sin, out.poisson = cos, sin, poisson
-    stretched = max(major, state.opening, at_cracking) / at_cracking
-    squeezed = max(-minor, state.squeeze, concrete.peak_strain) / concrete.peak_strain
+    stretched = max(major, state.max_crack_strain, at_cracking) / at_cracking
+    squeezed = max(-minor, state.max_compressive_strain, concrete.peak_strain) / concrete.peak_strain
     out.bending_modulus = concrete.modulus * (
         1 / (stretched * math.sqrt(stretched) * squeezed**2) + LEAST_BENDING
     )

@@ -39,20 +39,21 @@ BAR = _layout(
 LINK = _layout("ratio share cos sin diameter", ("bar", "i8"))
 """A bar that holds the cracks of an element. `share` is the part of the bar's volume given to it."""
 SPRING = _layout(
-    "x y stiffness preload least_force greatest_force bearing_area confinement",
+    "x y stiffness preload minimum_force maximum_force bearing_area confinement",
     ("dofs", "i8", 2),
     ("group", "i8"),
 )
 """Force = preload + stiffness (u[0] - u[1]) within its bounds. It may bear on concrete over an area."""
 
 ELEMENT_STATE = _layout(
-    "opening second_opening crack_angle squeeze"  # memory: the largest strains, and the first crack
+    # The largest strains so far, and the direction of the first crack.
+    "max_crack_strain second_crack_strain crack_angle max_compressive_strain"
     " strength peak_strain tensile_strength tensile_modulus cohesion fibres"  # factors from fatigue
     " creep stretch",  # the irreversible strains that make up the prestrain
     ("prestrain", "f8", 3),
 )
 BAR_STATE = _layout("plastic_strain prestrain area")
-SPRING_STATE = _layout("slack strength")
+SPRING_STATE = _layout("plastic_gap strength")
 
 ELEMENT_RESPONSE = _layout(
     "major_strain minor_strain major_stress minor_stress angle cracking_strain crack_width"
@@ -60,9 +61,9 @@ ELEMENT_RESPONSE = _layout(
     ("stress", "f8", 3),
 )
 BAR_RESPONSE = _layout("strain stress crack_stress reserve stiffness plastic_strain")
-SPRING_RESPONSE = _layout("force stiffness slack")
+SPRING_RESPONSE = _layout("force stiffness plastic_gap")
 
-CONCRETE_WEAR = _layout("life level code")
+CONCRETE_DAMAGE = _layout("life level miner_sum")
 """The share of life used, the mean stress level that used it, and the code's damage sum."""
-BAR_WEAR = _layout("initiation effort depth code")
+BAR_DAMAGE = _layout("initiation paris_integral depth miner_sum")
 """The share of the initiation life used and the effort that took, the crack's depth, and the code's sum."""

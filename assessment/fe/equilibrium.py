@@ -18,7 +18,7 @@ from threadpoolctl import ThreadpoolController
 
 from assessment.fe.assembly import iteration_matrix
 from assessment.fe.dtypes import Vector
-from assessment.fe.model import Model, Response, State
+from assessment.fe.model import MaterialState, Model, Response
 from assessment.materials.description import STEEL_MODULUS
 
 TOLERANCE = 1e-3
@@ -57,7 +57,7 @@ class Solution:
         return self.error < ROUGH
 
 
-class _Secant:
+class SecantStiffness:
     """The inverse of the secant stiffness. With `held`, its moves leave held . u unchanged."""
 
     def __init__(self, model: Model, response: Response, held: Vector | None) -> None:
@@ -88,7 +88,7 @@ class _Secant:
 
 def secant_move(model: Model, response: Response, forces: Vector) -> Vector:
     """The displacements that further forces would add, if the secant stiffness held."""
-    return _Secant(model, response, None).move(forces)
+    return SecantStiffness(model, response, None).move(forces)
 
 
 @njit(cache=True)
@@ -113,15 +113,15 @@ def _rewind(move: Vector, moves: Vector, changes: Vector, count: int, weights: V
     return move
 
 
-def _energy_floor(model: Model, state: State) -> float:
+def _energy_floor(model: Model, state: MaterialState) -> float:
     """What errors are measured against where no load does work. A bar's prestrain is a load of its own."""
     concrete = model.concrete.tensile_strength**2 / model.curve.modulus * model.elements["volume"].sum()
     return float(1e-4 * concrete + STEEL_MODULUS * state.bars["prestrain"] ** 2 @ model.bars["volume"])
 
 
-def balance(
+def solve_equilibrium(
     model: Model,
-    state: State,
+    state: MaterialState,
     start: Vector,
     forces: Vector,
     held: Vector | None = None,
@@ -141,7 +141,7 @@ def balance(
     for iteration in range(iterations):
         damped = iteration % (BFGS_RUN + DAMPED_RUN) >= BFGS_RUN
         if damped or iteration % REFRESH == 0:
-            secant = _Secant(model, response, held)
+            secant = SecantStiffness(model, response, held)
             if not secant.usable:
                 break
         residual = forces - response.forces
@@ -184,7 +184,13 @@ def balance(
 
 
 def _search(
-    model: Model, state: State, response: Response, u: Vector, move: Vector, forces: Vector, slope: float
+    model: Model,
+    state: MaterialState,
+    response: Response,
+    u: Vector,
+    move: Vector,
+    forces: Vector,
+    slope: float,
 ) -> Vector:
     """Scale the move until the energy's slope along it is small. Leaves `response` at the end of the move."""
     short, short_slope, long, long_slope, length = 0.0, slope, math.inf, 0.0, 1.0

@@ -6,7 +6,7 @@ from enum import StrEnum
 import numpy as np
 
 from assessment.fe.cracks import FRACTURE_ENERGY
-from assessment.fe.model import Model, Response, State
+from assessment.fe.model import MaterialState, Model, Response
 
 
 class Cause(StrEnum):
@@ -31,7 +31,7 @@ class Failure:
         return f"{self.cause} of the {self.part or 'concrete'}"
 
 
-def diagnose(model: Model, state: State, end: Response) -> Failure:
+def diagnose(model: Model, state: MaterialState, end: Response) -> Failure:
     """Broken bars, if the widest cracks run through them. Otherwise what has absorbed the most energy."""
     elements, bars, springs = model.elements, model.bars, model.springs
     stretch = end.elements["major_strain"]
@@ -50,8 +50,8 @@ def diagnose(model: Model, state: State, end: Response) -> Failure:
         (Cause.CRACKING, "", elements, widest * elements["volume"] * FRACTURE_ENERGY / elements["width"]),
     ]
     plastic_work = bars["volume"] * np.abs(end.bars["stress"] * end.bars["plastic_strain"])
-    spring_work = np.abs(end.springs["force"] * end.springs["slack"])
-    pulled = end.springs["force"] >= springs["greatest_force"]
+    spring_work = np.abs(end.springs["force"] * end.springs["plastic_gap"])
+    pulled = end.springs["force"] >= springs["maximum_force"]
     for group, name in enumerate(model.groups):
         candidates.append((Cause.YIELD, name, bars, plastic_work * (bars["group"] == group)))
         candidates.append((Cause.YIELD, name, springs, spring_work * (springs["group"] == group) * pulled))

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from assessment.fe.dtypes import Vector
-from assessment.fe.equilibrium import Solution, balance
+from assessment.fe.equilibrium import Solution, solve_equilibrium
 from assessment.fe.failure import Failure, diagnose
-from assessment.fe.model import Model, State
+from assessment.fe.model import MaterialState, Model
 from assessment.fe.pushover import push
 
 SAFE_STRAIN, TORN_STRAIN = 0.005, 0.1
@@ -22,43 +22,45 @@ class Carried:
     """A load that was reached, and the state it left. `harmed` means new yield or crushing."""
 
     solution: Solution
-    state: State
+    state: MaterialState
     harmed: bool
 
 
-def is_sound(state: State, solution: Solution) -> bool:
+def is_intact(state: MaterialState, solution: Solution) -> bool:
     """Under load control a mechanism can pass for equilibrium, so a leap in strain is not trusted."""
-    limit = min(max(SAFE_STRAIN, 1.5 * state.elements["opening"].max()), TORN_STRAIN)
+    limit = min(max(SAFE_STRAIN, 1.5 * state.elements["max_crack_strain"].max()), TORN_STRAIN)
     elements = solution.response.elements
     strain = max(elements["major_strain"].max(), -elements["minor_strain"].min())
-    slip = np.abs(solution.response.springs["slack"] - state.springs["slack"]).max(initial=0.0)
+    slip = np.abs(solution.response.springs["plastic_gap"] - state.springs["plastic_gap"]).max(initial=0.0)
     return solution.converged and strain <= limit and slip == 0.0
 
 
-def step_to(model: Model, state: State, start: Vector, from_load: float, load: float) -> Carried | None:
+def step_to(
+    model: Model, state: MaterialState, start: Vector, from_load: float, load: float
+) -> Carried | None:
     """Go to a load under load control. None means that only a pushover can tell."""
     steps = math.ceil(LOAD_STEPS_TO_SCALE * abs(load - from_load) / model.scale)
     if steps > 5 * LOAD_STEPS_TO_SCALE:
         return None
     now, u = state, start
     for level in np.linspace(from_load, load, steps + 1)[min(steps, 1) :]:
-        solution = balance(model, now, u, model.loading.at(level))
-        if not is_sound(now, solution):
+        solution = solve_equilibrium(model, now, u, model.loading.at(level))
+        if not is_intact(now, solution):
             return None
         now, u = now.after(solution.response), solution.u
     return Carried(replace(solution, load=load), now, _is_harmed(state, now))
 
 
-def push_to(model: Model, state: State, rest: Solution, load: float) -> Carried | Failure:
+def push_to(model: Model, state: MaterialState, rest: Solution, load: float) -> Carried | Failure:
     """Go to a load under displacement control, or say how the structure fails short of it."""
     pushover = push(model, state, rest, math.copysign(1.0, load), enough=abs(load))
     if pushover.capacity < abs(load):
         return diagnose(model, state, pushover.last.response)
     beyond = pushover.state.after(pushover.peak.response)
     for now in (pushover.state, beyond):
-        solution = balance(model, now, pushover.peak.u, model.loading.at(load))
+        solution = solve_equilibrium(model, now, pushover.peak.u, model.loading.at(load))
         if solution.near and solution.response.elements["major_strain"].max() <= max(
-            1.1 * beyond.elements["opening"].max(), SAFE_STRAIN
+            1.1 * beyond.elements["max_crack_strain"].max(), SAFE_STRAIN
         ):
             after = now.after(solution.response)
             return Carried(replace(solution, load=load), after, _is_harmed(state, after))
@@ -72,7 +74,11 @@ def is_torn(model: Model, carried: Carried) -> bool:
     return bool((gaps[carried.state.bars["area"] == 0] > TORN_GAP).any())
 
 
-def _is_harmed(before: State, after: State) -> bool:
+def _is_harmed(before: MaterialState, after: MaterialState) -> bool:
     yielded = np.abs(after.bars["plastic_strain"] - before.bars["plastic_strain"]).max(initial=0.0)
-    crushed = (after.elements["squeeze"] - before.elements["squeeze"]).max()
-    return bool(yielded > 5e-5 or crushed > 1e-3 or (after.springs["slack"] != before.springs["slack"]).any())
+    crushed = (after.elements["max_compressive_strain"] - before.elements["max_compressive_strain"]).max()
+    return bool(
+        yielded > 5e-5
+        or crushed > 1e-3
+        or (after.springs["plastic_gap"] != before.springs["plastic_gap"]).any()
+    )

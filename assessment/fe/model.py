@@ -65,7 +65,7 @@ class Model:
 
 
 @dataclass(frozen=True)
-class State:
+class MaterialState:
     """Cracks, crushing, yield and fatigue damage. Changed states are copies."""
 
     elements: Records
@@ -73,7 +73,7 @@ class State:
     springs: Records
 
     @classmethod
-    def new(cls, model: Model) -> "State":
+    def new(cls, model: Model) -> "MaterialState":
         state = cls(
             np.zeros(len(model.elements), dtypes.ELEMENT_STATE),
             np.zeros(len(model.bars), dtypes.BAR_STATE),
@@ -94,25 +94,30 @@ class State:
     @property
     def cracked(self) -> NDArray[np.bool_]:
         """Which elements load or fatigue has cracked."""
-        return (self.elements["opening"] > 0) | (self.elements["cohesion"] == 0)
+        return (self.elements["max_crack_strain"] > 0) | (self.elements["cohesion"] == 0)
 
-    def copy(self) -> "State":
-        return State(self.elements.copy(), self.bars.copy(), self.springs.copy())
+    def copy(self) -> "MaterialState":
+        return MaterialState(self.elements.copy(), self.bars.copy(), self.springs.copy())
 
-    def after(self, response: "Response") -> "State":
+    def after(self, response: "Response") -> "MaterialState":
         """The state that a load leaves behind. Cracks never heal."""
         state = self.copy()
         memory, now = state.elements, response.elements
-        first = (now["major_strain"] > now["cracking_strain"]) & (memory["opening"] == 0)
+        first = (now["major_strain"] > now["cracking_strain"]) & (memory["max_crack_strain"] == 0)
         memory["crack_angle"][first] = now["angle"][first]
-        for opening, strain in (("opening", now["major_strain"]), ("second_opening", now["minor_strain"])):
+        for opening, strain in (
+            ("max_crack_strain", now["major_strain"]),
+            ("second_crack_strain", now["minor_strain"]),
+        ):
             memory[opening] = np.maximum(
                 memory[opening], np.where(strain > now["cracking_strain"], strain, 0.0)
             )
         crushing = now["crushing"] > 1
-        memory["squeeze"] = np.maximum(memory["squeeze"], np.where(crushing, -now["minor_strain"], 0.0))
+        memory["max_compressive_strain"] = np.maximum(
+            memory["max_compressive_strain"], np.where(crushing, -now["minor_strain"], 0.0)
+        )
         state.bars["plastic_strain"] = response.bars["plastic_strain"]
-        state.springs["slack"] = response.springs["slack"]
+        state.springs["plastic_gap"] = response.springs["plastic_gap"]
         return state
 
 
@@ -129,7 +134,7 @@ class Response:
     def parts(self) -> tuple[Records, Records, Records]:
         return self.elements, self.bars, self.springs
 
-    def evaluate(self, model: Model, state: State, u: Vector) -> "Response":
+    def evaluate(self, model: Model, state: MaterialState, u: Vector) -> "Response":
         states = state.elements, state.bars, state.springs
         internal_forces(model.constants, model.parts, states, self.parts, u, self.forces)
         return self

@@ -7,8 +7,8 @@ import numpy as np
 
 from assessment.errors import SolverError
 from assessment.fe.dtypes import Vector
-from assessment.fe.equilibrium import Solution, balance, secant_move
-from assessment.fe.model import Model, State
+from assessment.fe.equilibrium import Solution, secant_move, solve_equilibrium
+from assessment.fe.model import MaterialState, Model
 
 STEP = 0.08
 """A step's displacement over the displacement so far."""
@@ -35,7 +35,7 @@ class Pushover:
     loads: Vector
     displacements: Vector
     peak: Solution
-    state: State
+    state: MaterialState
     last: Solution
 
     @property
@@ -43,12 +43,14 @@ class Pushover:
         return float(self.loads.max())
 
 
-def settle(model: Model, state: State) -> Solution:
+def settle(model: Model, state: MaterialState) -> Solution:
     """Equilibrium under the constant loads alone. It does not converge if they cannot be carried."""
-    return balance(model, state, np.zeros(model.size), model.loading.constant)
+    return solve_equilibrium(model, state, np.zeros(model.size), model.loading.constant)
 
 
-def push(model: Model, state: State, rest: Solution, sign: float = 1.0, enough: float = math.inf) -> Pushover:
+def push(
+    model: Model, state: MaterialState, rest: Solution, sign: float = 1.0, enough: float = math.inf
+) -> Pushover:
     """Push from `rest` until the peak is well behind, or until the load reaches `enough`.
 
     Raises SolverError if no peak can be shown by states that are in equilibrium.
@@ -78,7 +80,7 @@ def push(model: Model, state: State, rest: Solution, sign: float = 1.0, enough: 
 class _Path:
     """Steps of the displacement that does work with the load. `travel` is their sum."""
 
-    def __init__(self, model: Model, state: State, rest: Solution, sign: float) -> None:
+    def __init__(self, model: Model, state: MaterialState, rest: Solution, sign: float) -> None:
         self.model, self.state, self.rest, self.sign = model, state, rest, sign
         self.base, self.unit = model.loading.constant, sign * model.loading.unit
         self.move = 4 * self._probe(0.02 * model.scale)
@@ -91,7 +93,7 @@ class _Path:
         """The move under a small load. Beside a large prestrain, the solver can lose sight of that load."""
         model, rest = self.model, self.rest
         forces = model.loading.at(self.sign * load)
-        move = balance(model, self.state, rest.u, forces, tolerance=1e-5, iterations=3).u - rest.u
+        move = solve_equilibrium(model, self.state, rest.u, forces, tolerance=1e-5, iterations=3).u - rest.u
         return move if self.unit @ move > 0 else secant_move(model, rest.response, load * self.unit)
 
     def advance(self, highest: float) -> Solution | None:
@@ -100,7 +102,9 @@ class _Path:
             self.share = min(2 * self.share, STEP)
         step = self.share * max(self.travel, self.first_step / STEP)
         start = self.u + self.move * step / (self.unit @ self.move)
-        now = balance(self.model, self.state, start, self.base, self.unit, least_energy=self.least_energy)
+        now = solve_equilibrium(
+            self.model, self.state, start, self.base, self.unit, least_energy=self.least_energy
+        )
         dropped = now.load < 0.98 * self.load
         if now.near and not self.past_knee and now.load > self.model.loading.knee:
             now = self._turn_at_knee(now)
@@ -117,7 +121,7 @@ class _Path:
 
     def _turn_at_knee(self, beyond: Solution) -> Solution:
         loading = self.model.loading
-        at_knee = balance(self.model, self.state, self.u, loading.at(self.sign * loading.knee))
+        at_knee = solve_equilibrium(self.model, self.state, self.u, loading.at(self.sign * loading.knee))
         self.base, unit = loading.line(self.sign * beyond.load)
         self.unit, self.past_knee = self.sign * unit, True
         return replace(at_knee if at_knee.converged else beyond, load=loading.knee)
@@ -126,13 +130,13 @@ class _Path:
 class _Curve:
     """The states in equilibrium so far."""
 
-    def __init__(self, rest: Solution, state: State) -> None:
+    def __init__(self, rest: Solution, state: MaterialState) -> None:
         self.loads, self.travels = [0.0], [0.0]
         self.peak, self.peak_state = rest, state
         self.last_gain = 0.0
         """The travel at which the load last rose noticeably above all before it."""
 
-    def add(self, solution: Solution, travel: float, state: State) -> None:
+    def add(self, solution: Solution, travel: float, state: MaterialState) -> None:
         if solution.load > 1.003 * max(self.loads):
             self.last_gain = travel
         if solution.load > max(self.loads):
@@ -140,7 +144,7 @@ class _Curve:
         self.loads.append(solution.load)
         self.travels.append(travel)
 
-    def is_over(self, state: State) -> bool:
+    def is_over(self, state: MaterialState) -> bool:
         """Whether the structure can be expected never to rise above its peak again."""
         loads, peak, travel = self.loads, max(self.loads), self.travels[-1]
         if len(loads) < 4 or travel < PAST_PEAK * self.last_gain:
@@ -148,6 +152,6 @@ class _Curve:
         if loads[-1] > max(1.01 * loads[-3], loads[-2], 0.1 * peak):
             return travel > 30 * self.last_gain
         # A drop from cracking alone is often followed by a second rise, as the bars take over.
-        spent = state.bars["plastic_strain"].any() or state.springs["slack"].any()
-        spent = spent or state.elements["squeeze"].any()
+        spent = state.bars["plastic_strain"].any() or state.springs["plastic_gap"].any()
+        spent = spent or state.elements["max_compressive_strain"].any()
         return bool(spent) or loads[-1] < COLLAPSE * peak or travel > 5 * self.last_gain

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from assessment.fe.dtypes import Vector
-from assessment.fe.equilibrium import ITERATIONS, Solution, balance
-from assessment.fe.model import Model, Response, State
+from assessment.fe.equilibrium import ITERATIONS, Solution, solve_equilibrium
+from assessment.fe.model import MaterialState, Model, Response
 from assessment.materials.fibres import bridging_stress
 
 TABLE_TOLERANCE = 5e-4
@@ -41,14 +41,14 @@ class StressTable:
     """A row for each point and a column for each load.
 
     `concrete` holds stress over the undamaged cylinder strength, `bars` the stress at the crack and `springs`
-    the force. `squeeze_angle` is the direction of each element's largest compression.
+    the force. `compression_angle` is the direction of each element's largest compression.
     """
 
     loads: Vector
     concrete: NDArray[np.float32]
     bars: NDArray[np.float32]
     springs: NDArray[np.float32]
-    squeeze_angle: Vector
+    compression_angle: Vector
 
     def bar_stresses(self, load: float) -> Vector:
         right = int(np.clip(np.searchsorted(self.loads, load), 1, len(self.loads) - 1))
@@ -56,7 +56,7 @@ class StressTable:
         return (1 - share) * self.bars[:, right - 1].astype(float) + share * self.bars[:, right]
 
 
-def tabulate(model: Model, state: State, rest: Solution, peaks: list[Solution]) -> StressTable:
+def tabulate(model: Model, state: MaterialState, rest: Solution, peaks: list[Solution]) -> StressTable:
     """Unload from each peak to rest. The state already holds what the peaks did, and does not change.
 
     A load between the two at which no equilibrium is found gets no column, and is interpolated.
@@ -87,16 +87,16 @@ def tabulate(model: Model, state: State, rest: Solution, peaks: list[Solution]) 
     )
 
 
-def _unload(model: Model, state: State, start: Vector, load: float, energy: float) -> Solution | None:
+def _unload(model: Model, state: MaterialState, start: Vector, load: float, energy: float) -> Solution | None:
     forces = model.loading.at(load)
     for iterations in (BRIEF, ITERATIONS):
-        solution = balance(model, state, start, forces, None, TABLE_TOLERANCE, iterations, energy)
+        solution = solve_equilibrium(model, state, start, forces, None, TABLE_TOLERANCE, iterations, energy)
         if solution.near:
             return solution
     return None
 
 
-def _concrete_levels(model: Model, state: State, response: Response, fibre_strength: float) -> Vector:
+def _concrete_levels(model: Model, state: MaterialState, response: Response, fibre_strength: float) -> Vector:
     fc, elements, springs = model.concrete.fc_mpa, response.elements, model.springs
     bearing = np.where(
         springs["bearing_area"] > 0, fc * springs["confinement"] * springs["bearing_area"], np.inf
@@ -111,9 +111,9 @@ def _concrete_levels(model: Model, state: State, response: Response, fibre_stren
     return np.concatenate(levels)
 
 
-def _tension_levels(model: Model, state: State, response: Response) -> Vector:
+def _tension_levels(model: Model, state: MaterialState, response: Response) -> Vector:
     """Across a crack the strength is what softening has left, so the load that opened it uses all of that."""
-    elements, opening = response.elements, state.elements["opening"]
+    elements, opening = response.elements, state.elements["max_crack_strain"]
     levels = elements["tension"] / model.concrete.tensile_strength
     cracked = np.flatnonzero((opening > 0) & (elements["major_strain"] > 0))
     reopened = np.minimum(elements["major_strain"][cracked] / opening[cracked], 1.0)

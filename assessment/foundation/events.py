@@ -9,7 +9,7 @@ from typing import Annotated, Literal, TypeVar
 from pydantic import Field, model_validator
 
 from assessment.description import Description, NotNegative
-from assessment.gravity.design import Bars, FoundationDesign
+from assessment.gravity.design import Bars, GravityDesign
 from counting.periods import YEAR_DAYS
 
 Day = date
@@ -101,15 +101,15 @@ AnyBars = TypeVar("AnyBars", bound=Bars)
 
 
 @dataclass(frozen=True)
-class Upkeep:
+class MaintenanceHistory:
     """A design and its events. `designs` has those that strengthenings name.
 
     A finding holds until a later one of its kind replaces it, through any strengthening.
     """
 
-    design: FoundationDesign
+    design: GravityDesign
     events: Sequence[Event] = ()
-    designs: Mapping[str, FoundationDesign] = field(default_factory=dict)
+    designs: Mapping[str, GravityDesign] = field(default_factory=dict)
 
     def until(self, day: date) -> list[Event]:
         return sorted((event for event in self.events if event.date <= day), key=lambda event: event.date)
@@ -121,7 +121,7 @@ class Upkeep:
             days.append(date(after.year + 1, 1, 1))
         return min(days, default=None)
 
-    def design_on(self, day: date) -> FoundationDesign:
+    def design_on(self, day: date) -> GravityDesign:
         """Corrosion is counted to the end of that year."""
         events, design = self.until(day), self.design
         for event in events:
@@ -143,7 +143,7 @@ class Upkeep:
         }
         return design.model_copy(update={"concrete": concrete, "anchors": anchors} | thinned)
 
-    def misfits(self) -> Iterator[tuple[str, str]]:
+    def validation_errors(self) -> Iterator[tuple[str, str]]:
         """The key and the problem of each event that does not fit the design of its day."""
         for number, event in enumerate(self.events, 1):
             for key, problem in _misfits(event, self.design_on(event.date)):
@@ -170,11 +170,11 @@ def _thinned(bars: AnyBars, events: Sequence[Event], day: date) -> AnyBars:
     return bars.model_copy(update={"diameter_mm": max(diameter, bars.diameter_mm * math.sqrt(LEAST_SECTION))})
 
 
-def _bar_names(design: FoundationDesign) -> list[str]:
+def _bar_names(design: GravityDesign) -> list[str]:
     return [bars.name for bars in (*design.layers, *design.vertical_bars)]
 
 
-def _misfits(event: Event, design: FoundationDesign) -> Iterator[tuple[str, str]]:
+def _misfits(event: Event, design: GravityDesign) -> Iterator[tuple[str, str]]:
     names = _bar_names(design)
     if isinstance(event, BarLoss | Corrosion) and event.bars not in names:
         yield "bars", f"the design has no bars named {event.bars!r}. It has {', '.join(map(repr, names))}."

@@ -177,14 +177,14 @@ class Loads(Description):
         return self.extreme_moment_mnm * self.load_factor
 
 
-class FoundationModel(FatigueOptions):
+class ModelOptions(FatigueOptions):
     """The effective width defaults to the pedestal's diameter plus the slab's depth."""
 
     element_mm: float = Field(default=300.0, ge=75, le=1000)
     effective_width_mm: float | None = Field(default=None, ge=1000)
 
 
-class FoundationDesign(Description):
+class GravityDesign(Description):
     kind: Literal["foundation"] = "foundation"
     method: Literal["fe"] = "fe"
     name: str = ""
@@ -197,7 +197,7 @@ class FoundationDesign(Description):
     soil: Soil
     backfill: Backfill = Backfill()
     loads: Loads
-    model: FoundationModel = FoundationModel()
+    model: ModelOptions = ModelOptions()
 
     @property
     def effective_width(self) -> float:
@@ -206,7 +206,7 @@ class FoundationDesign(Description):
         return min(width, shape.diameter_mm)
 
     @model_validator(mode="after")
-    def _anchors_lie_in_the_concrete(self) -> "FoundationDesign":
+    def _anchors_lie_in_the_concrete(self) -> "GravityDesign":
         shape, cage = self.geometry, self.anchors
         if (
             cage.ring_diameter_mm + max(cage.flange_width_mm, cage.plate_width_mm)
@@ -220,7 +220,7 @@ class FoundationDesign(Description):
         return self
 
     @model_validator(mode="after")
-    def _bars_lie_in_the_concrete(self) -> "FoundationDesign":
+    def _bars_lie_in_the_concrete(self) -> "GravityDesign":
         shape = self.geometry
         for key, groups in (("layers", self.layers), ("vertical_bars", self.vertical_bars)):
             for number, bars in enumerate(groups, 1):
@@ -236,7 +236,7 @@ class FoundationDesign(Description):
         return self
 
     @model_validator(mode="after")
-    def _bars_have_their_own_names(self) -> "FoundationDesign":
+    def _bars_have_their_own_names(self) -> "GravityDesign":
         taken = {"anchors", "soil"}
         for bars in (*self.layers, *self.vertical_bars):
             if bars.name in taken:
@@ -245,7 +245,7 @@ class FoundationDesign(Description):
         return self
 
     @model_validator(mode="after")
-    def _ground_lies_below_the_tower(self) -> "FoundationDesign":
+    def _ground_lies_below_the_tower(self) -> "GravityDesign":
         for key, height in (
             ("backfill.height_mm", self.backfill.height_mm),
             ("soil.groundwater_height_mm", self.soil.groundwater_height_mm),

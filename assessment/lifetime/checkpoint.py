@@ -22,18 +22,18 @@ class Checkpoint:
     has ended is merged.
     """
 
-    model: str
+    case_key: str
     until_ns: int
     last_ns: int
     open_until_ns: int
-    tally: str
+    bookkeeping: str
     residue: bytes
-    life: bytes
-    anchor: bytes
+    model: bytes
+    snapshot: bytes
 
 
 @dataclass(frozen=True)
-class Recorded:
+class DatedAssessment:
     """An assessment of the loads up to a time. Equivalent loads are in MN*m, keyed by the exponent m."""
 
     data_until_ns: int

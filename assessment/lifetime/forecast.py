@@ -6,17 +6,17 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from assessment.fe.cycle_jump import Fatigue
+from assessment.fe.cycle_jump import CycleJumpIntegrator
 from assessment.fe.dtypes import Records, Vector
 from assessment.foundation.result import MEASURES, Assessment, Forecast
 from assessment.gravity.slice.capacity import MNM
-from assessment.gravity.slice.model import FoundationLife
-from assessment.gravity.slice.projection import Future, Outlook, look_ahead
+from assessment.gravity.slice.model import SliceModel
+from assessment.gravity.slice.projection import Future, LifeProjection, project
 from assessment.lifetime import uncertainty
 from assessment.lifetime.case import Case
 from counting import periods as clock
 from counting.periods import YEAR_DAYS, YEAR_NS, YEAR_S
-from counting.spectrum import Spectrum
+from counting.spectrum import LoadSpectrum
 
 
 @dataclass(frozen=True)
@@ -26,26 +26,32 @@ class Anchor:
     It moves each month and at each FE solution, so the costly outlook need not be redone at every run.
     """
 
-    slices: Sequence[Fatigue]
+    slices: Sequence[CycleJumpIntegrator]
     time_ns: int
 
     def same_as(self, other: "Anchor") -> bool:
         return self.time_ns == other.time_ns and all(map(np.array_equal, self._arrays(), other._arrays()))
 
     def _arrays(self) -> Iterator[Records | Vector]:
-        for fatigue in self.slices:
-            yield from (*vars(fatigue.state).values(), *vars(fatigue.wear).values(), fatigue.shapes)
+        for integrator in self.slices:
+            yield from (
+                *vars(integrator.state).values(),
+                *vars(integrator.damage).values(),
+                integrator.displacements,
+            )
 
 
-def outlook_from(case: Case, life: FoundationLife, anchor: Anchor, loads: Spectrum, day: date) -> Outlook:
+def outlook_from(
+    case: Case, life: SliceModel, anchor: Anchor, loads: LoadSpectrum, day: date
+) -> LifeProjection:
     """Of the events, only those up to `day` count. Their corrosion goes on."""
-    upkeep = replace(case.upkeep, events=case.upkeep.until(day))
+    maintenance = replace(case.maintenance, events=case.maintenance.until(day))
     future = Future(
-        loads.lasting(YEAR_S),
-        lambda years: upkeep.design_on(day + timedelta(days=round(YEAR_DAYS * years))),
+        loads.scaled_to_duration(YEAR_S),
+        lambda years: maintenance.design_on(day + timedelta(days=round(YEAR_DAYS * years))),
         case.required_mnm * MNM,
     )
-    return look_ahead(life.design, life.built, anchor.slices, future)
+    return project(life.design, life.built, anchor.slices, future)
 
 
 def is_over(case: Case, now: Assessment) -> bool:
@@ -53,12 +59,12 @@ def is_over(case: Case, now: Assessment) -> bool:
 
 
 def forecast(
-    case: Case, now: Assessment, outlook: Outlook | None, since_ns: int, now_ns: int, life_end: date
+    case: Case, now: Assessment, projection: LifeProjection | None, since_ns: int, now_ns: int, life_end: date
 ) -> Forecast:
-    """`outlook` is as of `since_ns`. There is none for a life that is over."""
+    """`projection` is as of `since_ns`. There is none for a life that is over."""
     capacity = code = np.zeros(1)
-    if outlook:
-        lives = uncertainty.sample(outlook, _uncertainty(case, now), (now_ns - since_ns) / YEAR_NS)
+    if projection:
+        lives = uncertainty.sample(projection, _uncertainty(case, now), (now_ns - since_ns) / YEAR_NS)
         spent = any(now.damage[key].value >= 1 for key in MEASURES if key.startswith("miner"))
         capacity, code = lives.capacity, lives.code * (not spent)
     years_to_end = max((life_end - clock.from_ns(now_ns).date()).days / YEAR_DAYS, 0.0)
@@ -71,7 +77,7 @@ def forecast(
         design_life_end=life_end.isoformat(),
         horizon_years=horizon,
         required_capacity_mnm=case.required_mnm,
-        basis_days=case.basis.days,
+        basis_days=case.load_estimate.days,
     )
 
 
@@ -82,6 +88,6 @@ def _uncertainty(case: Case, now: Assessment) -> uncertainty.Uncertainty:
     ]
     return uncertainty.Uncertainty(
         case.settings.gain_uncertainty_percent / 100,
-        uncertainty.load_scatter(case.basis.days, not case.turbine.monitored),
+        uncertainty.load_scatter(case.load_estimate.days, not case.turbine.monitored),
         min(max(shares), 1.0),
     )

@@ -8,16 +8,16 @@ from datetime import date
 
 import numpy as np
 
-from assessment.fe.damage import Wear
+from assessment.fe.damage import FatigueDamage
 from assessment.fe.storage import archived, pack, unpack
 from assessment.foundation.events import Cracking, Strengthening
 from assessment.foundation.result import MEASURES, Assessment, Estimated
-from assessment.gravity.slice.capacity import Rating
-from assessment.gravity.slice.model import FoundationLife
-from assessment.gravity.slice.projection import Lives, Outlook
+from assessment.gravity.slice.capacity import Capacity
+from assessment.gravity.slice.model import SliceModel
+from assessment.gravity.slice.projection import LifeProjection, Lives
 from assessment.lifetime import forecast
 from assessment.lifetime.case import UPKEEP, Case
-from assessment.lifetime.checkpoint import Checkpoint, Recorded
+from assessment.lifetime.checkpoint import Checkpoint, DatedAssessment
 from assessment.lifetime.forecast import Anchor
 from assessment.lifetime.gaps import SHORTEST_GAP_NS, fill
 from assessment.lifetime.merging import FEWEST_WINDOWS, carried_through
@@ -26,9 +26,9 @@ from counting import periods as clock
 from counting.blocks import DIRECTIONS, Block
 from counting.periods import END_OF_TIME
 from counting.residue import Residue
-from counting.scada_bins import Conditions
+from counting.scada_bins import ScadaBins
 from counting.spans import Span
-from counting.spectrum import Spectrum
+from counting.spectrum import LoadSpectrum
 
 _SLOPES = (4, 9)
 
@@ -49,7 +49,7 @@ class _Tally:
     estimated: dict[str, float] = field(default_factory=lambda: dict.fromkeys(MEASURES, 0.0))
 
 
-class History:
+class LifeHistory:
     """Gaps are filled at the end of each month and before each event, and provisionally until then.
 
     `last_ns` is how far the loads reach, measured or estimated. It is 0 while there are none.
@@ -58,15 +58,15 @@ class History:
     it would keep its arrays in memory until the next full garbage collection.
     """
 
-    def __init__(self, case: Case, start: Checkpoint | None, conditions: Conditions) -> None:
-        self._case, self._conditions = case, conditions
-        self.on_month: Callable[[History, int], None] = lambda *_: None
-        self.on_event: Callable[[History, int], None] = lambda *_: None
-        self._outlook: Outlook | None = None
+    def __init__(self, case: Case, start: Checkpoint | None, scada: ScadaBins) -> None:
+        self._case, self._scada = case, scada
+        self.on_month: Callable[[LifeHistory, int], None] = lambda *_: None
+        self.on_event: Callable[[LifeHistory, int], None] = lambda *_: None
+        self._projection: LifeProjection | None = None
         if start:
             self._resume(start)
             return
-        self.life = FoundationLife(case.upkeep.design, Rating.from_bytes(case.solved.as_built))
+        self.life = SliceModel(case.maintenance.design, Capacity.from_bytes(case.solved.as_built))
         self._residue, began_ns = Residue(), case.turbine.commissioned_ns
         self._tally = _Tally(began_ns, began_ns)
         self._until_ns, self.last_ns = -END_OF_TIME, 0
@@ -94,18 +94,18 @@ class History:
         tally.range_sums = _range_sums_after(tally.range_sums, [one.whole() for one in series])
         for window in windows:
             tally.covered_s += window.covered_ns / clock.SECOND_NS
-            known_ns = window.sound_ns if self._case.basis.from_sound else window.covered_ns
+            known_ns = window.valid_ns if self._case.load_estimate.from_valid else window.covered_ns
             self._add_gap(tally.now_ns, window.first_ns)
             self._add_gap(window.first_ns + known_ns, window.last_ns)
             tally.now_ns, self.last_ns = max(tally.now_ns, window.last_ns), window.last_ns
         if any(new.state is not old.state for new, old in zip(self.life.slices, before, strict=True)):
             self._drop_anchor()
 
-    def learn_from(self, other: "History") -> None:
+    def learn_from(self, other: "LifeHistory") -> None:
         """Take over the pushovers and the outlook of another pass through the same case, where they hold."""
         self.life.learn_from(other.life)
-        if self._outlook is None and self.day == other.day and self.anchor.same_as(other.anchor):
-            self._outlook = other._outlook
+        if self._projection is None and self.day == other.day and self.anchor.same_as(other.anchor):
+            self._projection = other._projection
 
     def pass_to(self, time_ns: int) -> None:
         """Go on to a time before which there is no further window."""
@@ -113,7 +113,7 @@ class History:
         self._until_ns = max(self._until_ns, time_ns)
 
     def _miss_until(self, time_ns: int, last_stop_ns: int) -> None:
-        tally, upkeep = self._tally, self._case.upkeep
+        tally, maintenance = self._tally, self._case.maintenance
         while True:
             month_ns, stop_ns = (
                 clock.next_month_ns(tally.stopped_ns),
@@ -129,7 +129,7 @@ class History:
             if stop_ns == month_ns and self.last_ns:
                 self.on_month(self, stop_ns)
             before, tally.stopped_ns = self.day, stop_ns
-            told = self.last_ns and any(event.date == self.day for event in upkeep.events)
+            told = self.last_ns and any(event.date == self.day for event in maintenance.events)
             if told:
                 self.on_event(self, self.last_ns)
             self._change(before, self.day)
@@ -150,10 +150,10 @@ class History:
             self._tally.gaps = [*gaps[:-1], (gaps[-1][0], end_ns)] if joined else [*gaps, (start_ns, end_ns)]
         return counts
 
-    def _filled(self, life: FoundationLife) -> _Tally:
+    def _filled(self, life: SliceModel) -> _Tally:
         """Fill the open gaps into `life`, and return the tally that goes with it."""
         tally = self._tally
-        if (filling := fill(self._case, tally.gaps, self._conditions)) is None:
+        if (filling := fill(self._case, tally.gaps, self._scada)) is None:
             return tally
         before = life.damage()
         life.apply(filling.blocks)
@@ -173,21 +173,21 @@ class History:
         return not self._case.turbine.monitored
 
     def _change(self, after: date, until: date) -> None:
-        upkeep = self._case.upkeep
-        events = [event for event in upkeep.until(until) if event.date > after]
+        maintenance = self._case.maintenance
+        events = [event for event in maintenance.until(until) if event.date > after]
         cracks = [event for event in events if isinstance(event, Cracking)]
         rebuilt = any(isinstance(event, Strengthening) for event in events)
-        if (design := upkeep.design_on(until)) != self.life.design or cracks or rebuilt:
+        if (design := maintenance.design_on(until)) != self.life.design or cracks or rebuilt:
             self.life = self.life.changed(design, cracks, rebuilt)
 
     def _drop_anchor(self) -> None:
         open_ns = sum(end - start for start, end in self._tally.gaps)
-        self.anchor, self._outlook = Anchor(self.life.slices, self._tally.now_ns - open_ns), None
+        self.anchor, self._projection = Anchor(self.life.slices, self._tally.now_ns - open_ns), None
 
-    def assess(self, *, with_forecast: bool = False) -> Recorded:
+    def assess(self, *, with_forecast: bool = False) -> DatedAssessment:
         life, open_blocks = self.life.copy(), self._residue.open_blocks()
         tally = self._filled(life)
-        events = tuple(event.key for event in self._case.upkeep.until(self.day))
+        events = tuple(event.key for event in self._case.maintenance.until(self.day))
         result = replace(life.assess(open_blocks), events=events)
         if tally.filled_s:
             result = self._with_estimates(result, tally)
@@ -196,10 +196,13 @@ class History:
         seconds = tally.filled_s if self._is_borrowed else tally.covered_s
         sums = zip(_SLOPES, _range_sums_after(tally.range_sums, open_blocks), strict=True)
         loads = {str(m): (max(totals) / seconds) ** (1 / m) for m, totals in sums if seconds}
-        return Recorded(self.last_ns, result, loads)
+        return DatedAssessment(self.last_ns, result, loads)
 
     def _with_estimates(self, result: Assessment, tally: _Tally) -> Assessment:
-        basis, age_s = self._case.basis, (self.last_ns - self._case.turbine.commissioned_ns) / clock.SECOND_NS
+        load_estimate, age_s = (
+            self._case.load_estimate,
+            (self.last_ns - self._case.turbine.commissioned_ns) / clock.SECOND_NS,
+        )
         damage = {key: min(tally.estimated[key], result.damage[key].value) for key in MEASURES}
         notes = result.notes
         if tally.beyond_s:
@@ -207,68 +210,72 @@ class History:
                 f"For {tally.beyond_s / 3600:,.1f} hours no measured window had as strong a wind in a "
                 "like state. Their estimated loads may be too low.",
             )
-        days = None if self._case.turbine.unmonitored and not self._is_borrowed else basis.days
+        days = None if self._case.turbine.unmonitored and not self._is_borrowed else load_estimate.days
         estimated = Estimated(
             min(tally.filled_s / max(age_s, 1.0), 1.0),
-            basis.source,
+            load_estimate.source,
             days,
             damage,
             tally.beyond_s / max(age_s, 1.0),
         )
         return replace(result, estimated=estimated, notes=notes)
 
-    def _with_forecast(self, result: Assessment, loads: Spectrum) -> Assessment:
+    def _with_forecast(self, result: Assessment, loads: LoadSpectrum) -> Assessment:
         case, over = self._case, forecast.is_over(self._case, result)
-        if self._outlook is None and not over:
-            self._outlook = forecast.outlook_from(case, self.life, self.anchor, loads, self.day)
-        outlook = None if over else self._outlook
+        if self._projection is None and not over:
+            self._projection = forecast.outlook_from(case, self.life, self.anchor, loads, self.day)
+        projection = None if over else self._projection
         times = self.anchor.time_ns, self.last_ns, case.life_end()
-        return replace(result, forecast=forecast.forecast(case, result, outlook, *times))
+        return replace(result, forecast=forecast.forecast(case, result, projection, *times))
 
     def checkpoint(self, open_until_ns: int) -> Checkpoint:
         anchor = self.anchor
-        arrays = [pack(str(direction), fatigue.wear) for direction, fatigue in enumerate(anchor.slices)]
-        wear = archived({name: array for part in arrays for name, array in part.items()})
+        arrays = [
+            pack(str(direction), integrator.damage) for direction, integrator in enumerate(anchor.slices)
+        ]
+        damage = archived({name: array for part in arrays for name, array in part.items()})
         tally = {
             "tally": vars(self._tally),
             "anchor_ns": anchor.time_ns,
-            "outlook": self._outlook and asdict(self._outlook),
-            "upkeep": UPKEEP.dump_python(self._case.upkeep, mode="json"),
+            "outlook": self._projection and asdict(self._projection),
+            "upkeep": UPKEEP.dump_python(self._case.maintenance, mode="json"),
         }
         times = self._until_ns, self.last_ns, open_until_ns
-        stored = self._residue.to_bytes(), self.life.to_bytes(), wear
+        stored = self._residue.to_bytes(), self.life.to_bytes(), damage
         return Checkpoint(self._case.key, *times, json.dumps(tally), *stored)
 
     def _resume(self, start: Checkpoint) -> None:
-        stored = json.loads(start.tally)
+        stored = json.loads(start.bookkeeping)
         self.life, self._residue = life_in(start), Residue.from_bytes(start.residue)
         self._until_ns, self.last_ns = start.until_ns, start.last_ns
         self._tally = _Tally(**stored["tally"])
         # No FE solution lies between the anchor and now, so only the wear differs.
-        slices = [fatigue.copy() for fatigue in self.life.slices]
-        with np.load(io.BytesIO(start.anchor)) as wear:
-            for direction, fatigue in enumerate(slices):
-                fatigue.wear = unpack(str(direction), Wear, wear)
+        slices = [integrator.copy() for integrator in self.life.slices]
+        with np.load(io.BytesIO(start.snapshot)) as damage:
+            for direction, integrator in enumerate(slices):
+                integrator.damage = unpack(str(direction), FatigueDamage, damage)
         self.anchor = Anchor(slices, stored["anchor_ns"])
         if stored["outlook"]:
-            self._outlook = Outlook(**{key: Lives(**lives) for key, lives in stored["outlook"].items()})
+            self._projection = LifeProjection(
+                **{key: Lives(**lives) for key, lives in stored["outlook"].items()}
+            )
 
 
-def life_in(checkpoint: Checkpoint) -> FoundationLife:
-    stored = json.loads(checkpoint.tally)
+def life_in(checkpoint: Checkpoint) -> SliceModel:
+    stored = json.loads(checkpoint.bookkeeping)
     day = clock.from_ns(stored["tally"]["stopped_ns"]).date()
-    return FoundationLife.from_bytes(UPKEEP.validate_python(stored["upkeep"]).design_on(day), checkpoint.life)
+    return SliceModel.from_bytes(UPKEEP.validate_python(stored["upkeep"]).design_on(day), checkpoint.model)
 
 
 def unfilled_in(checkpoint: Checkpoint) -> list[Span]:
     """The time before it that a history resumed from it may yet fill."""
-    tally = _Tally(**json.loads(checkpoint.tally)["tally"])
+    tally = _Tally(**json.loads(checkpoint.bookkeeping)["tally"])
     return [*tally.gaps, (min(tally.now_ns, checkpoint.until_ns), checkpoint.until_ns)]
 
 
 def _range_sums_after(range_sums: list[list[float]], blocks: Sequence[Block]) -> list[list[float]]:
-    added = Spectrum(tuple(blocks), 0.0)
+    added = LoadSpectrum(tuple(blocks), 0.0)
     return [
-        (sums + np.array(added.range_sums(m)) * 1e-6**m).tolist()
+        (sums + np.array(added.pseudo_damage(m)) * 1e-6**m).tolist()
         for m, sums in zip(_SLOPES, range_sums, strict=True)
     ]

@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from assessment.gravity.slice.model import FoundationLife
+from assessment.gravity.slice.model import SliceModel
 from counting.blocks import Block, Series
 from counting.compression import compress
 from counting.spectrum import condensed
@@ -20,14 +20,12 @@ FEWEST_WINDOWS = 36
 """Fewer are not worth merging."""
 
 
-def carried_through(
-    life: FoundationLife, series: Sequence[Series], days: NDArray[np.int64]
-) -> FoundationLife:
+def carried_through(life: SliceModel, series: Sequence[Series], days: NDArray[np.int64]) -> SliceModel:
     """The life after these windows, each of which has the number of its day."""
     return _through(life, dict(enumerate(series)), days)
 
 
-def _through(life: FoundationLife, series: dict[int, Series], days: NDArray[np.int64]) -> FoundationLife:
+def _through(life: SliceModel, series: dict[int, Series], days: NDArray[np.int64]) -> SliceModel:
     after, busy = life.copy(), series
     if len(days) >= FEWEST_WINDOWS and not life.failed:
         busy = {k: one for k, one in series.items() if not after.absorb(k, _merged(one.whole(), days))}
@@ -36,7 +34,7 @@ def _through(life: FoundationLife, series: dict[int, Series], days: NDArray[np.i
     return _in_parts(life, series, days) if after.failed and len(busy) < len(series) else after
 
 
-def _in_parts(life: FoundationLife, series: dict[int, Series], days: NDArray[np.int64]) -> FoundationLife:
+def _in_parts(life: SliceModel, series: dict[int, Series], days: NDArray[np.int64]) -> SliceModel:
     life = life.copy()
     if life.failed or not series:
         return life
@@ -52,4 +50,4 @@ def _in_parts(life: FoundationLife, series: dict[int, Series], days: NDArray[np.
 def _merged(block: Block, days: NDArray[np.int64]) -> Block:
     if days[0] != days[-1]:
         return condensed([block])
-    return Block(compress(block.cells, np.arange(len(block.cells)))[0], block.minimum, block.maximum)
+    return Block(compress(block.bins, np.arange(len(block.bins)))[0], block.minimum, block.maximum)

@@ -7,12 +7,12 @@ from itertools import groupby
 
 from assessment.errors import SolverError
 from assessment.lifetime.case import Case
-from assessment.lifetime.checkpoint import Checkpoint, Recorded
-from assessment.lifetime.history import History
+from assessment.lifetime.checkpoint import Checkpoint, DatedAssessment
+from assessment.lifetime.history import LifeHistory
 from basewatch.ledger.loads import StoredWindow
 from counting import periods as clock
 from counting.periods import END_OF_TIME
-from counting.scada_bins import Conditions
+from counting.scada_bins import ScadaBins
 
 _QUARTERLY_NS = 400 * clock.DAY_NS
 
@@ -26,7 +26,7 @@ class Stretch:
     """
 
     windows: Sequence[StoredWindow]
-    conditions: Conditions
+    scada: ScadaBins
     blank_until_ns: int | None
     final: bool
     latest: Checkpoint | None = None
@@ -37,17 +37,17 @@ class Replayed:
     """The last checkpoint is the state after the last window."""
 
     checkpoints: list[Checkpoint] = field(default_factory=list)
-    assessments: list[Recorded] = field(default_factory=list)
+    assessments: list[DatedAssessment] = field(default_factory=list)
 
 
 def replay(case: Case, start: Checkpoint | None, stretch: Stretch, data_until_ns: int) -> Replayed:
-    history, result = History(case, start, stretch.conditions), Replayed()
+    history, result = LifeHistory(case, start, stretch.scada), Replayed()
 
-    def record(history: History, time_ns: int) -> None:
+    def record(history: LifeHistory, time_ns: int) -> None:
         with suppress(SolverError):  # The history goes without this point. Today's capacity stands alone.
             result.assessments.append(replace(history.assess(), data_until_ns=time_ns))
 
-    def on_month(history: History, time_ns: int) -> None:
+    def on_month(history: LifeHistory, time_ns: int) -> None:
         """A point for the history when a year ends or, near the end of the record, a quarter."""
         month = clock.from_ns(time_ns).month
         if month == 1 or (month % 3 == 1 and data_until_ns - time_ns < _QUARTERLY_NS):
@@ -78,7 +78,7 @@ def replay(case: Case, start: Checkpoint | None, stretch: Stretch, data_until_ns
         history.pass_to(stretch.blank_until_ns)
     if stretch.final and history.last_ns:
         if stretch.latest:
-            history.learn_from(History(case, stretch.latest, stretch.conditions))
+            history.learn_from(LifeHistory(case, stretch.latest, stretch.scada))
         result.assessments.append(history.assess(with_forecast=True))
     result.checkpoints.append(history.checkpoint(open_end_ns))
     return result

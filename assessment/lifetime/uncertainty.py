@@ -18,7 +18,7 @@ import numpy as np
 
 from assessment.fe.dtypes import Vector
 from assessment.foundation.result import Range
-from assessment.gravity.slice.projection import HEAVY, USUAL_SLOPE, Outlook
+from assessment.gravity.slice.projection import HEAVY, USUAL_SLOPE, LifeProjection
 
 SAMPLES, SEED = 4000, 0
 LIFE_SCATTER = 0.2
@@ -52,7 +52,7 @@ def load_scatter(days: float | None, borrowed: bool) -> float:
     return min(math.hypot(YEAR_TO_YEAR, seasons, ONE_DAY / math.sqrt(days), BORROWING * borrowed), WIDEST)
 
 
-def sample(outlook: Outlook, unknown: Uncertainty, elapsed: float) -> Samples:
+def sample(projection: LifeProjection, unknown: Uncertainty, elapsed: float) -> Samples:
     """`elapsed` is the time since the state that the outlook began from. Code sums have no scatter M."""
     material, gain, loads = np.random.default_rng(SEED).standard_normal((3, SAMPLES))
     measured = unknown.gain * gain
@@ -69,7 +69,7 @@ def sample(outlook: Outlook, unknown: Uncertainty, elapsed: float) -> Samples:
         used = spent * ((1 - share) / factor(measured) + share / factor(estimated))
         return np.maximum(((expected + spent) * scatter - used) * factor(estimated) - elapsed, 0.0)
 
-    expected, heavy, spent = outlook.expected, outlook.heavy, outlook.spent
+    expected, heavy, spent = projection.expected, projection.heavy, projection.spent
     return Samples(
         remaining(expected.capacity, heavy.capacity, spent.capacity, 10 ** (LIFE_SCATTER * material)),
         remaining(expected.code, heavy.code, spent.code, 1.0),

@@ -120,7 +120,7 @@ def grow(depth: float, diameter: float, stress_range: float, cycles: float) -> f
 
 
 @njit(cache=True)
-def growth_effort(depth: float, final_depth: float, diameter: float) -> float:
+def paris_integral_to(depth: float, final_depth: float, diameter: float) -> float:
     """The sum of cycles times range^n that takes a crack from one depth to another."""
     if final_depth <= depth:
         return 0.0
@@ -157,6 +157,6 @@ def life_used(
     if initiation <= 0.0:
         return 0.0
     start = initial_depth(diameter)
-    to_break = growth_effort(start, breaking_depth(peak, yield_stress, diameter), diameter)
-    spent = effort + growth_effort(start, depth, diameter)
+    to_break = paris_integral_to(start, breaking_depth(peak, yield_stress, diameter), diameter)
+    spent = effort + paris_integral_to(start, depth, diameter)
     return min(spent / (effort / initiation + to_break), 1.0)

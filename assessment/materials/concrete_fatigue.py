@@ -96,22 +96,22 @@ def add_cycles(life_used: float, cycles: float, life: float, order_exponent: flo
 
 
 def irreversible_strain(
-    curve: CompressionCurve, life_used: ArrayLike, peak: ArrayLike, least: ArrayLike = 0.0
+    curve: CompressionCurve, life_used: ArrayLike, peak: ArrayLike, minimum: ArrayLike = 0.0
 ) -> NDArray[np.float64]:
     """The strain left at the least stress of a compressive cycle (eqs 3.1 to 3.7).
 
     (fc + smin)/E - 0.3 ec + k2 0.3 ec Dfc/sqrt(Dce) + smin/Esec, and eq. 3.5 below 30% of life.
-    With `least` zero it is the strain that stays when the load is taken off.
+    With `minimum` zero it is the strain that stays when the load is taken off.
     """
-    used, peak, least = np.minimum(life_used, 1.0), np.asarray(peak), np.asarray(least)
+    used, peak, minimum = np.minimum(life_used, 1.0), np.asarray(peak), np.asarray(minimum)
     modulus_ratio, k2 = (1.45, 2.0) if curve.rise == PARABOLA else (1.5, 1.0)
     settled = np.maximum(used, CREEP_STAGE)
     lost_stiffness = stiffness_damage(settled)
-    secant = (1 - lost_stiffness) * (peak - least) / (curve.strain(peak) - curve.strain(least))
+    secant = (1 - lost_stiffness) * (peak - minimum) / (curve.strain(peak) - curve.strain(minimum))
     focus = 0.3 * curve.peak_strain
-    convergence = (curve.strength + least) / (modulus_ratio * secant) - focus
+    convergence = (curve.strength + minimum) / (modulus_ratio * secant) - focus
     inclination = k2 * focus * strength_damage(settled) / np.sqrt(lost_stiffness)
-    return np.maximum(convergence + inclination + least / secant, 0.0) * creep_share(used)
+    return np.maximum(convergence + inclination + minimum / secant, 0.0) * creep_share(used)
 
 
 def irreversible_tensile_strain(strength: float, modulus: float, life_used: ArrayLike) -> NDArray[np.float64]:

@@ -91,15 +91,18 @@ def analyse_concrete_life(point: ConcreteLife) -> MemberResult:
 
 def _log_life(point: ConcreteLife, block: StressBlock, sign: int) -> float:
     """Of the compressive part of a block's cycle, or with a negative sign its tensile part."""
-    least, peak = sorted((sign * block.min_mpa, sign * block.max_mpa))
+    minimum, peak = sorted((sign * block.min_mpa, sign * block.max_mpa))
     if peak <= 0 or (sign < 0 and point.method in ("en1992", "ople")):
         return math.inf
     concrete, model = point.concrete, point.model
-    level, ratio = peak / (concrete.fc_mpa if sign > 0 else concrete.tensile_strength), max(least, 0.0) / peak
+    level, ratio = (
+        peak / (concrete.fc_mpa if sign > 0 else concrete.tensile_strength),
+        max(minimum, 0.0) / peak,
+    )
     laws: dict[str, Callable[[], float]] = {
         "isojeh": lambda: concrete_fatigue.log_life(level, ratio, block.frequency_hz, concrete.fibre_percent),
         "aas-jakobsen": lambda: float(aas_jakobsen_log_life(level, ratio)),
-        "mc2010": lambda: _model_code_log_life(point, peak, least, sign),
+        "mc2010": lambda: _model_code_log_life(point, peak, minimum, sign),
         "en1992": lambda: en1992.concrete_log_life(peak / en1992.concrete_fatigue_strength(point.fck), ratio),
         "ople": lambda: ople.log_life(
             level, model.gradient_per_mm, model.failure_probability, model.size_ratio, model.distribution
@@ -108,15 +111,15 @@ def _log_life(point: ConcreteLife, block: StressBlock, sign: int) -> float:
     return laws[point.method]()
 
 
-def _model_code_log_life(point: ConcreteLife, peak: float, least: float, sign: int) -> float:
+def _model_code_log_life(point: ConcreteLife, peak: float, minimum: float, sign: int) -> float:
     if sign < 0:
-        if peak <= -model_code.SLIGHT_TENSION * least:
+        if peak <= -model_code.SLIGHT_TENSION * minimum:
             return math.inf
         return float(model_code.tension_log_life(peak / (0.7 * point.concrete.tensile_strength)))
     strength = model_code.reference_strength(point.fck)
-    if least < 0:
+    if minimum < 0:
         return float(model_code.reversal_log_life(peak / strength))
-    return float(model_code.compression_log_life(peak / strength, least / strength))
+    return float(model_code.compression_log_life(peak / strength, minimum / strength))
 
 
 def _notes(point: ConcreteLife) -> list[str]:

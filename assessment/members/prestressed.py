@@ -147,12 +147,12 @@ class Section:
         gain = self.modular_ratio * moment * self.centroid / self.inertia
         return SectionState(top, bottom, self.force / self.strands.area_mm2 + gain, moment)
 
-    def gradient(self, peak: SectionState, least: SectionState) -> float:
+    def gradient(self, peak: SectionState, minimum: SectionState) -> float:
         """theta over k'd, midway between the neutral axis and the depth that does not cycle (eq. 4.19)."""
-        curvature, change = peak.top - peak.bottom, peak.top - peak.bottom - (least.top - least.bottom)
+        curvature, change = peak.top - peak.bottom, peak.top - peak.bottom - (minimum.top - minimum.bottom)
         if min(peak.top, curvature, change) <= 0:
             return 0.0
-        depth = self.height * (peak.top / curvature + max(peak.top - least.top, 0.0) / change) / 2
+        depth = self.height * (peak.top / curvature + max(peak.top - minimum.top, 0.0) / change) / 2
         return ople.stress_gradient(peak.top_level, depth)
 
 
@@ -169,19 +169,24 @@ def analyse_prestressed(beam: PrestressedBeam) -> MemberResult:
         notes.append("Fibres are ignored.")
     log_lives, size = [], beam.geometry.width_mm / ople.PRISM_WIDTH
     for number, block in enumerate(beam.blocks, 1):
-        peak, least = section.under(moment_per_kn * block.max_kn), section.under(moment_per_kn * block.min_kn)
-        level, gradient = max(peak.top_level, 0.0), section.gradient(peak, least)
+        peak, minimum = (
+            section.under(moment_per_kn * block.max_kn),
+            section.under(moment_per_kn * block.min_kn),
+        )
+        level, gradient = max(peak.top_level, 0.0), section.gradient(peak, minimum)
         log_lives.append(ople.log_life(level, gradient, model.failure_probability, size, model.distribution))
         figures |= {
             f"block_{number}_peak_level": level,
-            f"block_{number}_least_level": least.top_level,
+            f"block_{number}_least_level": minimum.top_level,
             f"block_{number}_gradient_per_mm": gradient,
-            f"block_{number}_strand_range_mpa": peak.strand_stress - least.strand_stress,
+            f"block_{number}_strand_range_mpa": peak.strand_stress - minimum.strand_stress,
         }
-        notes += outside(f"the least stress of block {number}", 100 * least.top_level, 9, 16, "% of strength")
+        notes += outside(
+            f"the least stress of block {number}", 100 * minimum.top_level, 9, 16, "% of strength"
+        )
         if gradient > ople.steepest_tested_gradient(level):
             notes.append("A stress gradient is steeper than any tested, and is credited only up to those.")
-        if least.bottom > peak.top:
+        if minimum.bottom > peak.top:
             notes.append("The soffit under the least load is more compressed than the top ever is: check it.")
     if beam.blocks:
         notes.append(f"The life is that by which {100 * model.failure_probability:g}% of such beams fail.")

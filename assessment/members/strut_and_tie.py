@@ -96,10 +96,12 @@ class _Truss:
         ]
         if tie.block_depth(self.beam) == tie.depth / 2:
             limits.append((tie.chord_force(self.beam) / self.cot, "chord crushing"))
-        least = min(limits)
-        if self.carried(least[0], 1.0, damage) >= least[0]:
-            return least
-        return brentq(lambda shear: self.carried(shear, 1.0, damage) - shear, 0.0, least[0]), "strut crushing"
+        minimum = min(limits)
+        if self.carried(minimum[0], 1.0, damage) >= minimum[0]:
+            return minimum
+        return brentq(
+            lambda shear: self.carried(shear, 1.0, damage) - shear, 0.0, minimum[0]
+        ), "strut crushing"
 
     def _strength(self, damage: _Damage) -> float:
         return self.curve.strength * (1 - float(fatigue.strength_damage(damage.strut_life)))
@@ -144,13 +146,13 @@ def analyse_strut_and_tie(beam: Beam) -> MemberResult:
 
 def _run_block(truss: _Truss, damage: _Damage, block: LoadBlock) -> tuple[_Damage, float, bool]:
     """The damage after a block, the cycles that were carried, and whether the beam failed."""
-    peak, least = 500 * block.max_kn, 500 * block.min_kn
+    peak, minimum = 500 * block.max_kn, 500 * block.min_kn
     tie, options = truss.tie, truss.beam.model
-    tie_peak, tie_range = truss.tie_stress(peak), truss.tie_stress(peak - least)
+    tie_peak, tie_range = truss.tie_stress(peak), truss.tie_stress(peak - minimum)
     to_start = steel.initiation_life(tie_peak, tie_range)
     start = steel.initial_depth(tie.diameter)
     breaking = steel.breaking_depth(tie_peak, tie.fy, tie.diameter)
-    to_break = steel.growth_effort(start, breaking, tie.diameter) / tie_range**steel.PARIS_N
+    to_break = steel.paris_integral_to(start, breaking, tie.diameter) / tie_range**steel.PARIS_N
     order = fatigue.ORDER_EXPONENT if options.damage_curve else 0.0
     total, done = block.cycles or LONGEST_RUN, 0.0
     while damage.strut_life < 1 and truss.capacity(damage)[0] > peak * (1 + 1e-9):
@@ -159,7 +161,7 @@ def _run_block(truss: _Truss, damage: _Damage, block: LoadBlock) -> tuple[_Damag
         # The S-N law is in terms of the undamaged strength.
         level = truss.strut_level(peak, damage) * (1 - float(fatigue.strength_damage(damage.strut_life)))
         fibres = truss.beam.concrete.fibre_percent
-        strut_life = 10 ** min(fatigue.log_life(level, least / peak, block.frequency_hz, fibres), 100.0)
+        strut_life = 10 ** min(fatigue.log_life(level, minimum / peak, block.frequency_hz, fibres), 100.0)
         share = options.jump_scale / STEPS_IN_A_LIFE
         step = min(total - done, share * strut_life)
         initiation, crack = damage.initiation, damage.crack
@@ -168,7 +170,7 @@ def _run_block(truss: _Truss, damage: _Damage, block: LoadBlock) -> tuple[_Damag
             step = min(step, left)
             initiation, crack = (1.0, start) if step == left else (initiation + step / to_start, 0.0)
         elif steel.grow(crack, tie.diameter, tie_range, 1.0) > crack:
-            left = steel.growth_effort(crack, breaking, tie.diameter) / tie_range**steel.PARIS_N
+            left = steel.paris_integral_to(crack, breaking, tie.diameter) / tie_range**steel.PARIS_N
             step = min(step, share * to_break, left + 1)
             crack = steel.grow(crack, tie.diameter, tie_range, step)
         used = min(fatigue.add_cycles(damage.strut_life, step, strut_life, order), 1.0)

@@ -9,7 +9,7 @@ import numpy as np
 
 from assessment.analysis.curves import Cycle, deflections, load_curves, quantities, sampled_cycles
 from assessment.analysis.fields import Stage, stage_fields
-from assessment.fe.block_test import History, Progress
+from assessment.fe.block_test import BlockTest, Progress
 from assessment.fe.model import Model
 from basewatch.analysis import pictures
 from basewatch.out_folder import writing_into
@@ -21,50 +21,54 @@ FILES = (
 DPI = 130
 
 
-def export(kind: str, history: History, folder: Path, progress: Progress) -> None:
+def export(kind: str, block_test: BlockTest, folder: Path, progress: Progress) -> None:
     """Files of these names from an earlier run go, so that the folder never mixes two models."""
-    load, move = quantities(kind, history)
-    curves, cycles = load_curves(history, progress), sampled_cycles(history)
-    stages = _stages(history, cycles)
+    load, move = quantities(kind, block_test)
+    curves, cycles = load_curves(block_test, progress), sampled_cycles(block_test)
+    stages = _stages(block_test, cycles)
     progress("Drawing")
     with writing_into(folder):
         for name in FILES:
             (folder / name).unlink(missing_ok=True)
-        pictures.load_deflection(history, curves, load, move).savefig(folder / "load-deflection.png", dpi=DPI)
+        pictures.load_deflection(block_test, curves, load, move).savefig(
+            folder / "load-deflection.png", dpi=DPI
+        )
         rows = [
             (curve.cycles, move.factor * travel, load.factor * force)
             for curve in curves
             for travel, force in zip(curve.pushover.displacements, curve.pushover.loads, strict=True)
         ]
         _write_csv(folder / "load-deflection.csv", ("cycles", move.key, load.key), rows)
-        pictures.cracks(history.model, stages).savefig(folder / "cracks.png", dpi=DPI)
+        pictures.cracks(block_test.model, stages).savefig(folder / "cracks.png", dpi=DPI)
         for stage in stages:
-            write_vtu(folder / f"{stage.name}.vtu", history.model, stage)
+            write_vtu(folder / f"{stage.name}.vtu", block_test.model, stage)
         if cycles:
-            pictures.deflection_cycles(history, cycles, move).savefig(
+            pictures.deflection_cycles(block_test, cycles, move).savefig(
                 folder / "deflection-cycles.png", dpi=DPI
             )
             points = [
                 (cycle.cycles, cycle.block, move.factor * peak, move.factor * rest)
-                for cycle, peak, rest in zip(cycles, *deflections(history, cycles), strict=True)
+                for cycle, peak, rest in zip(cycles, *deflections(block_test, cycles), strict=True)
             ]
             heads = "cycles", "block", f"peak_{move.key}", f"rest_{move.key}"
             _write_csv(folder / "deflection-cycles.csv", heads, points)
-            pictures.damage(history).savefig(folder / "damage.png", dpi=DPI)
+            pictures.damage(block_test).savefig(folder / "damage.png", dpi=DPI)
 
 
-def _stages(history: History, cycles: list[Cycle]) -> list[Stage]:
-    stages = [Stage("as-built", "As built, at its capacity", history.as_built.state, history.as_built.peak)]
+def _stages(block_test: BlockTest, cycles: list[Cycle]) -> list[Stage]:
+    stages = [
+        Stage("as-built", "As built, at its capacity", block_test.as_built.state, block_test.as_built.peak)
+    ]
     if cycles:
         first, last = cycles[0], cycles[-1]
         stages.append(
             Stage("first-cycle", "At the greatest load of the first cycle", first.state, first.peak)
         )
         title = f"At the greatest load of cycle {max(last.cycles, 1):,.0f}"
-        stages.append(Stage("last-cycle", title, last.state, last.peak, history.end))
-    if history.blocks and (left := history.residual):
+        stages.append(Stage("last-cycle", title, last.state, last.peak, block_test.end))
+    if block_test.blocks and (left := block_test.residual):
         stages.append(
-            Stage("residual", "After the blocks, at its capacity", left.state, left.peak, history.end)
+            Stage("residual", "After the blocks, at its capacity", left.state, left.peak, block_test.end)
         )
     return stages
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, get_args
 
 from assessment.analysis.methods import Subject
-from assessment.gravity.design import FoundationDesign
+from assessment.gravity.design import GravityDesign
 from assessment.members.shear_beam import SHEAR_METHODS
 from basewatch.config.toml_input import parse, read_toml
 from basewatch.errors import InputError
@@ -54,7 +54,7 @@ def _laid_over_design(path: Path, data: dict[str, Any]) -> dict[str, Any]:
     if not design_path.is_file():
         raise InputError(f"{path}: design: there is no file {design_path}")
     merged = read_toml(design_path)
-    parse(FoundationDesign, merged, design_path)  # So that its faults are reported under its own name.
+    parse(GravityDesign, merged, design_path)  # So that its faults are reported under its own name.
     for key, value in data.items():
         if isinstance(value, dict) and isinstance(merged.get(key), dict):
             merged[key] |= value

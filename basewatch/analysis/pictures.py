@@ -10,9 +10,9 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter
 
-from assessment.analysis.curves import Curve, Cycle, Quantity, deflections, greatest_load
+from assessment.analysis.curves import Curve, Cycle, Quantity, deflections, peak_load_of
 from assessment.analysis.fields import Stage, damage_fields, stage_fields
-from assessment.fe.block_test import History
+from assessment.fe.block_test import BlockTest
 from assessment.fe.model import Model
 from assessment.fe.stress_table import ConcretePoints
 
@@ -24,31 +24,31 @@ _DAMAGE_MAPS = {
 }
 
 
-def load_deflection(history: History, curves: Sequence[Curve], load: Quantity, move: Quantity) -> Figure:
+def load_deflection(block_test: BlockTest, curves: Sequence[Curve], load: Quantity, move: Quantity) -> Figure:
     figure, axes = _chart(f"{move.label}, from rest", load.label)
     for curve in curves:
         path, reversed_ = curve.pushover, " (reversed)" if curve.pushover.sign < 0 else ""
         name = f"{curve.name}{reversed_}: {load.factor * path.capacity:.4g} {load.unit}"
         axes.plot(move.factor * path.displacements, load.factor * path.loads, label=name)
-    if history.blocks:
-        greatest = max(abs(greatest_load(block)) for block in history.blocks)
+    if block_test.blocks:
+        greatest = max(abs(peak_load_of(block)) for block in block_test.blocks)
         axes.axhline(load.factor * greatest, color=_GUIDE, ls="--", lw=1, label="Greatest load of the blocks")
-    if (knee := history.model.loading.knee) < history.as_built.capacity:
+    if (knee := block_test.model.loading.knee) < block_test.as_built.capacity:
         axes.axhline(load.factor * knee, color=_GUIDE, ls=":", label="Above this, the weights are scaled too")
     axes.set(xlim=(0, None), ylim=(0, None))
     axes.legend()
     return figure
 
 
-def deflection_cycles(history: History, cycles: list[Cycle], move: Quantity) -> Figure:
+def deflection_cycles(block_test: BlockTest, cycles: list[Cycle], move: Quantity) -> Figure:
     figure, axes = _chart("Cycles", move.label)
-    at_peak, at_rest = deflections(history, cycles)
+    at_peak, at_rest = deflections(block_test, cycles)
     for block, points in groupby(zip(cycles, at_peak, strict=True), lambda point: point[0].block):
         line = np.array([(cycle.cycles, move.factor * value) for cycle, value in points])
         axes.plot(*line.T, marker=".", label=f"Greatest load of block {block}" if block <= 8 else None)
     axes.plot([cycle.cycles for cycle in cycles], move.factor * at_rest, color=_GUIDE, label="At rest")
-    if history.life:
-        axes.axvline(history.life, color="red", ls="--", lw=1, label=f"Failure at {history.life:,.0f}")
+    if block_test.life:
+        axes.axvline(block_test.life, color="red", ls="--", lw=1, label=f"Failure at {block_test.life:,.0f}")
     axes.xaxis.set_major_formatter(EngFormatter())
     axes.legend()
     return figure
@@ -75,9 +75,9 @@ def cracks(model: Model, stages: Sequence[Stage]) -> Figure:
     return figure
 
 
-def damage(history: History) -> Figure:
+def damage(block_test: BlockTest) -> Figure:
     """Grey has used no life. Dots are concrete that a flange or an anchor plate bears on."""
-    model, end = history.model, history.end
+    model, end = block_test.model, block_test.end
     figure, panels = _maps(model, len(_DAMAGE_MAPS))
     fields = damage_fields(end)
     for axes, (key, title) in zip(panels, _DAMAGE_MAPS.items(), strict=True):
@@ -89,7 +89,7 @@ def damage(history: History) -> Figure:
         if end.failure:
             axes.plot(end.failure.x, end.failure.y, "x", color="blue", ms=10, mew=2)
         axes.set_title(title, size=10)
-    bearing = end.wear.concrete["life"][ConcretePoints.of(model).bearing]
+    bearing = end.damage.concrete["life"][ConcretePoints.of(model).bearing]
     worn = model.springs[bearing > 0]
     colours = cells.to_rgba(bearing[bearing > 0])
     panels[0].scatter(worn["x"], worn["y"], c=colours, edgecolors=_GUIDE, clip_on=False)

@@ -4,35 +4,35 @@ from dataclasses import dataclass
 from functools import partial
 
 from assessment.errors import DesignError, SolverError
-from assessment.gravity.design import FoundationDesign
-from assessment.gravity.slice.model import FoundationLife, as_built
+from assessment.gravity.design import GravityDesign
+from assessment.gravity.slice.model import SliceModel, as_built
 from assessment.lifetime.checkpoint import SolvedModel
-from basewatch.config.designs import Design
+from basewatch.config.designs import DesignFile
 from basewatch.errors import InputError
 from basewatch.ledger.damage import load_model
 from basewatch.ledger.database import Database
 from basewatch.workers.local import Progress, Task, Workers
 from counting.residue import Residue
-from ingest import Screen
+from ingest import QualityLimits
 
 
 @dataclass(frozen=True)
-class Model:
-    design: FoundationDesign
+class AsBuiltModel:
+    design: GravityDesign
     solved: SolvedModel
 
     @property
-    def screen(self) -> Screen:
-        return Screen(characteristic_moment_nm=self.solved.baseline.characteristic_moment_mnm * 1e6)
+    def quality_limits(self) -> QualityLimits:
+        return QualityLimits(characteristic_moment_nm=self.solved.baseline.characteristic_moment_mnm * 1e6)
 
 
 def solve_designs(
-    db: Database, designs: dict[str, Design], workers: Workers, progress: Progress
-) -> dict[str, Model]:
+    db: Database, designs: dict[str, DesignFile], workers: Workers, progress: Progress
+) -> dict[str, AsBuiltModel]:
     """The model of each turbine, from the ledger's cache where possible. Writes nothing."""
     solved: dict[str, SolvedModel] = {}
 
-    def obtain(key: str, design: Design) -> Task:
+    def obtain(key: str, design: DesignFile) -> Task:
         model = load_model(db, key)
         if model is None:
             progress(f"Solving {design.path.name} as built")
@@ -49,10 +49,13 @@ def solve_designs(
     keys = {turbine: design.key for turbine, design in designs.items()}
     distinct = {keys[turbine]: design for turbine, design in designs.items()}
     workers.drive(obtain(key, design) for key, design in distinct.items())
-    return {turbine: Model(design.description, solved[keys[turbine]]) for turbine, design in designs.items()}
+    return {
+        turbine: AsBuiltModel(design.description, solved[keys[turbine]])
+        for turbine, design in designs.items()
+    }
 
 
-def solve(key: str, design: FoundationDesign) -> SolvedModel:
+def solve(key: str, design: GravityDesign) -> SolvedModel:
     undamaged = as_built(design)
-    baseline = FoundationLife(design, undamaged).assess(Residue().open_blocks())
+    baseline = SliceModel(design, undamaged).assess(Residue().open_blocks())
     return SolvedModel(key, baseline, undamaged.to_bytes())

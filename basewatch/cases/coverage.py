@@ -6,19 +6,19 @@ from assessment.foundation.events import Event, Strengthening
 from assessment.foundation.result import Assessment
 from basewatch.config.farm import Turbine
 from basewatch.ledger.database import Database
-from basewatch.ledger.loads import LoadRecord
-from basewatch.ledger.scada import ConditionRecord
+from basewatch.ledger.loads import LoadStore
+from basewatch.ledger.scada import ScadaStore
 from basewatch.ledger.turbines import TurbineState
 
 
 def data_until_ns(db: Database, turbine: Turbine) -> int | None:
     """The last load sample or, for a turbine that borrows its loads, the end of its SCADA."""
-    return (LoadRecord if turbine.monitored else ConditionRecord)(db, turbine.id).last_ns()
+    return (LoadStore if turbine.monitored else ScadaStore)(db, turbine.id).last_ns()
 
 
 def coverage(turbine: Turbine, state: TurbineState, until_ns: int) -> float:
     """The share of its life up to then that sound sensors covered or, if it borrows, that SCADA did."""
-    known_ns = state.sound_ns if turbine.monitored else state.scada_ns
+    known_ns = state.valid_ns if turbine.monitored else state.scada_ns
     return min(1.0, known_ns / max(1, until_ns - turbine.commissioned_ns))
 
 

@@ -10,25 +10,25 @@ from typing import Any
 
 import numpy as np
 
-from assessment.lifetime.case import Basis
-from basewatch.cases.design_loads import given_paths, given_spectrum
+from assessment.lifetime.case import LoadEstimate
+from basewatch.cases.design_loads import design_load_paths, design_spectrum
 from basewatch.config.farm import Farm, Turbine
 from basewatch.config.fingerprint import fingerprint
 from basewatch.config.load_sources import Markov
 from basewatch.ledger.database import Database
-from basewatch.ledger.load_estimates import BasisRecord
-from basewatch.ledger.loads import LoadRecord, StoredWindow
-from basewatch.ledger.scada import ConditionRecord
+from basewatch.ledger.load_estimates import LoadEstimateStore
+from basewatch.ledger.loads import LoadStore, StoredWindow
+from basewatch.ledger.scada import ScadaStore
 from basewatch.workers.local import Job
 from counting.blocks import DIRECTIONS, WINDOW_NS, WINDOWS_PER_DAY
-from counting.capture_matrix import Adjust, Library, representatives, severity
+from counting.capture_matrix import Adjust, CaptureMatrix, pseudo_damage, representatives
 from counting.periods import DAY_NS, END_OF_TIME
 from counting.residue import Residue
-from counting.rotation import lean
-from counting.scada_bins import UNKNOWN, Conditions
+from counting.rotation import dominant_sector
+from counting.scada_bins import UNKNOWN, ScadaBins
 from counting.spans import Spans
-from counting.spectrum import WINDOWS_AT_ONCE, Spectrum, add_page
-from counting.windows import Window
+from counting.spectrum import WINDOWS_AT_ONCE, LoadSpectrum, add_page
+from counting.windows import CountedWindow
 from ingest import ReadError
 
 _STEP_DAYS = 1, 7, 30, 90, 365, 1095, 2190, 4380
@@ -53,47 +53,49 @@ class Portion:
     until_ns: int = 0
 
     @classmethod
-    def of_rows(cls, rows: Conditions) -> "Portion":
+    def of_rows(cls, rows: ScadaBins) -> "Portion":
         return cls(len(rows) * WINDOW_NS / DAY_NS, int(rows.start_ns[-1]) + WINDOW_NS) if len(rows) else cls()
 
 
-class Estimator:
+class LoadEstimator:
     """Works out what a turbine's basis rests on, which is quick, and then the basis, which may not be.
 
-    `spans` and `sound_ns` are those of its loads, with any that are not yet stored.
+    `spans` and `valid_ns` are those of its loads, with any that are not yet stored.
     """
 
     def __init__(
-        self, db: Database, farm: Farm, turbine: Turbine, spans: Spans, sound_ns: int, extreme_nm: float
+        self, db: Database, farm: Farm, turbine: Turbine, spans: Spans, valid_ns: int, extreme_nm: float
     ) -> None:
         self._farm, self._turbine, self._extreme_nm = farm, turbine, extreme_nm
-        self._loads, self._step_ns = LoadRecord(db, turbine.id), _step_reached(sound_ns)
-        self._from_sound = bool(self._step_ns)
+        self._loads, self._step_ns = LoadStore(db, turbine.id), _step_reached(valid_ns)
+        self._from_valid = bool(self._step_ns)
         # A channel that is zero throughout leaves no sound time, and the other's loads are better than none.
         self._step_ns = self._step_ns or _step_reached(sum(spans.lasts) - sum(spans.firsts))
-        self._conditions, self._spans = ConditionRecord(db, turbine.id), spans.pairs()
+        self._scada, self._spans = ScadaStore(db, turbine.id), spans.pairs()
         self._row_count = self._paired_count = 0
         if turbine.scada:
-            self._row_count = _rows_reached(self._conditions.count(_MOST_ROWS))
-            self._paired_count = _rows_reached(self._conditions.count(_MOST_ROWS, self._spans))
-        self._lender = turbine.lender
-        self._lent = BasisRecord(db, self._lender).load() if self._lender else None
+            self._row_count = _rows_reached(self._scada.count(_MOST_ROWS))
+            self._paired_count = _rows_reached(self._scada.count(_MOST_ROWS, self._spans))
+        self._reference_turbine = turbine.reference_turbine
+        self._lent = (
+            LoadEstimateStore(db, self._reference_turbine).load() if self._reference_turbine else None
+        )
 
     @cached_property
-    def _rows(self) -> Conditions:
-        return self._conditions.first(self._row_count)
+    def _rows(self) -> ScadaBins:
+        return self._scada.first(self._row_count)
 
     @cached_property
-    def _paired(self) -> Conditions:
+    def _paired(self) -> ScadaBins:
         """The rows that have loads too."""
-        return self._conditions.first(self._paired_count, self._spans)
+        return self._scada.first(self._paired_count, self._spans)
 
     @cached_property
     def _own(self) -> Portion:
         left_ns, until_ns = _NEARLY * self._step_ns, 0
         for window in self._loads.summaries() if left_ns else ():
             left_ns, until_ns = (
-                left_ns - (window.sound_ns if self._from_sound else window.covered_ns),
+                left_ns - (window.valid_ns if self._from_valid else window.covered_ns),
                 window.end_ns,
             )
             if left_ns <= 0:
@@ -104,27 +106,30 @@ class Estimator:
     @property
     def plan(self) -> str:
         """Stands for all that the basis rests on, but for the content of the ledger."""
-        portions = self._step_ns, self._from_sound, self._row_count, self._paired_count
-        lent = self._lender, self._lent and self._lent.key
-        return f"{_given_stamp(self._farm, self._turbine)}:{fingerprint(portions, lent, self._extreme_nm)}"
+        portions = self._step_ns, self._from_valid, self._row_count, self._paired_count
+        lent = self._reference_turbine, self._lent and self._lent.key
+        return f"{_design_loads_stamp(self._farm, self._turbine)}:{fingerprint(portions, lent, self._extreme_nm)}"
 
-    def build(self) -> Generator[Job, Any, Basis]:
+    def build(self) -> Generator[Job, Any, LoadEstimate]:
         """The loads must all be stored by now. The heavy work is yielded as jobs."""
-        library, lent_days = yield from self._find_library()
-        own, days = yield from self._own_loads(library, lent_days)
-        fill, source = own, f"the loads of {self._lender}" if self._lender else "its own loads"
-        source += ", by wind speed and state" if library else ""
-        packed = library.to_bytes() if library else None
+        capture_matrix, lent_days = yield from self._find_capture_matrix()
+        own, days = yield from self._own_loads(capture_matrix, lent_days)
+        fill, source = (
+            own,
+            f"the loads of {self._reference_turbine}" if self._reference_turbine else "its own loads",
+        )
+        source += ", by wind speed and state" if capture_matrix else ""
+        packed = capture_matrix.to_bytes() if capture_matrix else None
         if given := self._turbine.unmonitored:
-            fill = given_spectrum(self._farm.folder, given, _usual_sector(own))
+            fill = design_spectrum(self._farm.folder, given, _usual_sector(own))
             self._check_size(fill)
             named = "the Markov matrix" if isinstance(given, Markov) else "the wind-weighted simulations"
-            source = f"{source}, and else {named}" if self._lender else named
+            source = f"{source}, and else {named}" if self._reference_turbine else named
         trusted = own is not None and (given is None or days >= _TRUSTED_DAYS)
         future = own if trusted else fill
         parts = [spectrum.to_bytes() if spectrum else None for spectrum in (fill, future)]
-        content = [*parts, packed, source.encode(), bytes([self._from_sound])]
-        return Basis(
+        content = [*parts, packed, source.encode(), bytes([self._from_valid])]
+        return LoadEstimate(
             plan=self.plan,
             key=hashlib.sha256(b"".join(filter(None, content))).hexdigest()[:32],
             until_ns=max(
@@ -132,15 +137,15 @@ class Estimator:
             ),
             source=source,
             days=days if trusted else None,
-            library_days=lent_days,
-            borrows=bool(library) and (given is None or bool(self._lender)),
-            from_sound=self._from_sound,
+            capture_matrix_days=lent_days,
+            uses_capture_matrix=bool(capture_matrix) and (given is None or bool(self._reference_turbine)),
+            from_valid=self._from_valid,
             fill=parts[0],
             future=parts[1],
-            library=packed,
+            capture_matrix=packed,
         )
 
-    def _check_size(self, given: Spectrum) -> None:
+    def _check_size(self, given: LoadSpectrum) -> None:
         peak_nm = max(max(-block.minimum, block.maximum) for block in given.blocks)
         if not _BELIEVABLE_PEAKS[0] <= peak_nm / self._extreme_nm <= _BELIEVABLE_PEAKS[1]:
             raise ReadError(
@@ -149,56 +154,64 @@ class Estimator:
             )
 
     def _own_loads(
-        self, library: Library | None, library_days: float
-    ) -> Generator[Job, Any, tuple[Spectrum | None, float]]:
+        self, capture_matrix: CaptureMatrix | None, capture_matrix_days: float
+    ) -> Generator[Job, Any, tuple[LoadSpectrum | None, float]]:
         """The turbine's loads over the longest time that is known, and the days of data that they rest on."""
-        if library and self._scada_days > self._own.days:
+        if capture_matrix and self._scada_days > self._own.days:
             # A day in each class of wind is worth some four days of whatever weather came.
-            return (yield partial(library.borrow, self._rows)), min(self._scada_days, 4 * library_days)
+            return (yield partial(capture_matrix.extrapolate, self._rows)), min(
+                self._scada_days, 4 * capture_matrix_days
+            )
         residue, parts, seconds = Residue(), [], 0.0
         for page in self._pages(self._usable(self._own)):
             residue, blocks = yield partial(add_page, residue, [window.data for window in page])
             parts.append(blocks)
             seconds = sum((window.covered_ns / 1e9 for window in page), seconds)
         return (
-            (Spectrum.of([*parts, residue.open_blocks()], seconds), self._own.days) if parts else (None, 0.0)
+            (LoadSpectrum.of([*parts, residue.open_blocks()], seconds), self._own.days)
+            if parts
+            else (None, 0.0)
         )
 
-    def adjusted_loads(self, library: Library | None, adjust: Adjust) -> Spectrum | None:
+    def adjusted_loads(self, capture_matrix: CaptureMatrix | None, adjust: Adjust) -> LoadSpectrum | None:
         """Its own loads, with a change to each window."""
-        if library and self._scada_days > self._own.days:
-            return library.borrow(self._rows, adjust)
+        if capture_matrix and self._scada_days > self._own.days:
+            return capture_matrix.extrapolate(self._rows, adjust)
         usable = self._usable(self._own)
-        windows = (adjust(Window.from_bytes(window.data)) for page in self._pages(usable) for window in page)
-        return Spectrum.of_windows(windows) if usable else None
+        windows = (
+            adjust(CountedWindow.from_bytes(window.data)) for page in self._pages(usable) for window in page
+        )
+        return LoadSpectrum.of_windows(windows) if usable else None
 
     @property
     def _scada_days(self) -> float:
         return self._row_count * WINDOW_NS / DAY_NS
 
-    def _find_library(self) -> Generator[Job, Any, tuple[Library | None, float]]:
-        if self._lender:
+    def _find_capture_matrix(self) -> Generator[Job, Any, tuple[CaptureMatrix | None, float]]:
+        if self._reference_turbine:
             lent = self._lent
             return (
-                (Library.from_bytes(lent.library), lent.library_days)
-                if lent and lent.library
+                (CaptureMatrix.from_bytes(lent.capture_matrix), lent.capture_matrix_days)
+                if lent and lent.capture_matrix
                 else (None, 0.0)
             )
         rows, portion = self._paired, Portion.of_rows(self._paired)
         if (rows.sector != UNKNOWN).any():
             rows = rows[rows.sector != UNKNOWN]
-        severities: dict[int, float] = {}
+        pseudo_damages: dict[int, float] = {}
         for page in self._pages(np.intersect1d(self._usable(portion), rows.start_ns).tolist()):
-            severities |= yield partial(_severities, list(filter(_may_be_lent, page)))
-        if not severities:
+            pseudo_damages |= yield partial(_pseudo_damages, list(filter(_may_be_lent, page)))
+        if not pseudo_damages:
             return None, 0.0
-        rows = rows[np.isin(rows.start_ns, list(severities))]
-        chosen, weights = representatives(rows, np.array(list(severities.values())))
+        rows = rows[np.isin(rows.start_ns, list(pseudo_damages))]
+        chosen, weights = representatives(rows, np.array(list(pseudo_damages.values())))
         rows = rows[chosen]
         windows = [self._loads.windows(start, 1)[0].data for start in rows.start_ns.tolist()]
         if (rows.sector == UNKNOWN).all():
-            rows.sector[:] = [lean(Window.from_bytes(data)) for data in windows]
-        return Library(windows, rows, weights), min(portion.days, len(severities) / WINDOWS_PER_DAY / _NEARLY)
+            rows.sector[:] = [dominant_sector(CountedWindow.from_bytes(data)) for data in windows]
+        return CaptureMatrix(windows, rows, weights), min(
+            portion.days, len(pseudo_damages) / WINDOWS_PER_DAY / _NEARLY
+        )
 
     def _usable(self, portion: Portion) -> list[int]:
         """Windows with a faulty sensor are left out if there are others, and so are rare overloads.
@@ -207,7 +220,7 @@ class Estimator:
         """
         windows = takewhile(lambda window: window.start_ns < portion.until_ns, self._loads.summaries())
         found = [
-            (w.start_ns, w.sound_ns >= 0.9 * w.covered_ns, w.peak_nm > self._extreme_nm) for w in windows
+            (w.start_ns, w.valid_ns >= 0.9 * w.covered_ns, w.peak_nm > self._extreme_nm) for w in windows
         ]
         found = [row for row in found if row[1]] or found
         rare = sum(over for *_, over in found) <= max(_RARE * len(found), min(2, len(found) - 1))
@@ -226,20 +239,20 @@ class Estimator:
             yield page
 
 
-def unusable_given_loads(db: Database, farm: Farm, turbine: Turbine) -> Iterator[str]:
+def unusable_design_loads(db: Database, farm: Farm, turbine: Turbine) -> Iterator[str]:
     """They are read only if they are new, or have changed."""
     if turbine.unmonitored:
-        stored = BasisRecord(db, turbine.id).load()
+        stored = LoadEstimateStore(db, turbine.id).load()
         try:
-            if not (stored and stored.plan.startswith(_given_stamp(farm, turbine))):
-                given_spectrum(farm.folder, turbine.unmonitored, 0)
+            if not (stored and stored.plan.startswith(_design_loads_stamp(farm, turbine))):
+                design_spectrum(farm.folder, turbine.unmonitored, 0)
         except ReadError as error:
             yield f"{farm.key(turbine, 'unmonitored')}: {error}"
 
 
-def _given_stamp(farm: Farm, turbine: Turbine) -> str:
+def _design_loads_stamp(farm: Farm, turbine: Turbine) -> str:
     given, stamps = turbine.unmonitored, []
-    for path in given_paths(farm.folder, given) if given else ():
+    for path in design_load_paths(farm.folder, given) if given else ():
         with suppress(OSError):
             stamps.append((path.stat().st_size, path.stat().st_mtime_ns))
     return fingerprint(given and given.model_dump(mode="json"), stamps)
@@ -253,16 +266,16 @@ def _rows_reached(count: int) -> int:
     return int(STEPS_NS[count * WINDOW_NS >= STEPS_NS].max(initial=0)) // WINDOW_NS
 
 
-def _severities(windows: list[StoredWindow]) -> dict[int, float]:
-    return {window.start_ns: severity(Window.from_bytes(window.data)) for window in windows}
+def _pseudo_damages(windows: list[StoredWindow]) -> dict[int, float]:
+    return {window.start_ns: pseudo_damage(CountedWindow.from_bytes(window.data)) for window in windows}
 
 
 def _may_be_lent(window: StoredWindow) -> bool:
-    return window.end_ns - window.start_ns == WINDOW_NS and window.sound_ns >= 0.95 * WINDOW_NS
+    return window.end_ns - window.start_ns == WINDOW_NS and window.valid_ns >= 0.95 * WINDOW_NS
 
 
-def _usual_sector(own: Spectrum | None) -> int:
+def _usual_sector(own: LoadSpectrum | None) -> int:
     if own is None:
         return 0
-    direction = int(np.argmax(own.range_sums(4)))
+    direction = int(np.argmax(own.pseudo_damage(4)))
     return direction + DIRECTIONS * (own.blocks[direction].minimum + own.blocks[direction].maximum < 0)

@@ -29,11 +29,11 @@ def analyse(
         print_json(analysis.document)
     else:
         print_analysis(analysis)
-    if out and analysis.history:
+    if out and analysis.block_test:
         from basewatch.analysis.export import export
 
         with showing_progress() as progress:
-            export(analysis.subject.kind, analysis.history, out, progress)
+            export(analysis.subject.kind, analysis.block_test, out, progress)
         say(f"Wrote the curves, maps and VTU files to {out}")
     elif out:
         say(f"Nothing is written to {out}: only the FE method has curves and maps.", "yellow")

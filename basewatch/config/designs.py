@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from assessment.foundation.events import Strengthening, Upkeep
-from assessment.gravity.design import FoundationDesign
+from assessment.foundation.events import MaintenanceHistory, Strengthening
+from assessment.gravity.design import GravityDesign
 from assessment.gravity.slice.model import MODEL_VERSION
 from basewatch.config.farm import Farm, Turbine
 from basewatch.config.fingerprint import fingerprint
@@ -13,39 +13,39 @@ from basewatch.errors import InputError
 
 
 @dataclass(frozen=True)
-class Design:
+class DesignFile:
     path: Path
-    description: FoundationDesign
+    description: GravityDesign
 
     @property
     def key(self) -> str:
         return fingerprint(self.description.model_dump(mode="json"), MODEL_VERSION)
 
 
-def read_designs(farm: Farm) -> dict[str, Design]:
+def read_designs(farm: Farm) -> dict[str, DesignFile]:
     """The design of each turbine, by its id."""
-    by_path: dict[str, Design] = {}
+    by_path: dict[str, DesignFile] = {}
     for turbine in farm.turbines:
         if turbine.design not in by_path:
             by_path[turbine.design] = _read_design(farm, turbine, "design", turbine.design)
     return {turbine.id: by_path[turbine.design] for turbine in farm.turbines}
 
 
-def read_upkeep(farm: Farm, turbine: Turbine, design: FoundationDesign) -> Upkeep:
+def read_maintenance(farm: Farm, turbine: Turbine, design: GravityDesign) -> MaintenanceHistory:
     """The turbine's events, checked against its design."""
     later = {
         event.design: _read_design(farm, turbine, f"events[{number}].design", event.design).description
         for number, event in enumerate(turbine.events, 1)
         if isinstance(event, Strengthening)
     }
-    upkeep = Upkeep(design, turbine.events, later)
-    if misfit := next(upkeep.misfits(), None):
+    maintenance = MaintenanceHistory(design, turbine.events, later)
+    if misfit := next(maintenance.validation_errors(), None):
         raise InputError(f"{farm.key(turbine, misfit[0])}: {misfit[1]}")
-    return upkeep
+    return maintenance
 
 
-def _read_design(farm: Farm, turbine: Turbine, key: str, name: str) -> Design:
+def _read_design(farm: Farm, turbine: Turbine, key: str, name: str) -> DesignFile:
     path = farm.folder / name.replace("\\", "/")
     if not path.is_file():
         raise InputError(f"{farm.key(turbine, key)}: there is no file {path}")
-    return Design(path, parse(FoundationDesign, read_toml(path), path))
+    return DesignFile(path, parse(GravityDesign, read_toml(path), path))

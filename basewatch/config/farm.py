@@ -18,7 +18,7 @@ from basewatch import clock
 from basewatch.config.connections import InfluxDatabase, InfluxSource, MqttSource
 from basewatch.config.fields import Name, Table
 from basewatch.config.fingerprint import fingerprint
-from basewatch.config.load_sources import BorrowedSource, Unmonitored
+from basewatch.config.load_sources import ExtrapolatedSource, Unmonitored
 from basewatch.config.service import ServiceSettings
 from basewatch.config.toml_input import parse, read_toml
 from basewatch.errors import InputError
@@ -26,7 +26,7 @@ from ingest import LoadChannels, ReadOptions
 from ingest.loads.model import LoadModel
 from ingest.options import PathText
 from ingest.scada_channels import Scada
-from ingest.shm_channels import CheckChannels
+from ingest.shm_channels import ShmChannels
 
 FARM_FILE = "farm.toml"
 
@@ -64,7 +64,7 @@ Source = Annotated[
     Annotated[FileSource, Tag("files")]
     | Annotated[InfluxSource, Tag("influxdb")]
     | Annotated[MqttSource, Tag("mqtt")]
-    | Annotated[BorrowedSource, Tag("borrowed")],
+    | Annotated[ExtrapolatedSource, Tag("borrowed")],
     Discriminator(
         _kind,
         custom_error_type="kind",
@@ -113,14 +113,14 @@ class Turbine(Table):
         return self
 
     @property
-    def lender(self) -> str | None:
+    def reference_turbine(self) -> str | None:
         """The id of the turbine whose loads it borrows."""
-        return self.source.turbine if isinstance(self.source, BorrowedSource) else None
+        return self.source.turbine if isinstance(self.source, ExtrapolatedSource) else None
 
     @property
     def monitored(self) -> bool:
         """Whether it has load records of its own."""
-        return self.lender is None
+        return self.reference_turbine is None
 
     @property
     def channels(self) -> LoadChannels:
@@ -128,7 +128,7 @@ class Turbine(Table):
         return self.given_channels
 
     @property
-    def checks(self) -> CheckChannels | None:
+    def shm_channels(self) -> ShmChannels | None:
         return self.given_channels.checks if self.given_channels else None
 
     @property
@@ -141,7 +141,7 @@ class Turbine(Table):
         return clock.midnight_ns(self.commissioned)
 
     @property
-    def reading(self) -> str:
+    def source_fingerprint(self) -> str:
         """Stands for every setting that decides which loads come out of a record."""
         if not self.monitored:
             return f"{self.source.kind}:"
@@ -150,13 +150,13 @@ class Turbine(Table):
         channels = self.channels.model_dump(mode="json", exclude_defaults=True)
         return f"{self.source.kind}:{fingerprint(source, channels)}"
 
-    def same_kind(self, reading: str) -> bool:
+    def same_kind(self, source_fingerprint: str) -> bool:
         """Whether loads stored with that reading came from this kind of source."""
-        return reading.startswith(f"{self.source.kind}:")
+        return source_fingerprint.startswith(f"{self.source.kind}:")
 
-    def reads_otherwise(self, reading: str) -> bool:
+    def reads_otherwise(self, source_fingerprint: str) -> bool:
         """A new kind of source only carries on from the old one, so it contradicts nothing."""
-        return self.same_kind(reading) and reading != self.reading
+        return self.same_kind(source_fingerprint) and source_fingerprint != self.source_fingerprint
 
 
 class Settings(Table):
@@ -188,11 +188,11 @@ class FarmFile(Table):
         _refuse_repeats(
             "client_id", (s.client_id for s in sources if isinstance(s, MqttSource) and s.client_id)
         )
-        lenders = {turbine.id for turbine in turbines if turbine.monitored and turbine.scada}
+        reference_turbines = {turbine.id for turbine in turbines if turbine.monitored and turbine.scada}
         for turbine in turbines:
-            if turbine.lender is not None and turbine.lender not in lenders:
+            if turbine.reference_turbine is not None and turbine.reference_turbine not in reference_turbines:
                 raise ValueError(
-                    f"{turbine.id} borrows from {turbine.lender!r}, which must be a turbine of "
+                    f"{turbine.id} borrows from {turbine.reference_turbine!r}, which must be a turbine of "
                     "this farm with load records and a [turbines.scada] table"
                 )
         return turbines

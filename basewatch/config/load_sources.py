@@ -9,7 +9,7 @@ from ingest import ChannelSpec, LoadChannels
 from ingest.options import PathText
 
 
-class BorrowedSource(Table):
+class ExtrapolatedSource(Table):
     kind: Literal["borrowed"]
     turbine: Name
 

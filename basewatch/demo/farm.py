@@ -13,7 +13,7 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
-from assessment.gravity.design import FoundationDesign
+from assessment.gravity.design import GravityDesign
 from basewatch import clock
 from basewatch.config.farm import Farm, load_farm
 from basewatch.config.scaffold import template
@@ -24,7 +24,7 @@ from basewatch.demo.store import store_simulated_history
 from basewatch.errors import InputError
 from basewatch.workers.local import Progress, Task, Workers
 from counting.blocks import WINDOW_NS
-from counting.windows import Window
+from counting.windows import CountedWindow
 
 HEADING = """# A simulated farm, written by `basewatch demo`, which replaces it when it is run again.
 
@@ -73,7 +73,7 @@ class Scenario:
     unmonitored_years: int = 0
     inspected: bool = False
     scada_days: int = 0
-    lender: str = ""
+    reference_turbine: str = ""
 
 
 SCENARIOS = (
@@ -113,7 +113,7 @@ SCENARIOS = (
         0,
         unmonitored_years=5,
         scada_days=366,
-        lender="T01",
+        reference_turbine="T01",
     ),
 )
 
@@ -122,7 +122,7 @@ def build_demo(folder: Path, progress: Progress, workers: int = 1) -> Farm:
     """The loads are seeded. Only their dates depend on the clock: the records end at the last whole hour."""
     records_from = clock.to_ns(clock.now()) // HOUR_NS * HOUR_NS - HOURS * HOUR_NS
     tables: dict[str, str] = {}
-    pasts: dict[str, list[Window]] = {}
+    pasts: dict[str, list[CountedWindow]] = {}
 
     def simulate(seed: int, scenario: Scenario) -> Task:
         progress(f"Simulating {scenario.turbine}, which {scenario.story}")
@@ -178,17 +178,21 @@ def with_bars(design: str, diameters_mm: dict[str, int]) -> str:
     return design
 
 
-def _simulate(folder: Path, seed: int, scenario: Scenario, records_from: int) -> tuple[int, list[Window]]:
+def _simulate(
+    folder: Path, seed: int, scenario: Scenario, records_from: int
+) -> tuple[int, list[CountedWindow]]:
     """Writes its records and SCADA. Returns when its data begin, and the windows before the records."""
     rng = np.random.default_rng(seed)
     scada_from = records_from - scenario.scada_days * clock.DAY_NS
-    recent: Iterable[Window] = ()
+    recent: Iterable[CountedWindow] = ()
     if scenario.scada_days:
-        count = (records_from - scada_from + (HOURS * HOUR_NS if scenario.lender else 0)) // WINDOW_NS
+        count = (
+            records_from - scada_from + (HOURS * HOUR_NS if scenario.reference_turbine else 0)
+        ) // WINDOW_NS
         weather = Weather.simulated(rng, scada_from, count)
         weather.write_scada(folder / "scada" / f"simulated-{scenario.turbine}.csv")
         recent = weather.windows(rng, scenario.site)
-    if scenario.lender:
+    if scenario.reference_turbine:
         return scada_from, []
     _write_records(folder / "records" / scenario.turbine, rng, scenario, records_from)
     periods = _simulate_past(folder, rng, scenario)
@@ -201,7 +205,7 @@ def _simulate_past(folder: Path, rng: np.random.Generator, scenario: Scenario) -
     if not scenario.weakened_to:
         return list(periods)
     path = folder / "designs" / f"{scenario.design}.toml"
-    return past.until_weakened(periods, parse(FoundationDesign, read_toml(path), path), scenario.weakened_to)
+    return past.until_weakened(periods, parse(GravityDesign, read_toml(path), path), scenario.weakened_to)
 
 
 def _write_records(folder: Path, rng: np.random.Generator, scenario: Scenario, start_ns: int) -> None:
@@ -234,6 +238,10 @@ position = {{ latitude = {0.004 * (number % 2):.3f}, longitude = {0.005 * number
 
 [turbines.source]
 """
-    text += f'kind = "borrowed"\nturbine = "{scenario.lender}"\n' if scenario.lender else RECORDS.format(name)
+    text += (
+        f'kind = "borrowed"\nturbine = "{scenario.reference_turbine}"\n'
+        if scenario.reference_turbine
+        else RECORDS.format(name)
+    )
     text += SCADA.format(name) if scenario.scada_days else ""
     return text + (INSPECTION.format(began) if scenario.inspected else "")

@@ -4,14 +4,15 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from assessment.gravity.design import FoundationDesign
-from assessment.gravity.slice.model import FoundationLife, as_built
+from assessment.gravity.design import GravityDesign
+from assessment.gravity.slice.model import SliceModel, as_built
 from basewatch.demo.loads import RATE_HZ, WINDOW_SAMPLES, Site, moments
 from counting.blocks import DIRECTIONS, Block
+from counting.partial_window import partial_windows
 from counting.periods import SECOND_NS
 from counting.residue import Residue
-from counting.spectrum import Spectrum, add_page
-from counting.windows import Window, count_window, fragments, scaled_window
+from counting.spectrum import LoadSpectrum, add_page
+from counting.windows import CountedWindow, count_window, scaled_window
 
 SPELL_NS = 15 * 3600 * SECOND_NS
 STEP_NS = SECOND_NS // RATE_HZ
@@ -25,7 +26,7 @@ WEIBULL_SCALE = 9.0
 REPEATS = 3
 """Ten-minute records simulated for each wind speed and bearing."""
 
-Period = list[Window]
+Period = list[CountedWindow]
 """A ten-minute record for each spell of weather."""
 
 
@@ -33,7 +34,9 @@ def weather(rng: np.random.Generator, site: Site) -> Iterator[Period]:
     """Periods without end."""
     times = STEP_NS * np.arange(WINDOW_SAMPLES)
     records = {
-        (speed, bearing, repeat): count_window(next(fragments(times, *moments(rng, site, wind, bearing))))
+        (speed, bearing, repeat): count_window(
+            next(partial_windows(times, *moments(rng, site, wind, bearing)))
+        )
         for speed, wind in enumerate(WINDS)
         for bearing in BEARINGS
         for repeat in range(REPEATS)
@@ -50,18 +53,18 @@ def duration_ns(periods: list[Period]) -> int:
     return SPELL_NS * sum(map(len, periods))
 
 
-def windows(periods: list[Period], start_ns: int) -> Iterator[Window]:
+def windows(periods: list[Period], start_ns: int) -> Iterator[CountedWindow]:
     for period in periods:
         yield scaled_window(period, start_ns, start_ns := start_ns + duration_ns([period]))
 
 
-def until_weakened(periods: Iterable[Period], design: FoundationDesign, ratio: float) -> list[Period]:
+def until_weakened(periods: Iterable[Period], design: GravityDesign, ratio: float) -> list[Period]:
     """The weather that it takes for the capacity to fall under this share of the as-built one.
 
     From there to fracture takes about a hundredth of the bars' life, so a fixed age would miss that stage.
     Only the prevailing direction is followed, and in shorter periods once its bars have deep cracks.
     """
-    life, residue = FoundationLife(design, as_built(design)), Residue()
+    life, residue = SliceModel(design, as_built(design)), Residue()
     _compile_model(life)
     lived: list[Period] = []
     cracked, unloaded = False, Block(np.empty((0, 4)), 0.0, 0.0)
@@ -77,12 +80,12 @@ def until_weakened(periods: Iterable[Period], design: FoundationDesign, ratio: f
     return lived
 
 
-def _compile_model(life: FoundationLife) -> None:
+def _compile_model(life: SliceModel) -> None:
     """Call the FE kernels before any counting. The process that simulates the others compiles the counter."""
     life.copy().apply([Block(np.array([[0.0, 1e6, 1.0, 1.0]]), 0.0, 1e6)] * DIRECTIONS)
 
 
-def compile_replay(window: Window) -> None:
+def compile_replay(window: CountedWindow) -> None:
     """Call the kernels that read stored windows. Each process of the run would else compile them itself."""
     _, blocks = add_page(Residue(), [window.to_bytes()])
-    Spectrum.of([blocks], 1.0).range_sums(4)
+    LoadSpectrum.of([blocks], 1.0).pseudo_damage(4)

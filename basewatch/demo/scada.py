@@ -13,8 +13,9 @@ from scipy.signal import lfilter
 from basewatch.demo.loads import WINDOW_SAMPLES, Signal, Site, moments
 from basewatch.demo.past import STEP_NS
 from counting.blocks import WINDOW_NS
+from counting.partial_window import partial_windows
 from counting.periods import SECOND_NS
-from counting.windows import Window, count_window, fragments
+from counting.windows import CountedWindow, count_window
 
 CUT_IN, RATED, RATED_KW = 3.0, 9.8, 3400.0
 MEMORY_WINDOWS = 72
@@ -45,10 +46,12 @@ class Weather:
             start_ns, mean_wind * np.sqrt(2 / np.pi) * np.hypot(*series[:2]), bearing_deg + 45 * series[2]
         )
 
-    def windows(self, rng: np.random.Generator, site: Site) -> Iterator[Window]:
+    def windows(self, rng: np.random.Generator, site: Site) -> Iterator[CountedWindow]:
         times = self.start_ns + STEP_NS * np.arange(WINDOW_SAMPLES)
         for k, (wind, bearing) in enumerate(zip(self.wind, self.bearing_deg, strict=True)):
-            yield count_window(next(fragments(times + k * WINDOW_NS, *moments(rng, site, wind, bearing))))
+            yield count_window(
+                next(partial_windows(times + k * WINDOW_NS, *moments(rng, site, wind, bearing)))
+            )
 
     def write_scada(self, path: Path) -> None:
         """The nacelle's heading is a compass bearing, so it turns the other way."""

@@ -7,13 +7,13 @@ from datetime import date
 
 from alerts.delivery import DeliveryError, sender_for
 from basewatch import clock
-from basewatch.cases.as_built import Model, solve_designs
+from basewatch.cases.as_built import AsBuiltModel, solve_designs
 from basewatch.config.connections import InfluxDatabase
-from basewatch.config.designs import read_designs, read_upkeep
+from basewatch.config.designs import read_designs, read_maintenance
 from basewatch.config.farm import Farm, FileSource, Turbine
 from basewatch.config.secrets import SecretError
 from basewatch.dry_run.records import preview
-from basewatch.dry_run.shm import describe_checks
+from basewatch.dry_run.shm import describe_shm
 from basewatch.errors import BasewatchError
 from basewatch.intake.file_groups import gather
 from basewatch.intake.new_files import Listing
@@ -53,12 +53,13 @@ def check_farm(farm: Farm, *, every_record: bool, progress: Progress) -> Checked
             if isinstance(turbine.source, FileSource):
                 lines += _files(turbine, model, list_load_files(farm, turbine), every_record, problems)
             elif turbine.monitored:
-                lines += describe_stream(farm, turbine, model.screen, problems)
+                lines += describe_stream(farm, turbine, model.quality_limits, problems)
             lines += describe_scada(farm, turbine, problems)
             lines += [
-                f"{e.date}: {e.finding}." for e in read_upkeep(farm, turbine, model.design).until(date.max)
+                f"{e.date}: {e.finding}."
+                for e in read_maintenance(farm, turbine, model.design).until(date.max)
             ]
-            lines += describe_checks(farm, turbine, model.design, problems)
+            lines += describe_shm(farm, turbine, model.design, problems)
             checked.sections.append((f"Turbine {turbine.id}", lines))
             checked.problems += [f"{turbine.id}: {problem}" for problem in problems]
     checked.sections.append(("Notices", list(_targets(farm, checked))))
@@ -67,7 +68,7 @@ def check_farm(farm: Farm, *, every_record: bool, progress: Progress) -> Checked
     return checked
 
 
-def _design(turbine: Turbine, model: Model, problems: list[str]) -> Iterator[str]:
+def _design(turbine: Turbine, model: AsBuiltModel, problems: list[str]) -> Iterator[str]:
     built = model.solved.baseline
     yield (
         f"{turbine.design}: as built it carries {built.as_built_capacity_mnm:.1f} MN*m and overturns at "
@@ -78,23 +79,23 @@ def _design(turbine: Turbine, model: Model, problems: list[str]) -> Iterator[str
 
 
 def _files(
-    turbine: Turbine, model: Model, listing: Listing, every_record: bool, problems: list[str]
+    turbine: Turbine, model: AsBuiltModel, listing: Listing, every_record: bool, problems: list[str]
 ) -> Iterator[str]:
     if not listing.files:
         problems.append(listing.error or f"no file matches {turbine.files.path}")
-    bundles, now_ns, unread = gather(turbine, listing.files), clock.to_ns(clock.now()), 0
-    yield f"{turbine.files.path}: files: {len(listing.files):,}, records: {len(bundles):,}."
-    for place, bundle in enumerate(bundles):
+    file_groups, now_ns, unread = gather(turbine, listing.files), clock.to_ns(clock.now()), 0
+    yield f"{turbine.files.path}: files: {len(listing.files):,}, records: {len(file_groups):,}."
+    for place, file_group in enumerate(file_groups):
         try:
-            if every_record or min(place, len(bundles) - 1 - place) < _READ_AT_EACH_END:
-                lines, doubt = preview(turbine, bundle, model.screen, now_ns)
+            if every_record or min(place, len(file_groups) - 1 - place) < _READ_AT_EACH_END:
+                lines, doubt = preview(turbine, file_group, model.quality_limits, now_ns)
                 yield from lines
-                problems += [f"{bundle.files[0].name}: {doubt}"] if doubt else []
+                problems += [f"{file_group.files[0].name}: {doubt}"] if doubt else []
             else:
-                probe(turbine, bundle)
+                probe(turbine, file_group)
                 unread += 1
         except Exception as error:  # As in a run, one file's fault does not hide the others.
-            problems.append(reason(bundle.files[0], error))
+            problems.append(reason(file_group.files[0], error))
     if unread:
         yield f"Opened, but not read through: {unread:,}. --all reads them."
 

@@ -7,16 +7,18 @@ import numpy as np
 from alerts.data_rules import FAULT_NAMES
 from basewatch import clock
 from basewatch.config.farm import Turbine
-from basewatch.intake.file_groups import Bundle
-from basewatch.intake.read_files import first_start_ns, open_bundle, within_life
+from basewatch.intake.file_groups import FileGroup
+from basewatch.intake.read_files import first_start_ns, open_file_group, within_life
 from basewatch.intake.windows import UnusableRecord
 from counting.partial_window import MAX_STEP_NS
-from ingest import Screen
+from ingest import QualityLimits
 
 
-def preview(turbine: Turbine, bundle: Bundle, screen: Screen, now_ns: int) -> tuple[list[str], str | None]:
+def preview(
+    turbine: Turbine, file_group: FileGroup, quality_limits: QualityLimits, now_ns: int
+) -> tuple[list[str], str | None]:
     """Lines that describe the record, and why it is implausible if it is. Raises what a run would."""
-    loads = open_bundle(turbine, bundle, screen, now_ns)
+    loads = open_file_group(turbine, file_group, quality_limits, now_ns)
     ends: list[int] = []
     steps: list[float] = []
     peaks: list[float] = []
@@ -30,8 +32,8 @@ def preview(turbine: Turbine, bundle: Bundle, screen: Screen, now_ns: int) -> tu
         resultant = resultant[~np.isnan(resultant)]
         peaks.append(float(resultant.max(initial=0)))
         rows, valid = rows + len(chunk.times_ns), valid + len(resultant)
-        for finding in chunk.findings:
-            faults[finding.kind, finding.channel] += finding.samples
+        for quality_flag in chunk.quality_flags:
+            faults[quality_flag.kind, quality_flag.channel] += quality_flag.samples
     if not rows:
         raise UnusableRecord("holds no sample")
     step_ns = float(np.median(steps or np.diff(ends)))
@@ -39,7 +41,7 @@ def preview(turbine: Turbine, bundle: Bundle, screen: Screen, now_ns: int) -> tu
     span = f"{(ends[-1] - ends[0]) / clock.SECOND_NS:,.1f} s"
     if loads.dated:
         span += f", {clock.iso(clock.from_ns(ends[0]))} to {clock.iso(clock.from_ns(ends[-1]))}"
-    share = max(peaks) / screen.characteristic_moment_nm
+    share = max(peaks) / quality_limits.characteristic_moment_nm
     details = [
         f"Channels: {', '.join(f'{name} [{unit}]' for name, unit in loads.units.items())}",
         f"Samples: {rows:,} at {rate}, {valid:,} of them valid",
@@ -48,7 +50,7 @@ def preview(turbine: Turbine, bundle: Bundle, screen: Screen, now_ns: int) -> tu
         *(f"Found: {FAULT_NAMES[kind]} on {name}, samples: {n:,}" for (kind, name), n in faults.items()),
         *(f"Note: {note}" for note in loads.notes),
     ]
-    heading = f"{' + '.join(found.name for found in bundle.files)} ({', '.join(loads.formats)})"
+    heading = f"{' + '.join(found.name for found in file_group.files)} ({', '.join(loads.formats)})"
     doubt = None
     if any(kind == "wrong_unit" for kind, _ in faults):
         doubt = "its moments are implausible for this design. Check the units in [turbines.channels]"

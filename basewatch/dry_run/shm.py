@@ -2,19 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 
-from assessment.gravity.design import FoundationDesign
+from assessment.gravity.design import GravityDesign
 from basewatch import clock
 from basewatch.config.farm import Farm, FileSource, Turbine
 from basewatch.errors import BasewatchError
 from basewatch.intake.new_files import Found, list_files
 from basewatch.intake.read_files import reason
-from basewatch.intake.shm_files import list_check_files, open_check_file
-from basewatch.intake.shm_stream import open_check_stream
+from basewatch.intake.shm_files import list_shm_files, open_shm_file
+from basewatch.intake.shm_stream import open_shm_stream
 from basewatch.shm.expected import misplaced
-from basewatch.shm.indicators import monitors_of
+from basewatch.shm.indicators import indicators_of
 from ingest import ReadError
 from ingest.samples import joined
-from ingest.shm_channels import CheckSensor
+from ingest.shm_channels import ShmSensor
 from ingest.shm_readings import valid_readings
 
 _SHOWN_IN = {
@@ -25,31 +25,29 @@ _SHOWN_IN = {
 }
 
 
-def describe_checks(
-    farm: Farm, turbine: Turbine, design: FoundationDesign, problems: list[str]
-) -> Iterator[str]:
-    if not (checks := turbine.checks):
+def describe_shm(farm: Farm, turbine: Turbine, design: GravityDesign, problems: list[str]) -> Iterator[str]:
+    if not (shm_channels := turbine.shm_channels):
         return
-    yield f"Checks of the structure: {'; '.join(monitor.name for monitor in monitors_of(checks))}."
-    problems += misplaced(design, checks)
-    if checks.files or isinstance(turbine.source, FileSource):
-        listing = list_check_files(farm, turbine) or list_files(farm, turbine)
-        for sensor in checks.sensors:
+    yield f"Checks of the structure: {'; '.join(indicator.name for indicator in indicators_of(shm_channels))}."
+    problems += misplaced(design, shm_channels)
+    if shm_channels.files or isinstance(turbine.source, FileSource):
+        listing = list_shm_files(farm, turbine) or list_files(farm, turbine)
+        for sensor in shm_channels.sensors:
             yield from _latest_readings(turbine, listing.files, sensor, problems)
-    elif checks.sensors:
+    elif shm_channels.sensors:
         try:
-            problems += open_check_stream(farm, turbine).faults
+            problems += open_shm_stream(farm, turbine).faults
         except (ReadError, BasewatchError):  # The source's own fault, which is reported with its loads.
             return
 
 
 def _latest_readings(
-    turbine: Turbine, files: Sequence[Found], sensor: CheckSensor, problems: list[str]
+    turbine: Turbine, files: Sequence[Found], sensor: ShmSensor, problems: list[str]
 ) -> Iterator[str]:
     fault = None
     for found in reversed(files):
         try:
-            record = open_check_file(turbine, found, clock.to_ns(clock.now()))
+            record = open_shm_file(turbine, found, clock.to_ns(clock.now()))
             chunks = list(valid_readings(record, sensor))
         except Exception as error:  # An earlier file may still hold it.
             fault = fault or reason(found, error)

@@ -8,10 +8,10 @@ from datetime import datetime
 from basewatch.config.farm import Farm, Turbine
 from basewatch.intake.windows import LoadUpdate
 from basewatch.ledger.database import Database
-from basewatch.ledger.loads import LoadRecord
+from basewatch.ledger.loads import LoadStore
 from basewatch.ledger.turbines import TurbineState
 from basewatch.workers.local import Progress, Task
-from ingest import Screen
+from ingest import QualityLimits
 
 
 @dataclass
@@ -45,9 +45,11 @@ class Batch:
 class Feed(ABC):
     """`held` is the batch that is read but not yet written. `notes` pairs a name with a remark on it."""
 
-    def __init__(self, run: Run, turbine: Turbine, state: TurbineState, screen: Screen) -> None:
-        self._run, self._turbine, self._state, self._screen = run, turbine, state, screen
-        self._record = LoadRecord(run.db, turbine.id)
+    def __init__(
+        self, run: Run, turbine: Turbine, state: TurbineState, quality_limits: QualityLimits
+    ) -> None:
+        self._run, self._turbine, self._state, self._quality_limits = run, turbine, state, quality_limits
+        self._record = LoadStore(run.db, turbine.id)
         self.held: Batch | None = None
         self.notes: list[tuple[str, str]] = []
 

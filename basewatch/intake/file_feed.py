@@ -8,7 +8,7 @@ from basewatch.intake.feed import Batch, Feed, RunResult
 from basewatch.intake.file_groups import batches, gather
 from basewatch.intake.new_files import Listing
 from basewatch.intake.read_files import BatchRead, offers_of, read_files
-from basewatch.intake.shm_files import list_load_files, take_check_files, take_own_check_files
+from basewatch.intake.shm_files import list_load_files, take_own_shm_files, take_shm_files
 from basewatch.intake.windows import settle
 from basewatch.ledger.files import FileLog
 from basewatch.workers.local import Task
@@ -26,11 +26,11 @@ class FileFeed(Feed):
     def take_in(self, write_held: Callable[[], None]) -> Task:
         starts: dict[str, int | None] = {}
         yield from self._take_loads(write_held, starts)
-        checks = self._turbine.channels.checks
-        if checks and checks.files:
-            yield from take_own_check_files(self._run, self._turbine, self.notes)
-        elif checks and checks.sensors:
-            yield from take_check_files(self._run, self._turbine, self._listing, starts, self.notes)
+        shm_channels = self._turbine.channels.checks
+        if shm_channels and shm_channels.files:
+            yield from take_own_shm_files(self._run, self._turbine, self.notes)
+        elif shm_channels and shm_channels.sensors:
+            yield from take_shm_files(self._run, self._turbine, self._listing, starts, self.notes)
 
     def _take_loads(self, write_held: Callable[[], None], starts: dict[str, int | None]) -> Task:
         turbine, state, record, listing = self._turbine, self._state, self._record, self._listing
@@ -40,26 +40,26 @@ class FileFeed(Feed):
         spans, done = self._files.partial_spans(), 0
         partners = [(found, spans[found.name]) for found in listing.files if found.name in spans]
         try:
-            bundles = yield partial(gather, turbine, new, partners)
+            file_groups = yield partial(gather, turbine, new, partners)
         except Exception as error:
             state.source_error = f"opening {new[0].name} and the files after it failed: {error!r}"
             return
-        for batch in batches(bundles):
+        for batch in batches(file_groups):
             write_held()
             self._run.progress(
-                f"{turbine.id}: reading records {done + 1} to {done + len(batch)} of {len(bundles)}"
+                f"{turbine.id}: reading records {done + 1} to {done + len(batch)} of {len(file_groups)}"
             )
             done += len(batch)
             offers = offers_of(batch, self._files)
             known = record.spans(), state.cursor, clock.to_ns(self._run.now)
             try:
-                read: BatchRead = yield partial(read_files, turbine, offers, self._screen, *known)
+                read: BatchRead = yield partial(read_files, turbine, offers, self._quality_limits, *known)
             except Exception as error:
                 name = batch[0].files[0].name
                 state.source_error = f"reading {name} and the files after it failed: {error!r}"
                 return
             self.held = Batch(
-                settle(read.counted, record.open_windows(), record.pieces), partial(self._mark, read)
+                settle(read.counted, record.open_windows(), record.window_parts), partial(self._mark, read)
             )
             self.notes += read.notes
             starts.update((file.name, file.first_ns) for file in read.taken)

@@ -25,7 +25,7 @@ _SLOW_REACH_NS = 3600 * SECOND_NS
 
 
 @dataclass(frozen=True)
-class Bundle:
+class FileGroup:
     """Files to read as one record, in name order. `lacks` names the columns that none of them has.
 
     `held` gives the time for which each column has a file, if the record is dated and in several files.
@@ -57,7 +57,7 @@ class Bundle:
 
 def gather(
     turbine: Turbine, new: Sequence[Found], partners: Sequence[tuple[Found, Span]] = ()
-) -> list[Bundle]:
+) -> list[FileGroup]:
     """Bundle the new files, with those of the `partners` taken in earlier that share their time."""
     surveys: dict[Path, Survey] = {}
     files: dict[Path, Found] = {}
@@ -81,13 +81,13 @@ def gather(
     for found, span in partners:
         if found.path not in fresh and times.overlapping(*span):
             look_at(found)
-    bundles = [Bundle((found,)) for found in new if found.path not in surveys]
+    file_groups = [FileGroup((found,)) for found in new if found.path not in surveys]
     for group in group_files(surveys.values()):
         if fresh.intersection(group.paths):
             members = sorted((files[path] for path in group.paths), key=lambda found: name_order(found.name))
             held = _held([surveys[path] for path in group.paths])
-            bundles.append(Bundle(tuple(members), tuple(sorted(group.lacks)), held))
-    return sorted(bundles, key=lambda bundle: name_order(bundle.files[0].name))
+            file_groups.append(FileGroup(tuple(members), tuple(sorted(group.lacks)), held))
+    return sorted(file_groups, key=lambda file_group: name_order(file_group.files[0].name))
 
 
 def _held(surveys: Sequence[Survey]) -> dict[str, Spans]:
@@ -99,16 +99,18 @@ def _held(surveys: Sequence[Survey]) -> dict[str, Spans]:
     return held
 
 
-def batches(bundles: Sequence[Bundle]) -> Iterator[list[Bundle]]:
+def batches(file_groups: Sequence[FileGroup]) -> Iterator[list[FileGroup]]:
     """Groups small enough that their counted windows fit in memory."""
-    batch: list[Bundle] = []
+    batch: list[FileGroup] = []
     total = 0.0
-    for bundle in bundles:
-        size = bundle.size / (_TEXT_BULK if bundle.files[0].path.suffix.lower() in _TEXT_SUFFIXES else 1)
+    for file_group in file_groups:
+        size = file_group.size / (
+            _TEXT_BULK if file_group.files[0].path.suffix.lower() in _TEXT_SUFFIXES else 1
+        )
         if batch and (total + size > _BATCH_BYTES or len(batch) == _BATCH_FILES):
             yield batch
             batch, total = [], 0
-        batch.append(bundle)
+        batch.append(file_group)
         total += size
     if batch:
         yield batch

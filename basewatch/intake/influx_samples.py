@@ -7,7 +7,7 @@ from pathlib import Path
 from basewatch.config.connections import InfluxSource
 from ingest.samples import Chunk
 from ingest.streams.influx_store import InfluxStore
-from ingest.streams.store import Census, SampleStore
+from ingest.streams.store import SampleStore, SourceCounts
 
 
 @dataclass(frozen=True)
@@ -34,8 +34,8 @@ class InfluxSamples(SampleStore):
     def earliest(self, names: Sequence[str], start_ns: int, stop_ns: int) -> int | None:
         return self._store.earliest(names, start_ns, stop_ns)
 
-    def census(self, names: Sequence[str], start_ns: int, stop_ns: int) -> Census:
-        return self._store.census(names, start_ns, stop_ns)
+    def source_counts(self, names: Sequence[str], start_ns: int, stop_ns: int) -> SourceCounts:
+        return self._store.source_counts(names, start_ns, stop_ns)
 
     def read(self, names: Sequence[str], start_ns: int, stop_ns: int) -> list[Chunk]:
         return self._store.read(names, start_ns, stop_ns)

@@ -28,7 +28,7 @@ class Found:
 
     def attempt(self, turbine: Turbine) -> str:
         """Changes with anything that could turn a rejected file into a usable one."""
-        return f"{self.stamp}:{fingerprint(turbine.reading, turbine.commissioned_ns)}"
+        return f"{self.stamp}:{fingerprint(turbine.source_fingerprint, turbine.commissioned_ns)}"
 
 
 @dataclass(frozen=True)

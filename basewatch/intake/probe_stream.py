@@ -10,10 +10,10 @@ from basewatch.config.farm import Farm, Turbine
 from basewatch.errors import BasewatchError
 from basewatch.intake.read_stream import earliest_ns, next_page, open_stream, settled_ns
 from basewatch.ledger.database import Database
-from basewatch.ledger.loads import LoadRecord
+from basewatch.ledger.loads import LoadStore
 from counting.blocks import WINDOW_NS
 from counting.periods import END_OF_TIME
-from ingest import MissingChannel, ReadError, Screen, UnitError
+from ingest import MissingChannel, QualityLimits, ReadError, UnitError
 from ingest.streams.store import Stream
 
 
@@ -27,7 +27,7 @@ def unusable_channels(farm: Farm, turbine: Turbine) -> Iterator[str]:
 
 
 def losses_on_rereading(db: Database, farm: Farm, turbine: Turbine) -> Iterator[str]:
-    stored = LoadRecord(db, turbine.id).reaches(-END_OF_TIME, END_OF_TIME)
+    stored = LoadStore(db, turbine.id).reaches(-END_OF_TIME, END_OF_TIME)
     try:
         stream = open_stream(farm, turbine)
         counts = _all_counts(stream, turbine) if stream else {}
@@ -43,7 +43,9 @@ def losses_on_rereading(db: Database, farm: Farm, turbine: Turbine) -> Iterator[
         )
 
 
-def describe_stream(farm: Farm, turbine: Turbine, screen: Screen, problems: list[str]) -> Iterator[str]:
+def describe_stream(
+    farm: Farm, turbine: Turbine, quality_limits: QualityLimits, problems: list[str]
+) -> Iterator[str]:
     """Lines for `check`: the server is contacted, and the first window with samples is read."""
     source = turbine.source
     try:
@@ -54,11 +56,11 @@ def describe_stream(farm: Farm, turbine: Turbine, screen: Screen, problems: list
             yield f"{source.url} grants a subscription to {source.place}."
         stream, until_ns = open_stream(farm, turbine), settled_ns(turbine, clock.now())
         page = stream and next_page(stream, earliest_ns(turbine), until_ns, until_ns)
-        while stream and page and not page.census.counts:
+        while stream and page and not page.source_counts.counts:
             page = next_page(stream, page.stop_ns, until_ns, until_ns)
         if stream and page:
-            yield from _first_window(stream, min(page.census.counts), until_ns, screen)
-            yield from page.census.notes
+            yield from _first_window(stream, min(page.source_counts.counts), until_ns, quality_limits)
+            yield from page.source_counts.notes
         elif isinstance(source, MqttSource):
             yield "The spool is empty, so the channels' names are not checked. `basewatch serve` fills it."
         else:
@@ -71,15 +73,17 @@ def _all_counts(stream: Stream, turbine: Turbine) -> dict[int, int]:
     counts: dict[int, int] = {}
     from_ns, until_ns = earliest_ns(turbine), settled_ns(turbine, clock.now())
     while page := next_page(stream, from_ns, until_ns, until_ns):
-        counts |= page.census.counts
+        counts |= page.source_counts.counts
         from_ns = page.stop_ns
     return counts
 
 
-def _first_window(stream: Stream, start_ns: int, until_ns: int, screen: Screen) -> Iterator[str]:
-    for chunk in stream.loads(start_ns, start_ns + WINDOW_NS, until_ns, screen).chunks():
+def _first_window(
+    stream: Stream, start_ns: int, until_ns: int, quality_limits: QualityLimits
+) -> Iterator[str]:
+    for chunk in stream.loads(start_ns, start_ns + WINDOW_NS, until_ns, quality_limits).chunks():
         peak = np.fmax.reduce(np.hypot(chunk.mx, chunk.my)) / 1e6
-        faults = ", ".join(dict.fromkeys(finding.kind for finding in chunk.findings)) or "none"
+        faults = ", ".join(dict.fromkeys(quality_flag.kind for quality_flag in chunk.quality_flags)) or "none"
         yield (
             f"{stream.store.label} begins at {clock.iso(clock.from_ns(int(chunk.times_ns[0])))}. Its first "
             f"window has {len(chunk.times_ns):,} samples and a peak of {peak:.3g} MN*m. Findings: {faults}."

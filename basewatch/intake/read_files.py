@@ -8,15 +8,14 @@ from typing import Any
 
 from basewatch import clock
 from basewatch.config.farm import Turbine
-from basewatch.intake.file_groups import Bundle
+from basewatch.intake.file_groups import FileGroup
 from basewatch.intake.new_files import Found
 from basewatch.intake.windows import Counted, Intake, Receipt, UnusableRecord
 from basewatch.ledger.files import FileLog, Rejection, TakenFile
-from basewatch.ledger.loads import LoadRecord
+from basewatch.ledger.loads import LoadStore
 from basewatch.workers.prefetch import ahead, drawn_ahead
 from counting.spans import Span, Spans
-from ingest import LoadChunk, MissingChannel, ReadError, Screen
-from ingest import LoadRecord as Loads
+from ingest import LoadChunk, LoadRecord, MissingChannel, QualityLimits, ReadError
 from ingest.discovery import digest, name_order
 from ingest.loads.model import LoadModel
 from ingest.loads.record import open_records
@@ -64,7 +63,7 @@ class Candidate:
             content = hashed()
         except OSError as error:
             return cls(found, error=error)
-        open_spans = LoadRecord(log.db, log.turbine).open_spans(found.name)
+        open_spans = LoadStore(log.db, log.turbine).open_spans(found.name)
         return cls(found, content, log.named(found.name), log.original_of(content), open_spans)
 
     @property
@@ -78,10 +77,10 @@ class Candidate:
         return previous is not None and digest(self.found.path, previous.size) == previous.digest
 
 
-Offer = tuple[Bundle, Sequence[Candidate]]
+Offer = tuple[FileGroup, Sequence[Candidate]]
 """A record, and a candidate for each of its files."""
 
-_Opened = tuple[Loads, Iterator[LoadChunk]]
+_Opened = tuple[LoadRecord, Iterator[LoadChunk]]
 """A record, and its chunks if it is dated."""
 
 
@@ -99,10 +98,11 @@ class BatchRead:
     notes: list[tuple[str, str]] = field(default_factory=list)
 
 
-def offers_of(bundles: Sequence[Bundle], log: FileLog) -> list[Offer]:
-    hashed = ahead(_digest, [found for bundle in bundles for found in bundle.files])
+def offers_of(file_groups: Sequence[FileGroup], log: FileLog) -> list[Offer]:
+    hashed = ahead(_digest, [found for file_group in file_groups for found in file_group.files])
     return [
-        (bundle, [Candidate.of(found, log, next(hashed)) for found in bundle.files]) for bundle in bundles
+        (file_group, [Candidate.of(found, log, next(hashed)) for found in file_group.files])
+        for file_group in file_groups
     ]
 
 
@@ -113,7 +113,7 @@ def _digest(found: Found) -> str:
 def read_files(
     turbine: Turbine,
     offers: Sequence[Offer],
-    screen: Screen,
+    quality_limits: QualityLimits,
     covered: Spans,
     cursor: dict[str, Any],
     now_ns: int,
@@ -122,8 +122,10 @@ def read_files(
     intake = Intake(covered, turbine.channels.checks)
     batch = BatchRead(intake.counted, dict(cursor))
     originals: dict[str, TakenFile] = {}
-    for offer, opened in zip(offers, ahead(partial(_open, turbine, screen, now_ns), offers), strict=True):
-        bundle, candidates = offer
+    for offer, opened in zip(
+        offers, ahead(partial(_open, turbine, quality_limits, now_ns), offers), strict=True
+    ):
+        file_group, candidates = offer
         try:
             for candidate in candidates:
                 if candidate.error:
@@ -140,7 +142,7 @@ def read_files(
                 Rejection(
                     found.name, found.attempt(turbine) if lasting else _READ_AGAIN, reason(found, error)
                 )
-                for found in [c.found for c in candidates if not c.unchanged] or bundle.files
+                for found in [c.found for c in candidates if not c.unchanged] or file_group.files
             ]
         else:
             batch.taken += taken
@@ -149,27 +151,29 @@ def read_files(
     return batch
 
 
-def probe(turbine: Turbine, bundle: Bundle) -> None:
+def probe(turbine: Turbine, file_group: FileGroup) -> None:
     """Raise what opening a record with this turbine's settings would raise."""
-    if not open_bundle(turbine, bundle).dated:
+    if not open_file_group(turbine, file_group).dated:
         first_start_ns(turbine)
 
 
-def open_bundle(turbine: Turbine, bundle: Bundle, screen: Screen | None = None, now_ns: int = 0) -> Loads:
-    paths, options = [found.path for found in bundle.files], turbine.files
+def open_file_group(
+    turbine: Turbine, file_group: FileGroup, quality_limits: QualityLimits | None = None, now_ns: int = 0
+) -> LoadRecord:
+    paths, options = [found.path for found in file_group.files], turbine.files
     finished = options.model_copy(update={"finished": True})
-    settled = all(now_ns - found.modified_ns > SETTLED_NS for found in bundle.files)
+    settled = all(now_ns - found.modified_ns > SETTLED_NS for found in file_group.files)
     records = open_records(paths, finished if settled else options)
     # The next undated file is placed after this one's last row, so that row cannot wait.
-    if not settled and bundle.files[0].followed and len(paths) == 1 and not records[0].dated:
+    if not settled and file_group.files[0].followed and len(paths) == 1 and not records[0].dated:
         records = open_records(paths, finished)
     try:
-        return Loads(records, LoadModel(turbine.channels), screen)
+        return LoadRecord(records, LoadModel(turbine.channels), quality_limits)
     except MissingChannel as error:
-        if not bundle.lacks:
+        if not file_group.lacks:
             raise
         raise _PartnerAwaited(
-            f"{error} No other file of the same time holds {', '.join(bundle.lacks)} either."
+            f"{error} No other file of the same time holds {', '.join(file_group.lacks)} either."
         ) from None
 
 
@@ -204,10 +208,10 @@ def _known(candidate: Candidate, originals: dict[str, TakenFile]) -> TakenFile |
     return TakenFile(found.name, found.stamp, found.size, original.digest, None, None, overwritten, (note,))
 
 
-def _open(turbine: Turbine, screen: Screen, now_ns: int, offer: Offer) -> _Opened:
+def _open(turbine: Turbine, quality_limits: QualityLimits, now_ns: int, offer: Offer) -> _Opened:
     """Does all that does not depend on the files before it. Text is parsed whole for its first chunk."""
-    bundle, candidates = offer
-    loads = open_bundle(turbine, bundle, screen, now_ns)
+    file_group, candidates = offer
+    loads = open_file_group(turbine, file_group, quality_limits, now_ns)
     chunks = loads.chunks()
     if loads.dated and not all(_known(candidate, {}) for candidate in candidates):
         return loads, chain(list(islice(chunks, 1)), chunks)
@@ -217,13 +221,13 @@ def _open(turbine: Turbine, screen: Screen, now_ns: int, offer: Offer) -> _Opene
 def _take(
     turbine: Turbine, offer: Offer, opened: _Opened, intake: Intake, cursor: dict[str, Any], now_ns: int
 ) -> list[TakenFile]:
-    bundle, candidates = offer
-    name, (loads, chunks) = bundle.files[0].name, opened
+    file_group, candidates = offer
+    name, (loads, chunks) = file_group.files[0].name, opened
     earlier = [candidate for candidate in candidates if candidate.previous]
     grown = bool(earlier) and all(candidate.has_grown() for candidate in earlier)
     if not loads.dated:
         chunks = _with_a_step(loads.chunks(start_ns=_undated_start(turbine, candidates[0], cursor, grown)))
-    if bundle.size > _LONG_RECORD_BYTES:
+    if file_group.size > _LONG_RECORD_BYTES:
         chunks = drawn_ahead(chunks)
     rows = 0
 
@@ -231,7 +235,7 @@ def _take(
         nonlocal rows
         for chunk in within_life(turbine, now_ns, chunks):
             rows += len(chunk.times_ns)
-            yield bundle.complete_part(turbine, chunk)
+            yield file_group.complete_part(turbine, chunk)
 
     again = {candidate.found.name: candidate.open_spans for candidate in earlier if grown}
     receipt = intake.take(complete_parts(), name, again)
@@ -243,7 +247,7 @@ def _take(
         notes.append(
             f"{rows - receipt.rows:,} samples are NOT COUNTED until a file brings their other channels"
         )
-    first_ns, last_ns = bundle.span_ns or (receipt.first_ns, receipt.last_ns)
+    first_ns, last_ns = file_group.span_ns or (receipt.first_ns, receipt.last_ns)
     taken = []
     for candidate in candidates:
         found, previous = candidate.found, candidate.previous
@@ -252,7 +256,7 @@ def _take(
         )
         stamp = _READ_AGAIN if loads.row_held_back else found.stamp
         entry = found.name, stamp, found.size, candidate.digest, first_ns, last_ns, overwritten
-        taken.append(TakenFile(*entry, tuple(notes), partial=bool(bundle.held)))
+        taken.append(TakenFile(*entry, tuple(notes), partial=bool(file_group.held)))
     return taken
 
 

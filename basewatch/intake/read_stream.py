@@ -9,14 +9,14 @@ from basewatch import clock
 from basewatch.config.connections import InfluxSource
 from basewatch.config.farm import Farm, Turbine
 from basewatch.config.fingerprint import fingerprint
-from basewatch.config.load_sources import BorrowedSource
+from basewatch.config.load_sources import ExtrapolatedSource
 from basewatch.intake.windows import LoadUpdate, whole_windows
 from basewatch.ledger.spool import Spool
 from basewatch.workers.local import Job, Task
 from counting.blocks import WINDOW_NS
 from counting.spans import Span, Spans
-from ingest import LoadChunk, ReadOptions, Screen
-from ingest.streams.store import Census, CheckStream, SampleStore, Stream
+from ingest import LoadChunk, QualityLimits, ReadOptions
+from ingest.streams.store import SampleStore, ShmStream, SourceCounts, Stream
 
 _WINDOWS_PER_READ = 6
 
@@ -27,7 +27,7 @@ class Page:
 
     start_ns: int
     stop_ns: int
-    census: Census
+    source_counts: SourceCounts
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ def stream_of(turbine: Turbine, store: SampleStore, options: ReadOptions) -> Str
 
 def open_store(farm: Farm, turbine: Turbine) -> tuple[SampleStore, ReadOptions]:
     source = turbine.source
-    assert not isinstance(source, BorrowedSource)
+    assert not isinstance(source, ExtrapolatedSource)
     store: SampleStore = spool_of(farm, turbine)
     if isinstance(source, InfluxSource):
         from basewatch.intake.influx_samples import InfluxSamples  # Its client is slow to import.
@@ -104,22 +104,24 @@ def walk_pages(
             return
 
 
-def next_page(stream: Stream | CheckStream, from_ns: int, stop_ns: int, settled_ns: int) -> Page | None:
+def next_page(stream: Stream | ShmStream, from_ns: int, stop_ns: int, settled_ns: int) -> Page | None:
     """The first day with samples in a period. None if there is none."""
     first_ns = stream.store.earliest(stream.names, from_ns, stop_ns) if from_ns < stop_ns else None
     if first_ns is None:
         return None
     start_ns = first_ns - first_ns % WINDOW_NS
     end_ns = min(start_ns + clock.DAY_NS, stop_ns)
-    census = stream.store.census(stream.names, start_ns - WINDOW_NS, min(end_ns + WINDOW_NS, settled_ns))
-    return Page(start_ns, end_ns, census)
+    source_counts = stream.store.source_counts(
+        stream.names, start_ns - WINDOW_NS, min(end_ns + WINDOW_NS, settled_ns)
+    )
+    return Page(start_ns, end_ns, source_counts)
 
 
 def read_windows(
     stream: Stream,
     wanted: Mapping[int, Span | None],
     settled_ns: int,
-    screen: Screen,
+    quality_limits: QualityLimits,
     covered: Spans,
     open_windows: Sequence[int],
 ) -> WindowsRead:
@@ -128,7 +130,7 @@ def read_windows(
 
     def chunks() -> Iterator[LoadChunk]:
         for start_ns, stop_ns in runs(sorted(wanted)):
-            loads = stream.loads(start_ns, stop_ns, settled_ns, screen)
+            loads = stream.loads(start_ns, stop_ns, settled_ns, quality_limits)
             for chunk in loads.chunks():
                 first_ns, last_ns = chunk.times_ns[[0, -1]].tolist()
                 if not start_ns <= first_ns < stop_ns:

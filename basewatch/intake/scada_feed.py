@@ -12,8 +12,8 @@ from basewatch.intake.new_files import list_pattern
 from basewatch.intake.probe_files import unless_one_fits
 from basewatch.intake.read_files import reason
 from basewatch.ledger.database import Database, transaction
-from basewatch.ledger.load_estimates import BasisRecord
-from basewatch.ledger.scada import ConditionRecord, Row, ScadaFile
+from basewatch.ledger.load_estimates import LoadEstimateStore
+from basewatch.ledger.scada import Row, ScadaFile, ScadaStore
 from basewatch.ledger.turbines import TurbineState, save_state
 from basewatch.workers.local import Task
 from counting.blocks import WINDOW_NS
@@ -25,7 +25,7 @@ from ingest.scada_readings import ScadaRows, read_scada
 
 def take_in_scada(run: Run, turbine: Turbine, state: TurbineState, notes: list[tuple[str, str]]) -> Task:
     """A failure to list the files goes into the state."""
-    record, scada = ConditionRecord(run.db, turbine.id), turbine.scada
+    record, scada = ScadaStore(run.db, turbine.id), turbine.scada
     listing = list_pattern(run.farm, scada.path) if scada else None
     known = {file.name: file for file in record.files()}
     present = {found.name for found in listing.files} if listing else set()
@@ -43,7 +43,7 @@ def take_in_scada(run: Run, turbine: Turbine, state: TurbineState, notes: list[t
         with transaction(run.db):
             record.drop_rows()
             record.forget_files()
-            state.scada_ns, state.behind = 0, True
+            state.scada_ns, state.assessment_pending = 0, True
             _note_change(run.db, turbine, state, 0)
             save_state(run.db, state)
         known = {}
@@ -65,7 +65,7 @@ def take_in_scada(run: Run, turbine: Turbine, state: TurbineState, notes: list[t
 
 def _store(db: Database, turbine: Turbine, state: TurbineState, name: str, read: ScadaRows) -> None:
     """Over the time that the file spans, its rows replace its own and those of files before it by name."""
-    record = ConditionRecord(db, turbine.id)
+    record = ScadaStore(db, turbine.id)
     stored = record.rows(*read.span_ns)
     later = {file for file in set(stored.values()) if name_order(file) > name_order(name)}
     taken = {row[0] for row, file in stored.items() if file in later}
@@ -82,7 +82,7 @@ def unusable_scada(db: Database, farm: Farm, turbine: Turbine) -> Iterator[str]:
     """New settings must fit at least one file, and must not cost the rows of files that are gone."""
     if turbine.scada is None:
         return
-    read = [file for file in ConditionRecord(db, turbine.id).files() if not file.reason]
+    read = [file for file in ScadaStore(db, turbine.id).files() if not file.reason]
     if any(file.stamp.endswith(_settings(turbine.scada)) for file in read):
         return
     files = list_pattern(farm, turbine.scada.path).files
@@ -121,7 +121,7 @@ def _settings(scada: Scada) -> str:
 
 def _note_change(db: Database, turbine: Turbine, state: TurbineState, changed_ns: int) -> None:
     """Gaps are filled for good only at a month's end or an event, so the damage before then still holds."""
-    BasisRecord(db, turbine.id).discard_from(changed_ns)
+    LoadEstimateStore(db, turbine.id).discard_from(changed_ns)
     events = [time_ns for event in turbine.events if (time_ns := clock.midnight_ns(event.date)) > changed_ns]
     state.unassessed_ns = min(state.unassessed_ns or END_OF_TIME, clock.next_month_ns(changed_ns), *events)
 

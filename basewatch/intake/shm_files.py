@@ -15,12 +15,12 @@ from basewatch.intake.read_files import SETTLED_NS, is_lasting, reason, refuse_o
 from basewatch.intake.windows import UnusableRecord, outside
 from basewatch.ledger.database import transaction
 from basewatch.ledger.files import FileLog
-from basewatch.ledger.shm import Readings
+from basewatch.ledger.shm import ReadingStore
 from basewatch.workers.local import Task, WorkerError
 from counting.spans import Spans
 from ingest import Chunk, ReadOptions, Record, open_record
-from ingest.interval_sums import BlockSums, by_day
-from ingest.shm_channels import CheckSensor
+from ingest.interval_sums import IntervalSums, by_day
+from ingest.shm_channels import ShmSensor
 from ingest.shm_readings import valid_readings
 
 NOT_USED = "NOT USED for the checks of the structure"
@@ -34,22 +34,22 @@ class _Read:
     """`spans` and `sums` are by channel. A file without a stamp is read again by the next run."""
 
     spans: dict[str, Spans]
-    sums: dict[tuple[str, int], BlockSums] = field(default_factory=dict)
+    sums: dict[tuple[str, int], IntervalSums] = field(default_factory=dict)
     stamps: dict[str, str] = field(default_factory=dict)
     notes: list[tuple[str, str]] = field(default_factory=list)
 
 
-def list_check_files(farm: Farm, turbine: Turbine) -> Listing | None:
+def list_shm_files(farm: Farm, turbine: Turbine) -> Listing | None:
     """None unless the checks have files of their own."""
-    checks = turbine.channels.checks
-    if not (checks and checks.files):
+    shm_channels = turbine.channels.checks
+    if not (shm_channels and shm_channels.files):
         return None
-    return list_files(farm, turbine.model_copy(update={"source": FileSource(path=checks.files.path)}))
+    return list_files(farm, turbine.model_copy(update={"source": FileSource(path=shm_channels.files.path)}))
 
 
 def list_load_files(farm: Farm, turbine: Turbine) -> Listing:
     """The source's files, less any that belong to the checks."""
-    listing, others = list_files(farm, turbine), list_check_files(farm, turbine)
+    listing, others = list_files(farm, turbine), list_shm_files(farm, turbine)
     if others is None:
         return listing
     paths = {found.path for found in others.files}
@@ -57,14 +57,14 @@ def list_load_files(farm: Farm, turbine: Turbine) -> Listing:
     return Listing(files[:-1] + [replace(found, followed=False) for found in files[-1:]], listing.error)
 
 
-def take_own_check_files(run: Run, turbine: Turbine, notes: list[tuple[str, str]]) -> Task:
-    if listing := list_check_files(run.farm, turbine):
+def take_own_shm_files(run: Run, turbine: Turbine, notes: list[tuple[str, str]]) -> Task:
+    if listing := list_shm_files(run.farm, turbine):
         if not listing.files:
             notes.append(("checks.files", listing.error or "NO FILE matches its path"))
-        yield from take_check_files(run, turbine, listing, {}, notes)
+        yield from take_shm_files(run, turbine, listing, {}, notes)
 
 
-def take_check_files(
+def take_shm_files(
     run: Run,
     turbine: Turbine,
     listing: Listing,
@@ -72,7 +72,7 @@ def take_check_files(
     notes: list[tuple[str, str]],
 ) -> Task:
     """`starts` has the first time of each load file that is read but not yet in the ledger."""
-    sensors, stored, log = _sensors(turbine), Readings(run.db, turbine.id), FileLog(run.db, turbine.id)
+    sensors, stored, log = _sensors(turbine), ReadingStore(run.db, turbine.id), FileLog(run.db, turbine.id)
     stamps, settings = stored.file_stamps(), _settings(turbine)
     new = [found for found in listing.files if stamps.get(found.name) != f"{found.stamp}:{settings}"]
     for first in range(0, len(new), _BATCH_FILES):
@@ -98,14 +98,14 @@ def take_check_files(
         notes += read.notes
 
 
-def open_check_file(turbine: Turbine, found: Found, now_ns: int) -> Record:
+def open_shm_file(turbine: Turbine, found: Found, now_ns: int) -> Record:
     options = _options(turbine)
     if now_ns - found.modified_ns > SETTLED_NS:
         options = options.model_copy(update={"finished": True})
     return open_record(found.path, options)
 
 
-def _sensors(turbine: Turbine) -> list[CheckSensor]:
+def _sensors(turbine: Turbine) -> list[ShmSensor]:
     return turbine.channels.checks.sensors if turbine.channels.checks else []
 
 
@@ -126,7 +126,7 @@ def _read_files(
         errors: list[Exception] = []
         waits = False
         try:
-            record = open_check_file(turbine, found, now_ns)
+            record = open_shm_file(turbine, found, now_ns)
             if not record.dated and start_ns is None:
                 if _options(turbine) is turbine.source:
                     continue  # It has its place in time once its loads are taken in.
@@ -149,7 +149,7 @@ def _read_files(
     return read
 
 
-def _expected(turbine: Turbine, record: Record) -> list[CheckSensor]:
+def _expected(turbine: Turbine, record: Record) -> list[ShmSensor]:
     """A file may hold only some of the sensors. One that holds none is reported."""
     sensors = _sensors(turbine)
     return [sensor for sensor in sensors if record.has(sensor.spec.column)] or sensors[:1]
@@ -161,10 +161,10 @@ def _timed(turbine: Turbine, chunks: Iterator[Chunk], shift_ns: int, now_ns: int
         yield Chunk(chunk.times_ns + shift_ns, chunk.values)
 
 
-def _add(read: _Read, sensor: CheckSensor, chunks: Iterator[Chunk]) -> None:
+def _add(read: _Read, sensor: ShmSensor, chunks: Iterator[Chunk]) -> None:
     """All of a file's readings in time that is not yet covered or, if it raises, none."""
     covered, own, step_ns = read.spans[sensor.key], Spans(), 0
-    days: list[tuple[int, BlockSums]] = []
+    days: list[tuple[int, IntervalSums]] = []
     for chunk in chunks:
         times = chunk.times_ns
         days += by_day(chunk[outside(covered, times)], sensor.kind).items()

@@ -10,9 +10,9 @@ from assessment.shm.tower_frequency import first_frequency
 from basewatch.ledger.shm import FREQUENCY, FREQUENCY_STEP_HZ, MOMENT_STEP_NM, MX, MY
 from counting.blocks import WINDOW_NS
 from counting.periods import SECOND_NS
-from ingest import Finding, LoadChunk
-from ingest.interval_sums import BLOCK_NS, BlockSums
-from ingest.shm_channels import CheckChannels
+from ingest import LoadChunk, QualityFlag
+from ingest.interval_sums import INTERVAL_NS, IntervalSums
+from ingest.shm_channels import ShmChannels
 
 _TICK_NS = SECOND_NS // 4
 _SAMPLES_PER_CYCLE = 5
@@ -23,25 +23,25 @@ _HARMLESS = ("gap", "missing", "sentinel", "spike", "out_of_range", "incomplete"
 
 
 @dataclass(frozen=True)
-class Sway:
+class ShmMoments:
     """The moments in quarter seconds, kept only until their window is complete."""
 
-    mx: BlockSums
-    my: BlockSums
+    mx: IntervalSums
+    my: IntervalSums
     design_hz: float | None
 
     @classmethod
-    def of(cls, chunk: LoadChunk, start_ns: int, checks: CheckChannels) -> "Sway":
+    def of(cls, chunk: LoadChunk, start_ns: int, shm_channels: ShmChannels) -> "ShmMoments":
         offsets = chunk.times_ns - start_ns
         rows = (offsets >= 0) & (offsets < WINDOW_NS) & np.isfinite(chunk.mx + chunk.my)
         mx, my = (
-            BlockSums.of(offsets[rows], moment[rows] / MOMENT_STEP_NM, _TICK_NS, WINDOW_NS)
+            IntervalSums.of(offsets[rows], moment[rows] / MOMENT_STEP_NM, _TICK_NS, WINDOW_NS)
             for moment in (chunk.mx, chunk.my)
         )
-        return cls(mx, my, checks.tower_frequency_hz)
+        return cls(mx, my, shm_channels.tower_frequency_hz)
 
     @classmethod
-    def joined(cls, parts: Sequence["Sway"]) -> "Sway":
+    def joined(cls, parts: Sequence["ShmMoments"]) -> "ShmMoments":
         *others, last = parts
         return cls(sum((p.mx for p in others), last.mx), sum((p.my for p in others), last.my), last.design_hz)
 
@@ -50,23 +50,25 @@ class Sway:
         return json.dumps([self.design_hz, len(mx)]).encode() + b"\n" + mx + self.my.to_bytes()
 
     @classmethod
-    def from_bytes(cls, data: bytes) -> "Sway":
+    def from_bytes(cls, data: bytes) -> "ShmMoments":
         head, _, body = data.partition(b"\n")
         design_hz, cut = json.loads(head)
-        return cls(BlockSums.from_bytes(body[:cut]), BlockSums.from_bytes(body[cut:]), design_hz)
+        return cls(IntervalSums.from_bytes(body[:cut]), IntervalSums.from_bytes(body[cut:]), design_hz)
 
-    def figures(self, findings: Sequence[Finding]) -> dict[str, BlockSums]:
-        sound = all(finding.kind in _HARMLESS for finding in findings)
+    def figures(self, quality_flags: Sequence[QualityFlag]) -> dict[str, IntervalSums]:
+        sound = all(quality_flag.kind in _HARMLESS for quality_flag in quality_flags)
         figures = {}
         for key, ticks in (MX, self.mx), (MY, self.my):
             totals, counts = (
-                r.reshape(-1, BLOCK_NS // _TICK_NS).sum(1) for r in (ticks.totals, ticks.counts)
+                r.reshape(-1, INTERVAL_NS // _TICK_NS).sum(1) for r in (ticks.totals, ticks.counts)
             )
             known = sound * (counts > 0).astype(np.int64)
-            figures[key] = BlockSums(known * np.rint(totals / np.maximum(counts, 1)).astype(np.int64), known)
+            figures[key] = IntervalSums(
+                known * np.rint(totals / np.maximum(counts, 1)).astype(np.int64), known
+            )
         if self.design_hz:
             hz = self._frequency(self.design_hz) if sound else None
-            figures[FREQUENCY] = BlockSums(
+            figures[FREQUENCY] = IntervalSums(
                 np.array([round((hz or 0) / FREQUENCY_STEP_HZ)]), np.array([int(hz is not None)])
             )
         return figures

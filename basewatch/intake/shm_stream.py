@@ -14,31 +14,29 @@ from basewatch.intake.feed import Run
 from basewatch.intake.read_stream import Page, next_page, open_store, runs, settled_ns, walk_pages
 from basewatch.intake.shm_files import NOT_USED
 from basewatch.ledger.database import transaction
-from basewatch.ledger.shm import Readings
+from basewatch.ledger.shm import ReadingStore
 from basewatch.workers.local import Job, Task, WorkerError
 from counting.blocks import WINDOW_NS
 from ingest import ReadError, ReadOptions
-from ingest.interval_sums import WINDOWS_PER_DAY, BlockSums, by_day
-from ingest.streams.store import CheckStream, SampleStore
+from ingest.interval_sums import WINDOWS_PER_DAY, IntervalSums, by_day
+from ingest.streams.store import SampleStore, ShmStream
 
-_Windows = dict[int, dict[str, BlockSums]]
+_Windows = dict[int, dict[str, IntervalSums]]
 
 
-def open_check_stream(farm: Farm, turbine: Turbine) -> CheckStream:
+def open_shm_stream(farm: Farm, turbine: Turbine) -> ShmStream:
     return _check_stream_of(turbine, *open_store(farm, turbine))
 
 
-def _check_stream_of(turbine: Turbine, store: SampleStore, options: ReadOptions) -> CheckStream:
+def _check_stream_of(turbine: Turbine, store: SampleStore, options: ReadOptions) -> ShmStream:
     assert turbine.channels.checks
-    return CheckStream(store, store.names(), turbine.channels.checks.sensors, options)
+    return ShmStream(store, store.names(), turbine.channels.checks.sensors, options)
 
 
-def take_check_stream(
-    run: Run, turbine: Turbine, cursor: dict[str, Any], notes: list[tuple[str, str]]
-) -> Task:
-    stored, until_ns = Readings(run.db, turbine.id), settled_ns(turbine, run.now)
+def take_shm_stream(run: Run, turbine: Turbine, cursor: dict[str, Any], notes: list[tuple[str, str]]) -> Task:
+    stored, until_ns = ReadingStore(run.db, turbine.id), settled_ns(turbine, run.now)
     try:
-        stream: CheckStream = yield partial(_check_stream_of, turbine, *open_store(run.farm, turbine))
+        stream: ShmStream = yield partial(_check_stream_of, turbine, *open_store(run.farm, turbine))
         notes += [(turbine.source.place, f"{NOT_USED}: {fault}") for fault in stream.faults]
         if not stream.names:
             return
@@ -66,15 +64,21 @@ def _place(start_ns: int) -> tuple[int, int]:
     return start_ns - start_ns % clock.DAY_NS, start_ns % clock.DAY_NS // WINDOW_NS
 
 
-def _grown(stored: Readings, tally: str, page: Page) -> dict[int, int]:
-    counts = {start: n for start, n in page.census.counts.items() if page.start_ns <= start < page.stop_ns}
+def _grown(stored: ReadingStore, tally: str, page: Page) -> dict[int, int]:
+    counts = {
+        start: n for start, n in page.source_counts.counts.items() if page.start_ns <= start < page.stop_ns
+    }
     days = {_place(start_ns)[0] for start_ns in counts}
-    known = {day_ns: (stored.of(tally, day_ns) or BlockSums.empty(WINDOWS_PER_DAY)).counts for day_ns in days}
+    known = {
+        day_ns: (stored.of(tally, day_ns) or IntervalSums.empty(WINDOWS_PER_DAY)).counts for day_ns in days
+    }
     return {start: n for start, n in counts.items() if n > known[_place(start)[0]][_place(start)[1]]}
 
 
-def _read(stream: CheckStream, counts: Mapping[int, int], tally: str, until_ns: int) -> _Windows:
-    windows = {start: {tally: BlockSums(np.zeros(1, np.int64), np.array([n]))} for start, n in counts.items()}
+def _read(stream: ShmStream, counts: Mapping[int, int], tally: str, until_ns: int) -> _Windows:
+    windows = {
+        start: {tally: IntervalSums(np.zeros(1, np.int64), np.array([n]))} for start, n in counts.items()
+    }
     for from_ns, stop_ns in runs(sorted(counts)):
         for sensor, readings in stream.readings(from_ns, min(stop_ns, until_ns)):
             days = by_day(readings, sensor.kind)

@@ -24,9 +24,9 @@ from basewatch.intake.read_stream import (
     stream_of,
     walk_pages,
 )
-from basewatch.intake.shm_files import take_own_check_files
-from basewatch.intake.shm_stream import take_check_stream
-from basewatch.ledger.source_counts import SEALED, Tallies
+from basewatch.intake.shm_files import take_own_shm_files
+from basewatch.intake.shm_stream import take_shm_stream
+from basewatch.ledger.source_counts import SEALED, SourceCountStore
 from basewatch.workers.local import Job, Task
 from counting.blocks import WINDOW_NS
 from counting.periods import END_OF_TIME
@@ -37,8 +37,8 @@ from ingest.streams.store import Stream
 
 class StreamFeed(Feed):
     @property
-    def _tallies(self) -> Tallies:
-        return Tallies(self._run.db, self._turbine.id)
+    def _stored_counts(self) -> SourceCountStore:
+        return SourceCountStore(self._run.db, self._turbine.id)
 
     def take_in(self, write_held: Callable[[], None]) -> Task:
         self._write_held, self._settled_ns = write_held, settled_ns(self._turbine, self._run.now)
@@ -49,18 +49,18 @@ class StreamFeed(Feed):
         opening = partial(stream_of, self._turbine, *open_store(self._run.farm, self._turbine))
         stream: Stream | None = yield from self._attempt(opening)
         if stream:
-            take_page, latest_ns = partial(self._take_page, stream), self._tallies.latest_ns()
+            take_page, latest_ns = partial(self._take_page, stream), self._stored_counts.latest_ns()
             cursor = self._state.cursor
             yield from walk_pages(self._turbine, take_page, latest_ns, self._settled_ns, cursor, "swept_ns")
-        checks = self._turbine.channels.checks
-        if checks and checks.files:
-            yield from take_own_check_files(self._run, self._turbine, self.notes)
-        elif checks and checks.sensors and not self._state.source_error:
-            yield from take_check_stream(self._run, self._turbine, self._state.cursor, self.notes)
+        shm_channels = self._turbine.channels.checks
+        if shm_channels and shm_channels.files:
+            yield from take_own_shm_files(self._run, self._turbine, self.notes)
+        elif shm_channels and shm_channels.sensors and not self._state.source_error:
+            yield from take_shm_stream(self._run, self._turbine, self._state.cursor, self.notes)
         self._state.source_error = self._state.source_error or trouble
 
     def finish(self) -> RunResult:
-        if self._state.source_error or self._tallies.any_open():
+        if self._state.source_error or self._stored_counts.any_open():
             return RunResult()
         return RunResult(notes=[f"NO SAMPLE has come from {self._turbine.source.place}"])
 
@@ -73,27 +73,27 @@ class StreamFeed(Feed):
         )
         if page is None:
             return None
-        self._note(*page.census.notes)
+        self._note(*page.source_counts.notes)
         self._run.progress(f"{self._turbine.id}: reading {clock.from_ns(page.start_ns):%Y-%m-%d}")
         if not (grown := self._grown(page)):
             return page
         self._write_held()
-        known = self._settled_ns, self._screen, self._record.spans(), self._record.open_windows()
+        known = self._settled_ns, self._quality_limits, self._record.spans(), self._record.open_windows()
         read: WindowsRead | None = yield from self._attempt(
             partial(read_windows, stream, self._with_neighbours(page, grown), *known)
         )
         if read is None:
             return None
         self._note(*read.notes)
-        self.held = Batch(read.update, partial(self._tallies.store, grown))
+        self.held = Batch(read.update, partial(self._stored_counts.store, grown))
         return page
 
     def _grown(self, page: Page) -> dict[int, int]:
         """A stored window without a tally came from another source, and is left alone."""
-        tallies, grown = self._tallies.between(page.start_ns, page.stop_ns), {}
-        for start_ns, count in page.census.counts.items():
+        stored_counts, grown = self._stored_counts.between(page.start_ns, page.stop_ns), {}
+        for start_ns, count in page.source_counts.counts.items():
             if page.start_ns <= start_ns < page.stop_ns:
-                tally = tallies.get(start_ns) or (SEALED if self._record.has_window_at(start_ns) else 0)
+                tally = stored_counts.get(start_ns) or (SEALED if self._record.has_window_at(start_ns) else 0)
                 if count > tally:
                     grown[start_ns] = count
                 elif count < tally < SEALED:
@@ -103,9 +103,13 @@ class StreamFeed(Feed):
     def _with_neighbours(self, page: Page, grown: dict[int, int]) -> dict[int, Span | None]:
         """The screen looks across a window's edges, so new samples can change the windows beside them."""
         period = page.start_ns - WINDOW_NS, page.stop_ns + WINDOW_NS
-        tallies, stored = self._tallies.between(*period), self._record.reaches(*period)
+        stored_counts, stored = self._stored_counts.between(*period), self._record.reaches(*period)
         beside = {start_ns + step for start_ns in grown for step in (-WINDOW_NS, WINDOW_NS)}
-        whole = {start for start in beside if page.census.counts.get(start, 0) >= tallies.get(start, SEALED)}
+        whole = {
+            start
+            for start in beside
+            if page.source_counts.counts.get(start, 0) >= stored_counts.get(start, SEALED)
+        }
         return {start_ns: stored.get(start_ns) for start_ns in grown.keys() | whole}
 
     def _tend_spool(self, source: MqttSource) -> str | None:
@@ -115,7 +119,7 @@ class StreamFeed(Feed):
             trouble = spool.trouble()
             count, reason = spool.lately_set_aside(now_ns)
             oldest_ns = spool.earliest((), 0, END_OF_TIME) or END_OF_TIME
-            taken = self._tallies.between(oldest_ns, END_OF_TIME)
+            taken = self._stored_counts.between(oldest_ns, END_OF_TIME)
             spool.prune(taken, now_ns - round(source.keep_days * clock.DAY_NS))
         except ReadError as error:
             return str(error)

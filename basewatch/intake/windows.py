@@ -6,16 +6,16 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from basewatch.intake.partial_windows import Piece, counted_window, one_per_stream
-from basewatch.intake.shm_moments import Sway
-from basewatch.ledger.loads import StoredPiece, StoredWindow
+from basewatch.intake.partial_windows import WindowPart, counted_window, one_per_stream
+from basewatch.intake.shm_moments import ShmMoments
+from basewatch.ledger.loads import StoredWindow, StoredWindowPart
 from counting.blocks import WINDOW_NS
+from counting.partial_window import partial_windows
 from counting.periods import SECOND_NS
 from counting.spans import Span, Spans
-from counting.windows import fragments
 from ingest import LoadChunk
 from ingest.loads.record import MARGIN_NS
-from ingest.shm_channels import CheckChannels
+from ingest.shm_channels import ShmChannels
 
 _BRIDGE_WITHIN_NS = 60 * SECOND_NS
 _BRIDGE_BETWEEN_NS = 2 * SECOND_NS
@@ -44,18 +44,18 @@ class Counted:
 
     spans: Spans
     windows: dict[int, StoredWindow] = field(default_factory=dict)
-    pieces: dict[int, list[Piece]] = field(default_factory=dict)
+    window_parts: dict[int, list[WindowPart]] = field(default_factory=dict)
     replaced: dict[int, set[str]] = field(default_factory=dict)
 
-    def add(self, piece: Piece) -> None:
-        start_ns = piece.fragment.start_ns
-        self.pieces[start_ns] = one_per_stream([*self.pieces.get(start_ns, ()), piece])
+    def add(self, part: WindowPart) -> None:
+        start_ns = part.partial_window.start_ns
+        self.window_parts[start_ns] = one_per_stream([*self.window_parts.get(start_ns, ()), part])
 
     def close_windows(self, others: Spans) -> None:
         """Count each window that no further sample can change, here or from the loads that cover `others`."""
-        for start_ns in self.pieces.keys() - self.replaced.keys():
+        for start_ns in self.window_parts.keys() - self.replaced.keys():
             if not (_may_change(self.spans, start_ns) or _may_change(others, start_ns)):
-                self.windows[start_ns] = counted_window(self.pieces.pop(start_ns))
+                self.windows[start_ns] = counted_window(self.window_parts.pop(start_ns))
 
 
 @dataclass(frozen=True)
@@ -64,14 +64,14 @@ class LoadUpdate:
 
     spans: Spans
     windows: dict[int, StoredWindow]
-    pieces: dict[int, list[StoredPiece]]
+    window_parts: dict[int, list[StoredWindowPart]]
 
 
 class Intake:
     """Counts one stream after another, on top of the spans that the ledger already covers."""
 
-    def __init__(self, covered: Spans, checks: CheckChannels | None = None) -> None:
-        self._covered_before, self._checks = covered, checks
+    def __init__(self, covered: Spans, shm_channels: ShmChannels | None = None) -> None:
+        self._covered_before, self._checks = covered, shm_channels
         self.counted = Counted(Spans(covered.pairs()))
 
     def take(
@@ -98,10 +98,12 @@ class Intake:
                 if repeated := _repeated(spans, times):
                     new |= ~outside(Spans(repeated), times)
                     own.replaced.setdefault(_window_of(int(times[0])), set()).add(name)
-            for piece in _pieces(chunk, new, stream, self._checks):
-                own.add(piece)
-                faulty = any(finding.kind not in ("gap", "missing") for finding in piece.findings)
-                telling = telling or faulty or piece.fragment.samples > 0
+            for part in _pieces(chunk, new, stream, self._checks):
+                own.add(part)
+                faulty = any(
+                    quality_flag.kind not in ("gap", "missing") for quality_flag in part.quality_flags
+                )
+                telling = telling or faulty or part.partial_window.samples > 0
             own.close_windows(covered)
         if not (telling or skipped):
             raise UnusableRecord("holds no valid sample of both moments")
@@ -111,35 +113,39 @@ class Intake:
         self.counted.windows |= own.windows
         for start_ns, names in own.replaced.items():
             self.counted.replaced.setdefault(start_ns, set()).update(names)
-        for pieces in own.pieces.values():
-            self.counted.add(*pieces)
+        for window_parts in own.window_parts.values():
+            self.counted.add(*window_parts)
         self.counted.close_windows(self._covered_before)
         return receipt
 
 
-def settle(counted: Counted, kept: Iterable[int], load: Callable[[int], Sequence[StoredPiece]]) -> LoadUpdate:
+def settle(
+    counted: Counted, kept: Iterable[int], load: Callable[[int], Sequence[StoredWindowPart]]
+) -> LoadUpdate:
     """Join new pieces to those of the windows that the ledger has `kept`, and decide which to keep now."""
     windows = dict(counted.windows)
-    changes: dict[int, list[StoredPiece]] = {
+    changes: dict[int, list[StoredWindowPart]] = {
         start: [] for start in kept if not _may_change(counted.spans, start)
     }
-    for start_ns, new in counted.pieces.items():
+    for start_ns, new in counted.window_parts.items():
         replaced = counted.replaced.get(start_ns, ())
-        earlier = [Piece.from_stored(piece) for piece in load(start_ns) if piece.stream not in replaced]
-        pieces = one_per_stream([*earlier, *new])
-        windows[start_ns] = counted_window(pieces)
-        changes[start_ns] = [piece.to_stored() for piece in pieces if _may_change(counted.spans, start_ns)]
+        earlier = [WindowPart.from_stored(part) for part in load(start_ns) if part.stream not in replaced]
+        window_parts = one_per_stream([*earlier, *new])
+        windows[start_ns] = counted_window(window_parts)
+        changes[start_ns] = [
+            part.to_stored() for part in window_parts if _may_change(counted.spans, start_ns)
+        ]
     return LoadUpdate(counted.spans, windows, changes)
 
 
 def whole_windows(
-    chunks: Iterable[LoadChunk], covered: Spans, kept: Iterable[int], checks: CheckChannels | None = None
+    chunks: Iterable[LoadChunk], covered: Spans, kept: Iterable[int], shm_channels: ShmChannels | None = None
 ) -> LoadUpdate:
     """Count chunks that are each all of a window, to take the place of what is stored for it."""
     counted, own = Counted(covered), Spans()
     for chunk in chunks:
         _cover(own, chunk.times_ns)
-        counted.add(*_pieces(chunk, np.ones(len(chunk.times_ns), bool), "", checks))
+        counted.add(*_pieces(chunk, np.ones(len(chunk.times_ns), bool), "", shm_channels))
     for first_ns, last_ns in own.pairs():
         covered.add(first_ns, last_ns, _BRIDGE_WITHIN_NS)
     return settle(counted, kept, lambda _: ())
@@ -166,16 +172,22 @@ def _repeated(spans: Sequence[Span], times: NDArray[np.int64]) -> list[Span]:
 
 
 def _pieces(
-    chunk: LoadChunk, new: NDArray[np.bool_], stream: str, checks: CheckChannels | None
-) -> Iterable[Piece]:
+    chunk: LoadChunk, new: NDArray[np.bool_], stream: str, shm_channels: ShmChannels | None
+) -> Iterable[WindowPart]:
     part, times = chunk.only(new), chunk.times_ns
-    for fragment in fragments(part.times_ns, part.mx, part.my):
-        start_ns = fragment.start_ns
+    for partial_window in partial_windows(part.times_ns, part.mx, part.my):
+        start_ns = partial_window.start_ns
         inside = new & (times >= start_ns) & (times < start_ns + WINDOW_NS)
         edges = np.flatnonzero(np.diff(inside, prepend=False, append=False))
         taken = list(zip(times[edges[::2]].tolist(), times[edges[1::2] - 1].tolist(), strict=True))
-        findings = [f for f in part.findings if _window_of(f.end_ns) == start_ns]
-        yield Piece(stream, taken, fragment, findings, Sway.of(part, start_ns, checks) if checks else None)
+        quality_flags = [f for f in part.quality_flags if _window_of(f.end_ns) == start_ns]
+        yield WindowPart(
+            stream,
+            taken,
+            partial_window,
+            quality_flags,
+            ShmMoments.of(part, start_ns, shm_channels) if shm_channels else None,
+        )
 
 
 def _may_change(spans: Spans, start_ns: int) -> bool:

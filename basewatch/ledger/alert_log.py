@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from alerts.levels import Level
-from alerts.lifecycle import Alert, Change, State
+from alerts.lifecycle import Alert, AlertState, Change
 from alerts.notices import Notice, Target, notice_of
 from basewatch.clock import iso
 from basewatch.ledger.database import Database, put
 
-_IS_OPEN = f"state IN ({', '.join(repr(state.value) for state in State if state.is_open)})"
+_IS_OPEN = f"state IN ({', '.join(repr(state.value) for state in AlertState if state.is_open)})"
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class AlertLog:
         row = self.db.execute("SELECT * FROM alerts WHERE id = ?", (alert_id,)).fetchone()
         return _alert(row) if row else None
 
-    def standing(self, turbine: str) -> list[Alert]:
+    def open_alerts(self, turbine: str) -> list[Alert]:
         query = f"SELECT * FROM alerts WHERE turbine = ? AND {_IS_OPEN} ORDER BY rule"
         return [_alert(row) for row in self.db.execute(query, (turbine,))]
 
@@ -82,6 +82,6 @@ class AlertLog:
 
 def _alert(row: sqlite3.Row) -> Alert:
     values = dict(row)
-    values |= {"level": Level(row["level"]), "state": State(row["state"])}
+    values |= {"level": Level(row["level"]), "state": AlertState(row["state"])}
     values |= {key: datetime.fromisoformat(row[key]) for key in ("raised_at", "announced_at")}
     return Alert(**values)

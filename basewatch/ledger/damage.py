@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass, fields
 
 from assessment.foundation.result import Assessment, Estimated, Forecast, Governing, Range, Worst
-from assessment.lifetime.checkpoint import Checkpoint, Recorded, SolvedModel, model_key
-from basewatch.ledger.database import Database, put
+from assessment.lifetime.checkpoint import Checkpoint, DatedAssessment, SolvedModel, model_key
+from basewatch.ledger.database import Database, columns, put
 from counting.periods import DAY_NS, END_OF_TIME, from_ns
 
 _RECENT_NS = 100 * DAY_NS
@@ -36,28 +36,28 @@ def keep_models(db: Database, models: Iterable[SolvedModel]) -> None:
 
 
 @dataclass(frozen=True)
-class DamageRecord:
+class DamageStore:
     db: Database
     turbine: str
 
     def checkpoint(self, model: str, not_after_ns: int, last_start_ns: int = 0) -> Checkpoint | None:
         """The latest that still holds for a record whose last window starts then."""
-        columns = ", ".join(column.name for column in fields(Checkpoint))
+        names = columns("checkpoints", (column.name for column in fields(Checkpoint)))
         row = self.db.execute(
-            f"SELECT {columns} FROM checkpoints WHERE turbine = ? AND model = ? AND until_ns <= ? "
+            f"SELECT {names} FROM checkpoints WHERE turbine = ? AND model = ? AND until_ns <= ? "
             "AND open_until_ns > ? ORDER BY until_ns DESC LIMIT 1",
             (self.turbine, model, not_after_ns, last_start_ns),
         ).fetchone()
         return Checkpoint(*row) if row else None
 
-    def latest(self, not_after_ns: int = END_OF_TIME) -> Recorded | None:
+    def latest(self, not_after_ns: int = END_OF_TIME) -> DatedAssessment | None:
         clause = "AND data_until_ns <= ? ORDER BY data_until_ns DESC LIMIT 1"
         return next(iter(self._assessments(clause, not_after_ns)), None)
 
-    def history(self) -> list[Recorded]:
+    def history(self) -> list[DatedAssessment]:
         return self._assessments("ORDER BY data_until_ns")
 
-    def store(self, checkpoints: Iterable[Checkpoint], assessments: Iterable[Recorded]) -> None:
+    def store(self, checkpoints: Iterable[Checkpoint], assessments: Iterable[DatedAssessment]) -> None:
         for checkpoint in checkpoints:
             put(self.db, "checkpoints", vars(checkpoint) | {"turbine": self.turbine})
         self._thin_checkpoints()
@@ -104,12 +104,14 @@ class DamageRecord:
     def _note_change(self, time_ns: int) -> None:
         put(self.db, "changed_days", {"turbine": self.turbine, "day_ns": time_ns - time_ns % DAY_NS})
 
-    def _assessments(self, clause: str, *values: int) -> list[Recorded]:
+    def _assessments(self, clause: str, *values: int) -> list[DatedAssessment]:
         query = (
             f"SELECT data_until_ns, assessment, equivalent_loads FROM assessments WHERE turbine = ? {clause}"
         )
         rows = self.db.execute(query, (self.turbine, *values))
-        return [Recorded(until, _assessment(result), json.loads(loads)) for until, result, loads in rows]
+        return [
+            DatedAssessment(until, _assessment(result), json.loads(loads)) for until, result, loads in rows
+        ]
 
 
 def _assessment(text: str) -> Assessment:

@@ -1,15 +1,16 @@
 """Opening the ledger, locking it against other runs, and writing to it all or nothing."""
 
 import sqlite3
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager
 from pathlib import Path
 from typing import Any
 
 from basewatch.errors import BasewatchError, BusyError, InputError
-from basewatch.ledger.schema import APPLICATION_ID, TABLES, UPGRADES, VERSION
+from basewatch.ledger.schema import APPLICATION_ID, COLUMN_NAMES, TABLES, UPGRADES, VERSION
 
 Database = sqlite3.Connection
+DatabaseError = sqlite3.Error
 
 _BUSY_TIMEOUT_S = 60
 
@@ -71,10 +72,18 @@ def transaction(db: Database, *, write: bool = True) -> Iterator[None]:
         yield
 
 
+def columns(table: str, field_names: Iterable[str]) -> str:
+    """The columns that hold these fields, as a list for SQL."""
+    renamed = COLUMN_NAMES.get(table, {})
+    return ", ".join(renamed.get(name, name) for name in field_names)
+
+
 def put(db: Database, table: str, row: Mapping[str, Any]) -> None:
     """Insert a row, or replace the one with its key. Table and column names come from the code alone."""
     marks = ", ".join("?" * len(row))
-    db.execute(f"INSERT OR REPLACE INTO {table} ({', '.join(row)}) VALUES ({marks})", tuple(row.values()))
+    db.execute(
+        f"INSERT OR REPLACE INTO {table} ({columns(table, row)}) VALUES ({marks})", tuple(row.values())
+    )
 
 
 def plain_rows(db: Database, query: str, values: Sequence[Any]) -> sqlite3.Cursor:

@@ -2,21 +2,21 @@
 
 from dataclasses import dataclass
 
-from assessment.lifetime.case import Basis
+from assessment.lifetime.case import LoadEstimate
 from basewatch.ledger.database import Database, put
 
 
 @dataclass(frozen=True)
-class BasisRecord:
+class LoadEstimateStore:
     db: Database
     turbine: str
 
-    def load(self) -> Basis | None:
+    def load(self) -> LoadEstimate | None:
         row = self.db.execute("SELECT * FROM bases WHERE turbine = ?", (self.turbine,)).fetchone()
-        return Basis(*row[1:]) if row else None
+        return LoadEstimate(*row[1:]) if row else None
 
-    def store(self, basis: Basis) -> None:
-        put(self.db, "bases", {"turbine": self.turbine} | vars(basis))
+    def store(self, load_estimate: LoadEstimate) -> None:
+        put(self.db, "bases", {"turbine": self.turbine} | vars(load_estimate))
 
     def discard_from(self, changed_ns: int) -> None:
         """Drop it if it rests on data from this time on."""

@@ -6,14 +6,14 @@ from contextlib import closing
 from dataclasses import dataclass, fields
 from typing import NamedTuple
 
-from basewatch.ledger.database import Database, plain_rows, put
-from basewatch.ledger.quality import QualityRecord
-from basewatch.ledger.shm import Readings
+from basewatch.ledger.database import Database, columns, plain_rows, put
+from basewatch.ledger.quality import QualityStore
+from basewatch.ledger.shm import ReadingStore
 from basewatch.ledger.turbines import TurbineState
 from counting.periods import END_OF_TIME
 from counting.spans import Span, Spans
-from ingest import Finding
-from ingest.interval_sums import BlockSums
+from ingest import QualityFlag
+from ingest.interval_sums import IntervalSums
 
 MEASURED, SIMULATED = "measured", "simulated"
 
@@ -22,7 +22,7 @@ MEASURED, SIMULATED = "measured", "simulated"
 class StoredWindow:
     """A counted window as bytes, with the figures that can be looked up without decoding it.
 
-    `sound_ns` is the covered time less that with a stuck channel or a suspect unit. `findings` are written to
+    `valid_ns` is the covered time less that with a stuck channel or a suspect unit. `quality_flags` are written to
     the quality record, and `readings` to that of the checks. Neither is read back with the window.
     """
 
@@ -33,13 +33,13 @@ class StoredWindow:
     samples: int
     missing: int
     covered_ns: int
-    sound_ns: int
+    valid_ns: int
     peak_nm: float
     peak_ns: int
     origin: str
     data: bytes
-    findings: tuple[Finding, ...] = ()
-    readings: Mapping[str, BlockSums] | None = None
+    quality_flags: tuple[QualityFlag, ...] = ()
+    readings: Mapping[str, IntervalSums] | None = None
 
 
 class Summary(NamedTuple):
@@ -48,31 +48,31 @@ class Summary(NamedTuple):
     start_ns: int
     end_ns: int
     covered_ns: int
-    sound_ns: int
+    valid_ns: int
     peak_nm: float
 
 
 @dataclass(frozen=True)
-class StoredPiece:
+class StoredWindowPart:
     """What one stream gave to a window that may yet change: its time and findings as JSON, and a fragment."""
 
     stream: str
     taken: str
-    findings: str
+    quality_flags: str
     data: bytes
-    sway: bytes | None = None
+    shm_moments: bytes | None = None
 
     def spans(self) -> list[Span]:
         return [(first, last) for first, last in json.loads(self.taken)]
 
 
-_NAMES = [column.name for column in fields(StoredWindow) if column.name not in ("findings", "readings")]
-_COLUMNS = ", ".join(_NAMES)
+_NAMES = [column.name for column in fields(StoredWindow) if column.name not in ("quality_flags", "readings")]
+_COLUMNS = columns("windows", _NAMES)
 _PIECES = "SELECT stream, taken, findings, data, sway FROM pieces WHERE turbine = ?"
 
 
 @dataclass(frozen=True)
-class LoadRecord:
+class LoadStore:
     db: Database
     turbine: str
 
@@ -80,14 +80,14 @@ class LoadRecord:
         rows = self.db.execute("SELECT first_ns, last_ns FROM spans WHERE turbine = ?", (self.turbine,))
         return Spans((first, last) for first, last in rows)
 
-    def pieces(self, start_ns: int) -> list[StoredPiece]:
+    def window_parts(self, start_ns: int) -> list[StoredWindowPart]:
         rows = self.db.execute(f"{_PIECES} AND start_ns = ?", (self.turbine, start_ns))
-        return [StoredPiece(*row) for row in rows]
+        return [StoredWindowPart(*row) for row in rows]
 
     def open_spans(self, stream: str) -> list[Span]:
         """The time of this stream's samples that can still be replaced."""
         rows = self.db.execute(f"{_PIECES} AND stream = ?", (self.turbine, stream))
-        return [span for row in rows for span in StoredPiece(*row).spans()]
+        return [span for row in rows for span in StoredWindowPart(*row).spans()]
 
     def open_windows(self) -> list[int]:
         rows = self.db.execute("SELECT DISTINCT start_ns FROM pieces WHERE turbine = ?", (self.turbine,))
@@ -104,7 +104,7 @@ class LoadRecord:
 
     def summaries(self) -> Iterator[Summary]:
         """Of each window that covers some time, in order."""
-        query = f"SELECT {', '.join(Summary._fields)} FROM windows WHERE turbine = ? AND covered_ns"
+        query = f"SELECT {columns('windows', Summary._fields)} FROM windows WHERE turbine = ? AND covered_ns"
         with closing(plain_rows(self.db, f"{query} ORDER BY start_ns", (self.turbine,))) as rows:
             yield from map(Summary._make, rows)
 
@@ -115,14 +115,14 @@ class LoadRecord:
     def holds(self, window: StoredWindow) -> bool:
         """Whether this window is stored with these very blocks, and as much sound time."""
         query = "SELECT 1 FROM windows WHERE turbine = ? AND start_ns = ? AND data = ? AND sound_ns = ?"
-        values = self.turbine, window.start_ns, window.data, window.sound_ns
+        values = self.turbine, window.start_ns, window.data, window.valid_ns
         return self.db.execute(query, values).fetchone() is not None
 
-    def sound_gain_ns(self, windows: Iterable[StoredWindow]) -> int:
+    def valid_gain_ns(self, windows: Iterable[StoredWindow]) -> int:
         """What storing these windows would add to the sound time."""
         query = "SELECT total(sound_ns) FROM windows WHERE turbine = ? AND start_ns = ?"
         return sum(
-            w.sound_ns - int(self.db.execute(query, (self.turbine, w.start_ns)).fetchone()[0])
+            w.valid_ns - int(self.db.execute(query, (self.turbine, w.start_ns)).fetchone()[0])
             for w in windows
         )
 
@@ -161,23 +161,23 @@ class LoadRecord:
     def store_windows(self, windows: Iterable[StoredWindow], totals: TurbineState) -> None:
         """Add windows, or replace those that have grown, keeping the running totals in step."""
         query = "SELECT samples, missing, sound_ns FROM windows WHERE turbine = ? AND start_ns = ?"
-        readings, findings = {}, {}
+        readings, quality_flags = {}, {}
         for window in windows:
             if window.readings:
                 readings[window.start_ns] = window.readings
             replaced = self.db.execute(query, (self.turbine, window.start_ns)).fetchone()
-            samples, missing, sound_ns = replaced or (0, 0, 0)
+            samples, missing, valid_ns = replaced or (0, 0, 0)
             totals.samples += window.samples - samples
             totals.missing += window.missing - missing
-            totals.sound_ns += window.sound_ns - sound_ns
+            totals.valid_ns += window.valid_ns - valid_ns
             put(
                 self.db,
                 "windows",
                 {name: getattr(window, name) for name in _NAMES} | {"turbine": self.turbine},
             )
-            findings[window.start_ns] = window.findings
-        QualityRecord(self.db, self.turbine).store(findings)
-        Readings(self.db, self.turbine).replace(readings)
+            quality_flags[window.start_ns] = window.quality_flags
+        QualityStore(self.db, self.turbine).store(quality_flags)
+        ReadingStore(self.db, self.turbine).replace(readings)
 
     def store_spans(self, spans: Spans) -> None:
         old, new = set(self.spans().pairs()), set(spans.pairs())
@@ -186,27 +186,27 @@ class LoadRecord:
         for first_ns, last_ns in new - old:
             put(self.db, "spans", {"turbine": self.turbine, "first_ns": first_ns, "last_ns": last_ns})
 
-    def store_pieces(self, windows: Mapping[int, Sequence[StoredPiece]]) -> None:
+    def store_window_parts(self, windows: Mapping[int, Sequence[StoredWindowPart]]) -> None:
         """Replace the pieces of these windows. One that is now complete has none."""
-        for start_ns, pieces in windows.items():
+        for start_ns, window_parts in windows.items():
             self.db.execute("DELETE FROM pieces WHERE turbine = ? AND start_ns = ?", (self.turbine, start_ns))
-            for piece in pieces:
-                put(self.db, "pieces", vars(piece) | {"turbine": self.turbine, "start_ns": start_ns})
+            for part in window_parts:
+                put(self.db, "pieces", vars(part) | {"turbine": self.turbine, "start_ns": start_ns})
 
     def clear_measured(self, totals: TurbineState) -> None:
         """Drop all that was read from the source. Simulated history has no source, so it stays."""
         self.db.execute("DELETE FROM windows WHERE turbine = ? AND origin = ?", (self.turbine, MEASURED))
         self.db.execute("DELETE FROM pieces WHERE turbine = ?", (self.turbine,))
-        QualityRecord(self.db, self.turbine).clear()
-        Readings(self.db, self.turbine).clear()
+        QualityStore(self.db, self.turbine).clear()
+        ReadingStore(self.db, self.turbine).clear()
         spans = Spans()
-        totals.samples = totals.missing = totals.sound_ns = 0
+        totals.samples = totals.missing = totals.valid_ns = 0
         query = "SELECT start_ns, end_ns, samples, missing, sound_ns FROM windows WHERE turbine = ?"
-        for start_ns, end_ns, samples, missing, sound_ns in self.db.execute(query, (self.turbine,)):
+        for start_ns, end_ns, samples, missing, valid_ns in self.db.execute(query, (self.turbine,)):
             spans.add(start_ns, end_ns - 1, bridge_ns=1)
             totals.samples += samples
             totals.missing += missing
-            totals.sound_ns += sound_ns
+            totals.valid_ns += valid_ns
         self.store_spans(spans)
 
     def _outermost(self, column: str, order: str) -> int | None:

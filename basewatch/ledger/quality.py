@@ -4,15 +4,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from basewatch.ledger.database import Database, put
-from basewatch.ledger.schema import SUM_FINDINGS, TOTALS_NS
+from basewatch.ledger.schema import SUM_FLAGS, TOTALS_NS
 from counting.periods import END_OF_TIME
-from ingest import Finding
+from ingest import QualityFlag
 
 _SAME_PEAK = 0.999
 
 
 @dataclass(frozen=True)
-class FindingTotal:
+class FlagTotal:
     """All findings of one kind on one channel. `removed` of the `samples` were taken out of the loads."""
 
     kind: str
@@ -36,24 +36,28 @@ class StoredPeak:
 
 
 @dataclass(frozen=True)
-class QualityRecord:
+class QualityStore:
     db: Database
     turbine: str
 
-    def store(self, windows: Mapping[int, Sequence[Finding]]) -> None:
+    def store(self, windows: Mapping[int, Sequence[QualityFlag]]) -> None:
         """Replace the findings of these windows, given by their starts."""
         periods, remove = set(), "DELETE FROM findings WHERE turbine = ? AND window_ns = ?"
-        for window_ns, findings in windows.items():
-            if self.db.execute(remove, (self.turbine, window_ns)).rowcount or findings:
+        for window_ns, quality_flags in windows.items():
+            if self.db.execute(remove, (self.turbine, window_ns)).rowcount or quality_flags:
                 periods.add(window_ns // TOTALS_NS)
-            for finding in findings:
-                put(self.db, "findings", vars(finding) | {"turbine": self.turbine, "window_ns": window_ns})
+            for quality_flag in quality_flags:
+                put(
+                    self.db,
+                    "findings",
+                    vars(quality_flag) | {"turbine": self.turbine, "window_ns": window_ns},
+                )
         for period in periods:
             self.db.execute(
                 "DELETE FROM finding_totals WHERE turbine = ? AND period = ?", (self.turbine, period)
             )
             self.db.execute(
-                SUM_FINDINGS.format("turbine = ? AND window_ns >= ? AND window_ns < ?"),
+                SUM_FLAGS.format("turbine = ? AND window_ns >= ? AND window_ns < ?"),
                 (self.turbine, period * TOTALS_NS, (period + 1) * TOTALS_NS),
             )
 
@@ -61,24 +65,24 @@ class QualityRecord:
         for table in "findings", "finding_totals":
             self.db.execute(f"DELETE FROM {table} WHERE turbine = ?", (self.turbine,))
 
-    def totals(self) -> list[FindingTotal]:
+    def totals(self) -> list[FlagTotal]:
         rows = self.db.execute(
             "SELECT kind, channel, sum(windows), sum(events), sum(samples), sum(removed), min(first_ns), "
             "max(last_ns) FROM finding_totals WHERE turbine = ? GROUP BY kind, channel ORDER BY 1, 2",
             (self.turbine,),
         )
-        return [FindingTotal(*row) for row in rows]
+        return [FlagTotal(*row) for row in rows]
 
-    def totals_since(self, from_ns: int) -> list[FindingTotal]:
+    def totals_since(self, from_ns: int) -> list[FlagTotal]:
         rows = self.db.execute(
             "SELECT kind, channel, count(DISTINCT window_ns), sum(events), sum(samples), "
             "sum(samples * removed), min(start_ns), max(end_ns) FROM findings "
             "WHERE turbine = ? AND window_ns >= ? GROUP BY kind, channel ORDER BY kind, channel",
             (self.turbine, from_ns),
         )
-        return [FindingTotal(*row) for row in rows]
+        return [FlagTotal(*row) for row in rows]
 
-    def latest(self, period_ns: int) -> tuple[list[FindingTotal], int]:
+    def latest(self, period_ns: int) -> tuple[list[FlagTotal], int]:
         """The totals for this period up to the last window, and the number of time steps in it."""
         query = "SELECT max(start_ns) FROM windows WHERE turbine = ?"
         from_ns = (self.db.execute(query, (self.turbine,)).fetchone()[0] or 0) - period_ns

@@ -8,7 +8,7 @@ import numpy as np
 from basewatch.ledger.database import Database, plain_rows, put
 from counting.blocks import WINDOW_NS
 from counting.periods import DAY_NS, SECOND_NS
-from counting.scada_bins import Conditions
+from counting.scada_bins import ScadaBins
 from counting.spans import Span, Spans
 
 Row = tuple[int, float, float | None, float | None]
@@ -28,30 +28,30 @@ class ScadaFile:
 
 
 @dataclass(frozen=True)
-class ConditionRecord:
+class ScadaStore:
     db: Database
     turbine: str
 
-    def between(self, start_ns: int, stop_ns: int, limit: int = -1) -> Conditions:
+    def between(self, start_ns: int, stop_ns: int, limit: int = -1) -> ScadaBins:
         """The rows in this time. Their neighbours outside it tell which are starts and stops."""
         query = f"{_ROWS} AND start_ns BETWEEN ? AND ? ORDER BY start_ns LIMIT ?"
         bounds = start_ns - WINDOW_NS, stop_ns + WINDOW_NS, limit + 2 if limit >= 0 else -1
         found = plain_rows(self.db, query, (self.turbine, *bounds)).fetchall()
         starts, *columns = list(zip(*found, strict=True)) or [()] * 4
-        rows = Conditions.of(np.array(starts, np.int64), *(np.array(c, np.float64) for c in columns))
+        rows = ScadaBins.of(np.array(starts, np.int64), *(np.array(c, np.float64) for c in columns))
         rows = rows[(rows.start_ns >= start_ns) & (rows.start_ns < stop_ns)]
         return rows[:limit] if limit >= 0 else rows
 
-    def around(self, spans: Iterable[Span]) -> Conditions:
+    def around(self, spans: Iterable[Span]) -> ScadaBins:
         """At least the rows that touch these spans, in order and each once."""
         wanted = Spans()
         for start_ns, stop_ns in spans:
             wanted.add(start_ns - WINDOW_NS, stop_ns, bridge_ns=DAY_NS)
-        return Conditions.joined([self.between(*span) for span in wanted.pairs()])
+        return ScadaBins.joined([self.between(*span) for span in wanted.pairs()])
 
-    def first(self, count: int, spans: Sequence[Span] = ((0, 2**62),)) -> Conditions:
+    def first(self, count: int, spans: Sequence[Span] = ((0, 2**62),)) -> ScadaBins:
         """The first so many rows within these spans."""
-        pages: list[Conditions] = []
+        pages: list[ScadaBins] = []
         from_ns = spans[0][0] - WINDOW_NS if spans else 0
         while (
             spans
@@ -60,7 +60,7 @@ class ConditionRecord:
         ):
             pages.append(page.within(spans))
             from_ns = int(page.start_ns[-1]) + 1
-        return Conditions.joined(pages)[:count]
+        return ScadaBins.joined(pages)[:count]
 
     def count(self, most: int, spans: Sequence[Span] = ((0, 2**62),)) -> int:
         """How many rows `first` would give, without reading them."""

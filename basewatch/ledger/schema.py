@@ -3,8 +3,28 @@
 APPLICATION_ID = int.from_bytes(b"BsWt")
 VERSION = 2
 
+COLUMN_NAMES = {
+    "turbines": {
+        "source_fingerprint": "reading",
+        "case_key": "model",
+        "alert_fingerprint": "judged",
+        "assessment_pending": "behind",
+        "valid_ns": "sound_ns",
+    },
+    "windows": {"valid_ns": "sound_ns"},
+    "pieces": {"quality_flags": "findings", "shm_moments": "sway"},
+    "bases": {
+        "capture_matrix_days": "library_days",
+        "uses_capture_matrix": "borrows",
+        "from_valid": "from_sound",
+        "capture_matrix": "library",
+    },
+    "checkpoints": {"case_key": "model", "bookkeeping": "tally", "model": "life", "snapshot": "anchor"},
+}
+"""By table, the fields that are stored in a column of another name."""
+
 TOTALS_NS = 30 * 86_400 * 10**9
-SUM_FINDINGS = f"""
+SUM_FLAGS = f"""
 INSERT INTO finding_totals SELECT turbine, window_ns / {TOTALS_NS} AS period, kind, channel,
     count(DISTINCT window_ns), sum(events), sum(samples), sum(samples * removed), min(start_ns), max(end_ns)
 FROM findings WHERE {{}} GROUP BY turbine, period, kind, channel
@@ -35,7 +55,7 @@ ALTER TABLE checkpoints DROP COLUMN windows;
 ALTER TABLE checkpoints RENAME COLUMN periodic TO open_until_ns;
 UPDATE checkpoints SET open_until_ns = 1; -- Still read for reports, but no replay starts from one.
 {_SINCE_2};
-{SUM_FINDINGS.format("TRUE")}
+{SUM_FLAGS.format("TRUE")}
 """
 }
 """What takes a ledger of each version to the next. Version 1's checkpoints can be shown, but not resumed."""

@@ -10,7 +10,7 @@ from basewatch.ledger.database import Database, put
 from counting.blocks import WINDOW_NS
 from counting.periods import DAY_NS
 from counting.spans import Spans
-from ingest.interval_sums import WINDOWS_PER_DAY, BlockSums
+from ingest.interval_sums import WINDOWS_PER_DAY, IntervalSums
 
 MX, MY, FREQUENCY = "mx", "my", "frequency"
 """The channels that come from the loads. A sensor's channel is its key."""
@@ -20,33 +20,33 @@ _DAYS = "SELECT day, value, degc, load FROM check_days WHERE turbine = ? AND ser
 
 
 @dataclass(frozen=True)
-class Readings:
+class ReadingStore:
     """A row for each channel and UTC day. A day is `changed` until its daily values are worked out."""
 
     db: Database
     turbine: str
 
-    def of(self, channel: str, day_ns: int) -> BlockSums | None:
+    def of(self, channel: str, day_ns: int) -> IntervalSums | None:
         query = "SELECT data FROM readings WHERE turbine = ? AND channel = ? AND day_ns = ?"
         row = self.db.execute(query, (self.turbine, channel, day_ns)).fetchone()
-        return BlockSums.from_bytes(row[0]) if row else None
+        return IntervalSums.from_bytes(row[0]) if row else None
 
     def last_day_ns(self, channel: str) -> int | None:
         query = "SELECT max(day_ns) FROM readings WHERE turbine = ? AND channel = ?"
         return self.db.execute(query, (self.turbine, channel)).fetchone()[0]
 
-    def add(self, channel: str, day_ns: int, sums: BlockSums) -> None:
+    def add(self, channel: str, day_ns: int, sums: IntervalSums) -> None:
         earlier = self.of(channel, day_ns)
         self._put(channel, day_ns, earlier + sums if earlier else sums)
 
-    def replace(self, windows: Mapping[int, Mapping[str, BlockSums]]) -> None:
+    def replace(self, windows: Mapping[int, Mapping[str, IntervalSums]]) -> None:
         """Put these blocks, by window and channel, in the place of any that are stored."""
-        days: dict[tuple[str, int], BlockSums] = {}
+        days: dict[tuple[str, int], IntervalSums] = {}
         for start_ns, channels in windows.items():
             for channel, sums in channels.items():
                 key = channel, start_ns - start_ns % DAY_NS
                 if key not in days:
-                    days[key] = self.of(*key) or BlockSums.empty(WINDOWS_PER_DAY * len(sums.counts))
+                    days[key] = self.of(*key) or IntervalSums.empty(WINDOWS_PER_DAY * len(sums.counts))
                 days[key].put(start_ns % DAY_NS // WINDOW_NS, sums)
         for key, sums in days.items():
             self._put(*key, sums)
@@ -81,13 +81,13 @@ class Readings:
         for table in "readings", "check_spans", "check_files", "check_days", "monitors":
             self.db.execute(f"DELETE FROM {table} WHERE turbine = ?", (self.turbine,))
 
-    def _put(self, channel: str, day_ns: int, sums: BlockSums) -> None:
+    def _put(self, channel: str, day_ns: int, sums: IntervalSums) -> None:
         row = {"turbine": self.turbine, "channel": channel, "day_ns": day_ns, "changed": 1}
         put(self.db, "readings", row | {"data": sums.to_bytes()})
 
 
 @dataclass(frozen=True)
-class CheckResults:
+class IndicatorStore:
     """All that is derived from the readings. `basis` stands for the settings behind the daily values."""
 
     db: Database

@@ -10,7 +10,7 @@ SEALED = 2**62
 
 
 @dataclass(frozen=True)
-class Tallies:
+class SourceCountStore:
     db: Database
     turbine: str
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from ingest.samples import DAY_NS, WINDOW_NS, Chunk, joined
 from ingest.streams.payload import BadMessage, parse_payload
-from ingest.streams.store import NO_SAMPLES, Census, SampleStore, StoreError
+from ingest.streams.store import NO_SAMPLES, SampleStore, SourceCounts, StoreError
 
 SET_ASIDE_KEPT = 1000
 _SET_ASIDE_BYTES = 64 << 10
@@ -73,14 +73,14 @@ class Spool(SampleStore):
         with self.opened() as db:
             return db.execute(query, (start_ns, stop_ns)).fetchone()[0]
 
-    def census(self, names: Sequence[str], start_ns: int, stop_ns: int) -> Census:
+    def source_counts(self, names: Sequence[str], start_ns: int, stop_ns: int) -> SourceCounts:
         """A window is counted whole, even where the period ends inside it."""
         query = "SELECT start_ns, count FROM windows WHERE start_ns >= ? AND start_ns < ?"
         with self.opened() as db:
-            return Census(dict(db.execute(query, (start_ns, stop_ns)).fetchall()))
+            return SourceCounts(dict(db.execute(query, (start_ns, stop_ns)).fetchall()))
 
     def read(self, names: Sequence[str], start_ns: int, stop_ns: int) -> list[Chunk]:
-        """Gives whole windows, as `census` counts them."""
+        """Gives whole windows, as `source_counts` counts them."""
         query = "SELECT times_ns, readings FROM pieces WHERE start_ns >= ? AND start_ns < ? AND channel = ?"
         with self.opened() as db:
             return [

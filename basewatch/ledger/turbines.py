@@ -1,24 +1,24 @@
 """Each turbine's own row: how far it has got, and its running totals."""
 
 import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
-from basewatch.ledger.database import Database, put
+from basewatch.ledger.database import Database, columns, put
 
 
 @dataclass
 class TurbineState:
     id: str
-    reading: str = ""
+    source_fingerprint: str = ""
     """The read settings with which the stored loads were taken in."""
     cursor: dict[str, Any] = field(default_factory=dict)
     """Where the source goes on from. Each kind of source has its own keys."""
-    model: str = ""
+    case_key: str = ""
     """The key of the design, the events and the estimated loads behind the checkpoints and assessments."""
-    judged: str = ""
+    alert_fingerprint: str = ""
     """The model and limits by which alerts were last judged. A change lets alerts be superseded."""
-    behind: bool = False
+    assessment_pending: bool = False
     """There is no assessment to show: it has failed, or a run has yet to finish it."""
     unassessed_ns: int | None = None
     """Windows from this time on wait for the next scheduled assessment. The latest one stands until then."""
@@ -27,19 +27,19 @@ class TurbineState:
     notes: list[str] = field(default_factory=list)
     samples: int = 0
     missing: int = 0
-    sound_ns: int = 0
+    valid_ns: int = 0
     scada_ns: int = 0
     run_at: str | None = None
 
 
 def load_state(db: Database, turbine: str) -> TurbineState:
-    row = db.execute("SELECT * FROM turbines WHERE id = ?", (turbine,)).fetchone()
+    names = [column.name for column in fields(TurbineState)]
+    row = db.execute(f"SELECT {columns('turbines', names)} FROM turbines WHERE id = ?", (turbine,)).fetchone()
     if row is None:
         return TurbineState(turbine)
-    values = dict(row)
-    values.update(
-        cursor=json.loads(row["cursor"]), notes=json.loads(row["notes"]), behind=bool(row["behind"])
-    )
+    values = dict(zip(names, row, strict=True))
+    values |= {key: json.loads(values[key]) for key in ("cursor", "notes")}
+    values["assessment_pending"] = bool(values["assessment_pending"])
     return TurbineState(**values)
 
 

@@ -5,49 +5,51 @@ from datetime import datetime, timedelta
 
 from alerts import lifecycle, rules, shm_rules
 from alerts.data_rules import RECENT_DAYS
-from alerts.facts import Checks, Damage, Facts, Fault, Life, Loads, Peak, Quality, Structure
+from alerts.facts import Damage, Facts, Fault, Life, Loads, Peak, Quality, ShmFacts, Structure
 from assessment.foundation.result import Assessment, Forecast, Governing, Worst
 from assessment.lifetime.checkpoint import model_key
 from basewatch import clock
-from basewatch.cases.as_built import Model
+from basewatch.cases.as_built import AsBuiltModel
 from basewatch.cases.coverage import coverage, data_until_ns, unassessed_findings
 from basewatch.config.farm import Farm, Turbine
 from basewatch.config.fingerprint import fingerprint
 from basewatch.ledger.alert_log import AlertLog
-from basewatch.ledger.damage import DamageRecord
+from basewatch.ledger.damage import DamageStore
 from basewatch.ledger.database import Database
 from basewatch.ledger.files import FileLog, Rejection
-from basewatch.ledger.loads import LoadRecord
-from basewatch.ledger.quality import QualityRecord
-from basewatch.ledger.scada import ConditionRecord, ScadaFile
+from basewatch.ledger.loads import LoadStore
+from basewatch.ledger.quality import QualityStore
+from basewatch.ledger.scada import ScadaFile, ScadaStore
 from basewatch.ledger.turbines import TurbineState, save_state
-from basewatch.shm.evaluate import review
+from basewatch.shm.evaluate import evaluate_shm
 
 _RISE_PERIOD_NS = 30 * clock.DAY_NS
 
 
-def judge(
-    db: Database, farm: Farm, turbine: Turbine, state: TurbineState, model: Model, now: datetime
+def evaluate_alerts(
+    db: Database, farm: Farm, turbine: Turbine, state: TurbineState, model: AsBuiltModel, now: datetime
 ) -> None:
     """Update the alerts and queue their notices, inside the caller's transaction."""
-    log, record, quality = AlertLog(db), LoadRecord(db, turbine.id), QualityRecord(db, turbine.id)
+    log, record, quality = AlertLog(db), LoadStore(db, turbine.id), QualityStore(db, turbine.id)
     baseline = model.solved.baseline
     scales = farm.scales(turbine, baseline.design_moment_mnm / baseline.characteristic_moment_mnm)
-    until_ns, standing = data_until_ns(db, turbine), log.standing(turbine.id)
-    checks = turbine.checks
+    until_ns, open_alerts = data_until_ns(db, turbine), log.open_alerts(turbine.id)
+    shm_channels = turbine.shm_channels
     unread: list[Rejection | ScadaFile] = [
         *FileLog(db, turbine.id).rejections(),
-        *ConditionRecord(db, turbine.id).files(),
+        *ScadaStore(db, turbine.id).files(),
     ]
-    holding = {alert.rule: alert.level for alert in standing}
-    if checks:
+    holding = {alert.rule: alert.level for alert in open_alerts}
+    if shm_channels:
         save_state(db, state)  # The review looks up whether the stored FE model is up to date.
     facts = Facts(
         turbine=turbine.id,
-        structure=None if state.behind else _structure(DamageRecord(db, turbine.id), record, turbine, now),
+        structure=None
+        if state.assessment_pending
+        else _structure(DamageStore(db, turbine.id), record, turbine, now),
         loads=_loads(quality, baseline, scales),
         quality=_quality(quality),
-        checks=review(db, turbine, model, scales, holding) if checks else Checks(),
+        shm=evaluate_shm(db, turbine, model, scales, holding) if shm_channels else ShmFacts(),
         assessment_error=state.failure,
         source_error=state.source_error,
         unreadable=[file.reason for file in unread if file.reason],
@@ -55,13 +57,15 @@ def judge(
         data_until=clock.from_ns(until_ns) if until_ns else None,
     )
     limits = {rule: scale.limits for rule, scale in scales.items()}
-    settings = fingerprint(model_key(state.model), limits, checks and checks.model_dump(mode="json"))
-    old_settings, _, old_case = state.judged.partition(":")
+    settings = fingerprint(
+        model_key(state.case_key), limits, shm_channels and shm_channels.model_dump(mode="json")
+    )
+    old_settings, _, old_case = state.alert_fingerprint.partition(":")
     # A new case waits for an assessment to be judged by. It has no bearing on what sensors measure.
-    case = fingerprint(settings, state.model) if facts.structure else old_case
+    case = fingerprint(settings, state.case_key) if facts.structure else old_case
     changes = lifecycle.advance(
         turbine.id,
-        standing,
+        open_alerts,
         rules.evaluate(facts, scales, holding, now),
         log.counts_by_rule(turbine.id),
         now,
@@ -70,10 +74,10 @@ def judge(
         remind_after=timedelta(hours=farm.file.alerts.remind_hours),
     )
     log.record(changes, now, farm.title, farm.file.notify)
-    state.judged = f"{settings}:{case}"
+    state.alert_fingerprint = f"{settings}:{case}"
 
 
-def _structure(damage: DamageRecord, record: LoadRecord, turbine: Turbine, now: datetime) -> Structure | None:
+def _structure(damage: DamageStore, record: LoadStore, turbine: Turbine, now: datetime) -> Structure | None:
     latest = damage.latest()
     if latest is None:
         return None
@@ -125,7 +129,7 @@ def _life(forecast: Forecast) -> Life:
     return Life(judged, years.p05, years.p50, end_of_life(forecast))
 
 
-def _loads(record: QualityRecord, baseline: Assessment, scales: rules.Scales) -> Loads:
+def _loads(record: QualityStore, baseline: Assessment, scales: rules.Scales) -> Loads:
     limits = baseline.characteristic_moment_mnm, baseline.stability_mnm
     peaks = record.peaks_above(rules.lowest_peak_limit(*limits, scales) * 1e6)
     return Loads(
@@ -133,7 +137,7 @@ def _loads(record: QualityRecord, baseline: Assessment, scales: rules.Scales) ->
     )
 
 
-def _quality(record: QualityRecord) -> Quality:
+def _quality(record: QualityStore) -> Quality:
     totals, steps = record.latest(RECENT_DAYS * clock.DAY_NS)
     faults = [
         Fault(

@@ -4,27 +4,27 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 
-from basewatch.cases.load_estimate import unusable_given_loads
+from basewatch.cases.load_estimate import unusable_design_loads
 from basewatch.config.farm import Farm, FileSource, Turbine
 from basewatch.intake import probe_stream
-from basewatch.intake.file_groups import Bundle, gather
+from basewatch.intake.file_groups import FileGroup, gather
 from basewatch.intake.new_files import Listing
 from basewatch.intake.probe_files import unless_one_fits
 from basewatch.intake.read_files import probe
 from basewatch.intake.scada_feed import unusable_scada
-from basewatch.intake.shm_files import list_check_files, list_load_files
+from basewatch.intake.shm_files import list_load_files, list_shm_files
 from basewatch.ledger.database import Database
 from basewatch.ledger.files import FileLog
-from basewatch.ledger.loads import LoadRecord
-from basewatch.ledger.shm import Readings
-from basewatch.ledger.source_counts import Tallies
+from basewatch.ledger.loads import LoadStore
+from basewatch.ledger.shm import ReadingStore
+from basewatch.ledger.source_counts import SourceCountStore
 from basewatch.ledger.turbines import load_state
 from ingest.discovery import digest
 
 
 def mistakes(db: Database, farm: Farm, turbine: Turbine, *, afresh: bool = False) -> Iterator[str]:
     """Why the turbine's source must not be read. `afresh` says that its stored loads are to be dropped."""
-    yield from unusable_given_loads(db, farm, turbine)
+    yield from unusable_design_loads(db, farm, turbine)
     yield from unusable_scada(db, farm, turbine)
     if not turbine.monitored:
         yield from changed_reading(db, farm, turbine)
@@ -39,7 +39,7 @@ def mistakes(db: Database, farm: Farm, turbine: Turbine, *, afresh: bool = False
 
 
 def _own_loads_hidden(db: Database, farm: Farm, turbine: Turbine) -> Iterator[str]:
-    if LoadRecord(db, turbine.id).first_ns():
+    if LoadStore(db, turbine.id).first_ns():
         yield (
             f"{farm.key(turbine, 'source')}: the ledger holds loads of its own, which borrowing would hide. "
             "Put its source back."
@@ -47,16 +47,16 @@ def _own_loads_hidden(db: Database, farm: Farm, turbine: Turbine) -> Iterator[st
 
 
 def losses_on_rereading(db: Database, farm: Farm, turbine: Turbine) -> Iterator[str]:
-    if listing := list_check_files(farm, turbine):
+    if listing := list_shm_files(farm, turbine):
         present = {found.name for found in listing.files}
-        if gone := Readings(db, turbine.id).file_stamps().keys() - present:
+        if gone := ReadingStore(db, turbine.id).file_stamps().keys() - present:
             yield (
                 f"Reading {turbine.id} again would lose readings of its checks: {len(gone)} of their "
                 f"files are gone, the first being {min(gone)}. Put them back, or add --allow-loss to go on."
             )
     if not isinstance(turbine.source, FileSource):
         yield from probe_stream.losses_on_rereading(db, farm, turbine)
-    elif Tallies(db, turbine.id).latest_ns():
+    elif SourceCountStore(db, turbine.id).latest_ns():
         yield (
             f"Reading {turbine.id} again would lose the loads that came from InfluxDB or MQTT, unless its "
             "files hold them too. Add --allow-loss to go on."
@@ -69,13 +69,13 @@ def _vouched_for(db: Database, turbine: Turbine) -> bool:
     """Whether loads have come from this source."""
     if isinstance(turbine.source, FileSource):
         return FileLog(db, turbine.id).any_taken()
-    return Tallies(db, turbine.id).any_open()
+    return SourceCountStore(db, turbine.id).any_open()
 
 
 def changed_reading(db: Database, farm: Farm, turbine: Turbine) -> Iterator[str]:
     if not turbine.monitored:
         yield from _own_loads_hidden(db, farm, turbine)
-    elif _vouched_for(db, turbine) and turbine.reads_otherwise(load_state(db, turbine.id).reading):
+    elif _vouched_for(db, turbine) and turbine.reads_otherwise(load_state(db, turbine.id).source_fingerprint):
         yield (
             f"{farm.key(turbine, 'channels')}: the channels or the source's settings differ from those with "
             f"which the stored loads were read. Undo the change, or read the records again with "
@@ -85,11 +85,14 @@ def changed_reading(db: Database, farm: Farm, turbine: Turbine) -> Iterator[str]
 
 def _unusable_settings(farm: Farm, turbine: Turbine, listing: Listing) -> Iterator[str]:
     """For a turbine with no history to vouch for its settings: they must fit at least one of its files."""
-    attempts = ((bundle.files[0], partial(probe, turbine, bundle)) for bundle in _bundles(turbine, listing))
+    attempts = (
+        (file_group.files[0], partial(probe, turbine, file_group))
+        for file_group in _file_groups(turbine, listing)
+    )
     return unless_one_fits(farm, turbine, "channels", attempts)
 
 
-def _bundles(turbine: Turbine, listing: Listing) -> Iterator[Bundle]:
+def _file_groups(turbine: Turbine, listing: Listing) -> Iterator[FileGroup]:
     """The first file alone nearly always settles the matter, which saves a look at all the others."""
     yield from gather(turbine, listing.files[:1])
     yield from gather(turbine, listing.files)

@@ -7,19 +7,19 @@ from dataclasses import dataclass
 from alerts.lifecycle import supersede
 from basewatch import clock
 from basewatch.cases.as_built import solve_designs
-from basewatch.cases.load_estimate import unusable_given_loads
-from basewatch.config.designs import read_designs, read_upkeep
+from basewatch.cases.load_estimate import unusable_design_loads
+from basewatch.config.designs import read_designs, read_maintenance
 from basewatch.config.farm import Farm, Turbine
 from basewatch.errors import InputError
 from basewatch.intake.feed import Run, RunResult
 from basewatch.ledger.alert_log import AlertLog
-from basewatch.ledger.damage import DamageRecord, keep_models
+from basewatch.ledger.damage import DamageStore, keep_models
 from basewatch.ledger.database import Database, open_ledger, run_lock, transaction
 from basewatch.ledger.files import FileLog
-from basewatch.ledger.load_estimates import BasisRecord
-from basewatch.ledger.loads import LoadRecord
-from basewatch.ledger.scada import ConditionRecord
-from basewatch.ledger.source_counts import Tallies
+from basewatch.ledger.load_estimates import LoadEstimateStore
+from basewatch.ledger.loads import LoadStore
+from basewatch.ledger.scada import ScadaStore
+from basewatch.ledger.source_counts import SourceCountStore
 from basewatch.ledger.turbines import load_state, save_state, stored_turbines
 from basewatch.pipeline import JOB_MODULE, preflight
 from basewatch.pipeline.step import Step
@@ -75,7 +75,7 @@ class _Plan:
 def _run(farm: Farm, count: int, scheduler: str | None, progress: Progress | None, plan: _Plan) -> RunResult:
     progress = progress or (lambda _: None)
     designs = read_designs(farm)
-    upkeeps = {t.id: read_upkeep(farm, t, designs[t.id].description) for t in farm.turbines}
+    maintenance = {t.id: read_maintenance(farm, t, designs[t.id].description) for t in farm.turbines}
     with closing(open_workers(count, scheduler, JOB_MODULE, progress)) as workers, run_lock(farm.ledger_path):
         with open_ledger(farm.ledger_path) as db:
             mistakes = {t.id: "\n".join(_mistakes(db, farm, t, plan)) for t in farm.turbines}
@@ -94,14 +94,16 @@ def _run(farm: Farm, count: int, scheduler: str | None, progress: Progress | Non
 
             def task(turbine: Turbine) -> Task:
                 refusal = mistakes[turbine.id] or None
-                step = Step(run, turbine, models[turbine.id], upkeeps[turbine.id])
+                step = Step(run, turbine, models[turbine.id], maintenance[turbine.id])
                 yield from step.task(take_in=not (plan.reassess or refusal), refusal=refusal)
 
             monitored = {turbine.id: task(turbine) for turbine in farm.turbines if turbine.monitored}
-            borrowers: dict[Task, list[Task]] = {lender: [] for lender in monitored.values()}
+            borrowers: dict[Task, list[Task]] = {
+                reference_turbine: [] for reference_turbine in monitored.values()
+            }
             for turbine in farm.turbines:
-                if turbine.lender is not None:
-                    borrowers[monitored[turbine.lender]].append(task(turbine))
+                if turbine.reference_turbine is not None:
+                    borrowers[monitored[turbine.reference_turbine]].append(task(turbine))
             workers.drive(monitored.values(), followers=borrowers)
     run.result.notes += workers.notes
     return run.result
@@ -118,7 +120,7 @@ def _announced(farm: Farm, result: RunResult) -> RunResult:
 
 def _mistakes(db: Database, farm: Farm, turbine: Turbine, plan: _Plan) -> Iterator[str]:
     if plan.reassess:
-        yield from unusable_given_loads(db, farm, turbine)
+        yield from unusable_design_loads(db, farm, turbine)
         yield from preflight.changed_reading(db, farm, turbine)
         return
     afresh = turbine.id in plan.reread
@@ -130,22 +132,22 @@ def _mistakes(db: Database, farm: Farm, turbine: Turbine, plan: _Plan) -> Iterat
 def _follow_new_kind(db: Database, turbine: Turbine) -> None:
     """The stored loads stay, but the old source's position means nothing to the new one."""
     state = load_state(db, turbine.id)
-    if state.reading and not turbine.same_kind(state.reading):
-        Tallies(db, turbine.id).seal()
+    if state.source_fingerprint and not turbine.same_kind(state.source_fingerprint):
+        SourceCountStore(db, turbine.id).seal()
         state.cursor = {}
         save_state(db, state)
 
 
 def _start_over(db: Database, turbine_id: str, loads_too: bool) -> None:
     state = load_state(db, turbine_id)
-    DamageRecord(db, turbine_id).discard_from()
-    BasisRecord(db, turbine_id).discard_from(-1)
-    state.behind, state.judged = True, ""
+    DamageStore(db, turbine_id).discard_from()
+    LoadEstimateStore(db, turbine_id).discard_from(-1)
+    state.assessment_pending, state.alert_fingerprint = True, ""
     if loads_too:
         FileLog(db, turbine_id).clear()
-        Tallies(db, turbine_id).clear()
-        LoadRecord(db, turbine_id).clear_measured(state)
-        ConditionRecord(db, turbine_id).forget_files()
+        SourceCountStore(db, turbine_id).clear()
+        LoadStore(db, turbine_id).clear_measured(state)
+        ScadaStore(db, turbine_id).forget_files()
         state.cursor, state.notes = {}, []
     save_state(db, state)
 
@@ -156,6 +158,6 @@ def _retire_removed(run: Run) -> None:
     for turbine_id in stored_turbines(run.db):
         if turbine_id not in listed:
             why = "The turbine is no longer in the farm file, and is NOT MONITORED."
-            changes = [supersede(alert, why) for alert in log.standing(turbine_id)]
+            changes = [supersede(alert, why) for alert in log.open_alerts(turbine_id)]
             log.record(changes, run.now, run.farm.title, run.farm.file.notify)
             run.result.notes.append(f"{turbine_id}: in the ledger but not in the farm file, so not monitored")

@@ -1,6 +1,5 @@
 """One turbine's step, as the coordinator sees it: what to hand to the jobs, and what to write."""
 
-import sqlite3
 from collections.abc import Generator
 from dataclasses import replace
 from datetime import date
@@ -8,30 +7,30 @@ from functools import partial
 from typing import Any
 
 from assessment.errors import DesignError, SolverError
-from assessment.foundation.events import Upkeep
+from assessment.foundation.events import MaintenanceHistory
 from assessment.lifetime.case import Case
 from assessment.lifetime.checkpoint import Checkpoint, case_key, model_key
 from assessment.lifetime.history import unfilled_in
 from assessment.lifetime.replay import Replayed, Stretch, replay
 from basewatch import clock
-from basewatch.cases.as_built import Model
+from basewatch.cases.as_built import AsBuiltModel
 from basewatch.cases.coverage import data_until_ns
-from basewatch.cases.load_estimate import Estimator
+from basewatch.cases.load_estimate import LoadEstimator
 from basewatch.config.farm import FileSource, Turbine
 from basewatch.intake.feed import Feed, NoFeed, Run, RunResult
 from basewatch.intake.file_feed import FileFeed
 from basewatch.intake.scada_feed import take_in_scada
 from basewatch.intake.stream_feed import StreamFeed
-from basewatch.ledger.damage import DamageRecord
-from basewatch.ledger.database import transaction
-from basewatch.ledger.load_estimates import BasisRecord
-from basewatch.ledger.loads import LoadRecord, StoredWindow
-from basewatch.ledger.scada import ConditionRecord
+from basewatch.ledger.damage import DamageStore
+from basewatch.ledger.database import DatabaseError, transaction
+from basewatch.ledger.load_estimates import LoadEstimateStore
+from basewatch.ledger.loads import LoadStore, StoredWindow
+from basewatch.ledger.scada import ScadaStore
 from basewatch.ledger.turbines import load_state, save_state
-from basewatch.pipeline.evaluate_alerts import judge
+from basewatch.pipeline.evaluate_alerts import evaluate_alerts
 from basewatch.workers.local import Job, Task
 from counting.periods import END_OF_TIME
-from counting.scada_bins import Conditions
+from counting.scada_bins import ScadaBins
 from ingest import ReadError
 
 _NOTES_KEPT = 20
@@ -50,17 +49,22 @@ class Step:
     marked as behind, so that it shows no capacity, and the next run goes on from there.
     """
 
-    def __init__(self, run: Run, turbine: Turbine, model: Model, upkeep: Upkeep) -> None:
-        self._run, self._turbine, self._model, self._upkeep = run, turbine, model, upkeep
-        self._bases, self._conditions = BasisRecord(run.db, turbine.id), ConditionRecord(run.db, turbine.id)
-        self._record = LoadRecord(run.db, turbine.id)
-        self._damage = DamageRecord(run.db, turbine.id)
+    def __init__(
+        self, run: Run, turbine: Turbine, model: AsBuiltModel, maintenance: MaintenanceHistory
+    ) -> None:
+        self._run, self._turbine, self._model, self._maintenance = run, turbine, model, maintenance
+        self._load_estimates, self._scada = (
+            LoadEstimateStore(run.db, turbine.id),
+            ScadaStore(run.db, turbine.id),
+        )
+        self._record = LoadStore(run.db, turbine.id)
+        self._damage = DamageStore(run.db, turbine.id)
         self._state = load_state(run.db, turbine.id)
         # Loads may be written before the case is known. That must not cost the checkpoints ahead of them.
-        same_design = model_key(self._state.model) == model.solved.key
-        self._key = self._state.model if same_design else case_key(model.solved.key, "")
+        same_design = model_key(self._state.case_key) == model.solved.key
+        self._key = self._state.case_key if same_design else case_key(model.solved.key, "")
         kind: type[Feed] = FileFeed if isinstance(turbine.source, FileSource) else StreamFeed
-        self._feed = (kind if turbine.monitored else NoFeed)(run, turbine, self._state, model.screen)
+        self._feed = (kind if turbine.monitored else NoFeed)(run, turbine, self._state, model.quality_limits)
 
     def task(self, *, take_in: bool, refusal: str | None = None) -> Task:
         """Without `take_in`, the stored windows alone are assessed. `refusal` says why none may be added."""
@@ -81,9 +85,9 @@ class Step:
             replayed = None if self._may_wait() else (yield from self._catch_up(case))
         with transaction(self._run.db):
             self._write(replayed)
-            state.behind, state.run_at = state.failure is not None, clock.iso(self._run.now)
+            state.assessment_pending, state.run_at = state.failure is not None, clock.iso(self._run.now)
             left = self._feed.finish() if take_in else RunResult()
-            judge(self._run.db, self._run.farm, self._turbine, state, self._model, self._run.now)
+            evaluate_alerts(self._run.db, self._run.farm, self._turbine, state, self._model, self._run.now)
             save_state(self._run.db, state)
         self._report(left, state.source_error if take_in else refusal)
 
@@ -94,7 +98,7 @@ class Step:
     def _may_wait(self) -> bool:
         """Between assessments the last one stands, unless it cannot or a load is the largest yet."""
         state, peak_nm = self._state, self._record.peak_nm() or 0.0
-        if self._run.assess or state.behind or state.model != self._key:
+        if self._run.assess or state.assessment_pending or state.case_key != self._key:
             return False
         return all(window.peak_nm <= peak_nm for window in self._new_windows.values())
 
@@ -110,21 +114,25 @@ class Step:
         """With the basis of its estimates, which is built anew if what it rests on has changed."""
         run, turbine, solved, held = self._run, self._turbine, self._model.solved, self._feed.held
         spans = held.update.spans if held else self._record.spans()
-        sound_ns = self._state.sound_ns + self._record.sound_gain_ns(self._new_windows.values())
+        valid_ns = self._state.valid_ns + self._record.valid_gain_ns(self._new_windows.values())
         extreme_nm = 1e6 * solved.baseline.characteristic_moment_mnm
-        estimator = Estimator(run.db, run.farm, turbine, spans, sound_ns, extreme_nm)
-        basis = self._bases.load()
-        if basis is None or basis.plan != estimator.plan or self._first_changed_ns() < basis.until_ns:
+        estimator = LoadEstimator(run.db, run.farm, turbine, spans, valid_ns, extreme_nm)
+        load_estimate = self._load_estimates.load()
+        if (
+            load_estimate is None
+            or load_estimate.plan != estimator.plan
+            or self._first_changed_ns() < load_estimate.until_ns
+        ):
             self._write_held()
             try:
-                basis = yield from estimator.build()
-            except (ReadError, sqlite3.Error):
+                load_estimate = yield from estimator.build()
+            except (ReadError, DatabaseError):
                 raise
             except Exception as error:
                 raise _JobFailed(repr(error)) from error
             with transaction(run.db):
-                self._bases.store(basis)
-        return Case.of(run.farm, turbine, solved, self._upkeep, basis)
+                self._load_estimates.store(load_estimate)
+        return Case.of(run.farm, turbine, solved, self._maintenance, load_estimate)
 
     def _catch_up(self, case: Case) -> Generator[Job, Any, Replayed]:
         """Replay from the last checkpoint that still holds. The last part is returned, not yet written."""
@@ -132,9 +140,11 @@ class Step:
         new = [window.last_ns for window in self._new_windows.values() if window.samples]
         until_ns = max([data_until_ns(self._run.db, self._turbine) or 0, *new])
         state.failure = None
-        if not until_ns or not (from_ns < END_OF_TIME or state.behind or state.model != case.key):
+        if not until_ns or not (
+            from_ns < END_OF_TIME or state.assessment_pending or state.case_key != case.key
+        ):
             return Replayed()
-        if not (self._turbine.monitored or case.basis.borrows):
+        if not (self._turbine.monitored or case.load_estimate.uses_capture_matrix):
             state.failure = "its lender has no whole ten minutes with sound loads and SCADA yet"
         elif not self._turbine.monitored and until_ns < self._turbine.commissioned_ns:
             state.failure = "its SCADA ends before it was commissioned"
@@ -180,11 +190,11 @@ class Step:
             blank_ns = None if final or windows else year_end_ns
         else:
             final, blank_ns = until_ns < year_end_ns, min(until_ns + clock.SECOND_NS, year_end_ns)
-        conditions = Conditions.joined()
-        if case.basis.borrows:
+        scada = ScadaBins.joined()
+        if case.load_estimate.uses_capture_matrix:
             end_ns = max(blank_ns or 0, windows[-1].end_ns if windows else began_ns)
-            conditions = self._conditions.around([*(unfilled_in(start) if start else ()), (began_ns, end_ns)])
-        return Stretch(windows, conditions, blank_ns, final)
+            scada = self._scada.around([*(unfilled_in(start) if start else ()), (began_ns, end_ns)])
+        return Stretch(windows, scada, blank_ns, final)
 
     def _windows_ahead(self, from_ns: int, stop_ns: int, new: dict[int, StoredWindow]) -> list[StoredWindow]:
         ahead = {
@@ -204,7 +214,7 @@ class Step:
     def _write_progress(self, replayed: Replayed) -> None:
         with transaction(self._run.db):
             self._write(replayed)
-            self._state.behind = True
+            self._state.assessment_pending = True
             save_state(self._run.db, self._state)
 
     def _write(self, replayed: Replayed | None) -> None:
@@ -213,17 +223,17 @@ class Step:
         if self._new_windows or feed.notes:
             state.notes = self._notes()
         if batch := feed.held:
-            self._bases.discard_from(self._first_changed_ns())
-            feed.held, state.reading = None, self._turbine.reading
+            self._load_estimates.discard_from(self._first_changed_ns())
+            feed.held, state.source_fingerprint = None, self._turbine.source_fingerprint
             batch.mark_read()
             self._record.store_spans(batch.update.spans)
-            self._record.store_pieces(batch.update.pieces)
+            self._record.store_window_parts(batch.update.window_parts)
             self._record.store_windows(batch.update.windows.values(), state)
         if replayed is None:
             state.unassessed_ns = unassessed_ns if unassessed_ns < END_OF_TIME else None
             return
-        self._damage.discard_from(unassessed_ns if state.model == self._key else -END_OF_TIME)
-        state.model, state.unassessed_ns = self._key, None
+        self._damage.discard_from(unassessed_ns if state.case_key == self._key else -END_OF_TIME)
+        state.case_key, state.unassessed_ns = self._key, None
         self._damage.store(replayed.checkpoints, replayed.assessments)
 
     def _notes(self) -> list[str]:
@@ -239,7 +249,7 @@ class Step:
 
     def _report(self, left: RunResult, source_error: str | None) -> None:
         state, result = self._state, self._run.result
-        unread = [file.reason for file in self._conditions.files() if file.reason]
+        unread = [file.reason for file in self._scada.files() if file.reason]
         problems = _shortened(left.problems + unread) + ([source_error] if source_error else [])
         if state.failure:
             problems.append(f"the assessment failed, so the capacity is unknown: {state.failure}")

@@ -11,25 +11,25 @@ from assessment.foundation.result import Assessment
 from assessment.lifetime import forecast
 from assessment.lifetime.case import Case
 from assessment.lifetime.checkpoint import Checkpoint
-from assessment.lifetime.history import History
+from assessment.lifetime.history import LifeHistory
 from basewatch.cases.damaged import last_checkpoint
-from basewatch.cases.load_estimate import Estimator
-from basewatch.config.designs import read_designs, read_upkeep
+from basewatch.cases.load_estimate import LoadEstimator
+from basewatch.config.designs import read_designs, read_maintenance
 from basewatch.config.farm import Farm, Turbine
 from basewatch.errors import BasewatchError, InputError
-from basewatch.ledger.damage import DamageRecord, load_model
+from basewatch.ledger.damage import DamageStore, load_model
 from basewatch.ledger.database import Database, open_ledger, transaction
-from basewatch.ledger.load_estimates import BasisRecord
-from basewatch.ledger.loads import LoadRecord
+from basewatch.ledger.load_estimates import LoadEstimateStore
+from basewatch.ledger.loads import LoadStore
 from basewatch.ledger.turbines import load_state
 from basewatch.pipeline import JOB_MODULE
 from basewatch.workers.choose import open_workers
 from basewatch.workers.local import Task
 from counting.blocks import SECTORS
-from counting.rotation import lean, resized
-from counting.scada_bins import Conditions
-from counting.spectrum import Spectrum
-from counting.windows import Window
+from counting.rotation import dominant_sector, scaled
+from counting.scada_bins import ScadaBins
+from counting.spectrum import LoadSpectrum
+from counting.windows import CountedWindow
 
 PARKED = 0.25
 """The loads of a parked turbine over those of a running one in the same wind. It is an assumption."""
@@ -51,12 +51,12 @@ def what_if(
     _check(derate_percent, curtail_deg, preload_kn, design_life_years)
     design = read_designs(farm)[turbine.id]
     with open_ledger(farm.ledger_path) as db, transaction(db, write=False):
-        start, latest = last_checkpoint(db, turbine.id, design), DamageRecord(db, turbine.id).latest()
-        solved, basis = load_model(db, design.key), BasisRecord(db, turbine.id).load()
-        upkeep = read_upkeep(farm, turbine, design.description)
-        case = solved and basis and Case.of(farm, turbine, solved, upkeep, basis)
+        start, latest = last_checkpoint(db, turbine.id, design), DamageStore(db, turbine.id).latest()
+        solved, load_estimate = load_model(db, design.key), LoadEstimateStore(db, turbine.id).load()
+        maintenance = read_maintenance(farm, turbine, design.description)
+        case = solved and load_estimate and Case.of(farm, turbine, solved, maintenance, load_estimate)
         now = latest and latest.assessment
-        if not (start and case and case.key == start.model and case.future and now and now.forecast):
+        if not (start and case and case.key == start.case_key and case.future and now and now.forecast):
             raise BasewatchError(
                 f"{turbine.id} has no forecast for this farm file yet. Use `basewatch run` first."
             )
@@ -77,16 +77,16 @@ def _run_ahead(
     case: Case,
     start: Checkpoint,
     now: Assessment,
-    loads: Spectrum,
+    loads: LoadSpectrum,
     derate_percent: float,
     curtail_deg: Collection[int],
     preload_kn: float | None,
     design_life_years: float | None,
 ) -> dict[str, Any]:
-    upkeep = case.upkeep
-    history, assumptions = History(case, start, Conditions.joined()), []
+    maintenance = case.maintenance
+    history, assumptions = LifeHistory(case, start, ScadaBins.joined()), []
     if derate_percent:
-        loads = Spectrum(loads.lasting(loads.seconds, 1 - derate_percent / 100), loads.seconds)
+        loads = LoadSpectrum(loads.scaled_to_duration(loads.seconds, 1 - derate_percent / 100), loads.seconds)
         assumptions.append(
             f"All tower moments are {derate_percent:g}% lower. The maker can say at what power."
         )
@@ -97,17 +97,19 @@ def _run_ahead(
         )
     if preload_kn is not None:
         event = Preload(kind="preload", date=history.day, preload_kn=preload_kn)
-        case = replace(case, upkeep=replace(upkeep, events=[*upkeep.until(history.day), event]))
-        if misfit := next(case.upkeep.misfits(), None):
+        case = replace(
+            case, maintenance=replace(maintenance, events=[*maintenance.until(history.day), event])
+        )
+        if misfit := next(case.maintenance.validation_errors(), None):
             raise InputError(f"--retension: {preload_kn:g} kN {misfit[1]}")
         assumptions.append(f"The anchors are tensioned to {preload_kn:g} kN, and keep it.")
     if design_life_years:
         assumptions.append(f"It runs for {design_life_years:g} years from commissioning.")
-    outlook = None
+    projection = None
     if not forecast.is_over(case, now):
-        outlook = forecast.outlook_from(case, history.life, history.anchor, loads, history.day)
+        projection = forecast.outlook_from(case, history.life, history.anchor, loads, history.day)
     times = history.anchor.time_ns, history.last_ns, case.life_end(design_life_years)
-    changed = forecast.forecast(case, now, outlook, *times)
+    changed = forecast.forecast(case, now, projection, *times)
     return {"what_if": asdict(changed), "assumptions": assumptions}
 
 
@@ -122,15 +124,17 @@ def _check(derate: float, sectors: Collection[int], preload: float | None, years
             raise InputError(message)
 
 
-def _curtailed(db: Database, farm: Farm, turbine: Turbine, case: Case, sectors: Collection[int]) -> Spectrum:
-    def parked(window: Window) -> Window:
-        return resized(window, PARKED) if lean(window) * _SECTOR_DEG in sectors else window
+def _curtailed(
+    db: Database, farm: Farm, turbine: Turbine, case: Case, sectors: Collection[int]
+) -> LoadSpectrum:
+    def parked(window: CountedWindow) -> CountedWindow:
+        return scaled(window, PARKED) if dominant_sector(window) * _SECTOR_DEG in sectors else window
 
     extreme_nm = 1e6 * case.solved.baseline.characteristic_moment_mnm
-    spans, sound_ns = LoadRecord(db, turbine.id).spans(), load_state(db, turbine.id).sound_ns
-    estimator = Estimator(db, farm, turbine, spans, sound_ns, extreme_nm)
-    loads = estimator.adjusted_loads(case.library, parked)
-    if loads is None or case.basis.days is None:
+    spans, valid_ns = LoadStore(db, turbine.id).spans(), load_state(db, turbine.id).valid_ns
+    estimator = LoadEstimator(db, farm, turbine, spans, valid_ns, extreme_nm)
+    loads = estimator.adjusted_loads(case.capture_matrix, parked)
+    if loads is None or case.load_estimate.days is None:
         raise InputError(
             f"--curtail: the forecast of {turbine.id} rests on given loads, which have no wind rose"
         )

@@ -20,7 +20,7 @@ from basewatch.report.document import (
     Text,
     plain_table,
 )
-from basewatch.report.summary import Standing
+from basewatch.report.summary import TurbineSummary
 from basewatch.report.validation_summary import COMPARISONS
 from basewatch.report.wording import minute
 from basewatch.results.period import Period
@@ -59,7 +59,12 @@ class Edition:
     written: str
 
     def page(
-        self, name: str, title: str, about: Sequence[Standing], opening: list[Block], sections: list[Section]
+        self,
+        name: str,
+        title: str,
+        about: Sequence[TurbineSummary],
+        opening: list[Block],
+        sections: list[Section],
     ) -> Page:
         """Every page ends with the basis."""
         until = _data_until(about)
@@ -84,7 +89,7 @@ class Edition:
         )
         return Page(name, title, dates, _simulated(about), opening, [*sections, *basis])
 
-    def basis_lines(self, about: Sequence[Standing]) -> Iterator[tuple[str, str]]:
+    def basis_lines(self, about: Sequence[TurbineSummary]) -> Iterator[tuple[str, str]]:
         """The same as rows of a sheet."""
         yield "Farm", self.farm_name
         if _simulated(about):
@@ -98,16 +103,14 @@ class Edition:
         )
         common = _common_assumptions(about)
         yield from (("Assumption", line) for line in common)
-        for standing in about:
-            lines = standing.status["assumptions"] + standing.status["notes"]
-            yield from ((f"Note on {standing.id}", line) for line in lines if line not in common)
+        for summary in about:
+            lines = summary.status["assumptions"] + summary.status["notes"]
+            yield from ((f"Note on {summary.id}", line) for line in lines if line not in common)
 
-    def _provenance(self, about: Sequence[Standing]) -> dict[str, str]:
-        first_ns = min((standing.first_ns for standing in about if standing.first_ns), default=None)
-        assessed = sorted(
-            {minute(standing.status["assessed_until"]) for standing in about if standing.assessed}
-        )
-        hashes = sorted(standing.inputs_hash for standing in about)
+    def _provenance(self, about: Sequence[TurbineSummary]) -> dict[str, str]:
+        first_ns = min((summary.first_ns for summary in about if summary.first_ns), default=None)
+        assessed = sorted({minute(summary.status["assessed_until"]) for summary in about if summary.assessed})
+        hashes = sorted(summary.inputs_hash for summary in about)
         assessed_span = " to ".join(dict.fromkeys(assessed[:1] + assessed[-1:]))
         data_span = first_ns and f"{clock.minute(clock.from_ns(first_ns))} to {_data_until(about)}"
         facts = {
@@ -123,15 +126,15 @@ class Edition:
         return facts
 
 
-def _data_until(about: Sequence[Standing]) -> str:
-    until = max(standing.status["data_until"] or "" for standing in about)
+def _data_until(about: Sequence[TurbineSummary]) -> str:
+    until = max(summary.status["data_until"] or "" for summary in about)
     return until and f"{minute(until)} UTC"
 
 
-def _simulated(about: Sequence[Standing]) -> bool:
-    return any(standing.status["simulated"] for standing in about)
+def _simulated(about: Sequence[TurbineSummary]) -> bool:
+    return any(summary.status["simulated"] for summary in about)
 
 
-def _common_assumptions(about: Sequence[Standing]) -> list[str]:
-    lists = [standing.status["assumptions"] for standing in about if standing.assessed] or [[]]
+def _common_assumptions(about: Sequence[TurbineSummary]) -> list[str]:
+    lists = [summary.status["assumptions"] for summary in about if summary.assessed] or [[]]
     return [line for line in lists[0] if all(line in other for other in lists)]

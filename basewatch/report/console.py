@@ -12,7 +12,7 @@ from rich.text import Text
 
 from alerts.data_rules import FAULT_NAMES
 from basewatch.config.farm import Farm
-from basewatch.report.wording import CODE_SUMS, minute
+from basewatch.report.wording import MINER_SUMS, minute
 from basewatch.results.alerts import farm_alerts
 from basewatch.results.status import days_in_words, farm_status
 from basewatch.terminal import console, plain
@@ -98,7 +98,7 @@ def _table(
 
 def _structure_row(turbine: dict[str, Any]) -> list[Text | str]:
     damage = turbine["damage"]
-    sums = [damage[key] for key in CODE_SUMS if damage[key] is not None]
+    sums = [damage[key] for key in MINER_SUMS if damage[key] is not None]
     return [
         plain(turbine["id"]),
         _level(turbine["level"]),
@@ -159,7 +159,7 @@ def _remarks(turbine: dict[str, Any]) -> list[str]:
             f"{checks['miner_shear']:.2g}. Probability of fatigue failure at the anchor plate: "
             f"{_probability(checks['plate_failure_probability'])}."
         )
-    remarks += map(_monitor_line, turbine["monitors"])
+    remarks += map(_indicator_line, turbine["monitors"])
     remarks += [
         f"{event['date']}: {event['description']}" for event in turbine["events"] if event["in_effect"]
     ]
@@ -180,15 +180,20 @@ def _remarks(turbine: dict[str, Any]) -> list[str]:
     return remarks + turbine["notes"] + turbine["assumptions"]
 
 
-def _monitor_line(monitor: dict[str, Any]) -> str:
+def _indicator_line(indicator: dict[str, Any]) -> str:
     parts = ["no value yet"]
-    if monitor["value"] is not None:
-        parts = [f"{monitor['value']:.4g} {monitor['unit']} up to {monitor['until']}", "no baseline yet"]
-    if monitor["change"] is not None:
-        parts[-1] = f"{monitor['change']:+.1%} on the baseline of {monitor['baseline']:.4g}"
-    if monitor["model"] is not None:
-        parts.append(f"model {monitor['model']:.4g}")
-    return f"{monitor['name']} ({monitor['level']}): {', '.join(parts)}. {monitor['note'] or ''}".strip()
+    if indicator["value"] is not None:
+        parts = [
+            f"{indicator['value']:.4g} {indicator['unit']} up to {indicator['until']}",
+            "no baseline yet",
+        ]
+    if indicator["change"] is not None:
+        parts[-1] = f"{indicator['change']:+.1%} on the baseline of {indicator['baseline']:.4g}"
+    if indicator["model"] is not None:
+        parts.append(f"model {indicator['model']:.4g}")
+    return (
+        f"{indicator['name']} ({indicator['level']}): {', '.join(parts)}. {indicator['note'] or ''}".strip()
+    )
 
 
 def _level(level: str) -> Text:

@@ -6,18 +6,18 @@ import numpy as np
 
 from alerts.thresholds import Scale
 from assessment.foundation.result import Assessment
-from assessment.gravity.slice.model import FoundationLife
-from assessment.lifetime.checkpoint import Recorded
+from assessment.gravity.slice.model import SliceModel
+from assessment.lifetime.checkpoint import DatedAssessment
 from basewatch import clock
-from basewatch.cases.damaged import stored_life
-from basewatch.config.designs import Design
+from basewatch.cases.damaged import damaged_model
+from basewatch.config.designs import DesignFile
 from basewatch.config.farm import Farm
-from basewatch.ledger.damage import DamageRecord, load_baseline
+from basewatch.ledger.damage import DamageStore, load_baseline
 from basewatch.ledger.database import Database
-from basewatch.ledger.quality import QualityRecord, StoredPeak
+from basewatch.ledger.quality import QualityStore, StoredPeak
 from basewatch.ledger.turbines import load_state
-from basewatch.report.summary import Standing, assessed_until_ns, time_ns
-from basewatch.results.loads import Coverage, Spectrum, period_coverage, period_spectrum
+from basewatch.report.summary import TurbineSummary, assessed_until_ns, time_ns
+from basewatch.results.loads import Coverage, PeriodCycles, period_coverage, period_spectrum
 from basewatch.results.period import Period
 from basewatch.shm.trends import Trend, trends
 from counting.periods import END_OF_TIME
@@ -30,11 +30,11 @@ class Detail:
     """`overloads` passed the design's extreme moment. `problem` says what could not be read."""
 
     scales: dict[str, Scale]
-    history: list[Recorded]
+    history: list[DatedAssessment]
     now: Assessment | None
     baseline: Assessment | None
-    life: FoundationLife | None
-    spectrum: Spectrum | None
+    life: SliceModel | None
+    spectrum: PeriodCycles | None
     coverage: Coverage | None
     overloads: list[StoredPeak]
     trends: dict[str, Trend]
@@ -42,10 +42,15 @@ class Detail:
 
 
 def read_detail(
-    db: Database, farm: Farm, standing: Standing, design: Design | None, period: Period, every_window: bool
+    db: Database,
+    farm: Farm,
+    summary: TurbineSummary,
+    design: DesignFile | None,
+    period: Period,
+    every_window: bool,
 ) -> Detail:
-    name, status = standing.id, standing.status
-    history = _history(db, name, assessed_until_ns(status) if standing.assessed else END_OF_TIME)
+    name, status = summary.id, summary.status
+    history = _history(db, name, assessed_until_ns(status) if summary.assessed else END_OF_TIME)
     spectrum = problem = None
     try:
         spectrum = period_spectrum(db, name, period, every_window)
@@ -54,22 +59,22 @@ def read_detail(
     extreme_nm = 1e6 * (status["characteristic_moment_mnm"] or np.inf)
     # Time since the last record is not covered, but a logger's clock may be ahead of this one.
     until_ns = max(clock.to_ns(clock.now()), time_ns(status["data_until"]) if status["data_until"] else 0)
-    span = max(period.start_ns, standing.turbine.commissioned_ns), min(period.stop_ns, until_ns)
+    span = max(period.start_ns, summary.turbine.commissioned_ns), min(period.stop_ns, until_ns)
     return Detail(
-        farm.scales(standing.turbine),
+        farm.scales(summary.turbine),
         history,
-        history[-1].assessment if standing.assessed and history else None,
-        load_baseline(db, load_state(db, name).model),
-        stored_life(db, name, design) if design and standing.assessed else None,
+        history[-1].assessment if summary.assessed and history else None,
+        load_baseline(db, load_state(db, name).case_key),
+        damaged_model(db, name, design) if design and summary.assessed else None,
         spectrum,
         period_coverage(db, name, *span),
-        QualityRecord(db, name).peaks_above(extreme_nm),
+        QualityStore(db, name).peaks_above(extreme_nm),
         trends(farm, name),
         problem,
     )
 
 
-def _history(db: Database, turbine: str, until_ns: int) -> list[Recorded]:
+def _history(db: Database, turbine: str, until_ns: int) -> list[DatedAssessment]:
     """Years of daily assessments are thinned to what a chart can show."""
     query = "SELECT data_until_ns FROM assessments WHERE turbine = ? AND data_until_ns <= ? ORDER BY 1"
     times = [time for (time,) in db.execute(query, (turbine, until_ns))]
@@ -77,5 +82,5 @@ def _history(db: Database, turbine: str, until_ns: int) -> list[Recorded]:
     if len(earlier) > _EARLIER_POINTS:
         evenly = np.linspace(earlier[0], earlier[-1], _EARLIER_POINTS, endpoint=False)
         earlier = [earlier[k] for k in np.unique(np.searchsorted(earlier, evenly))]
-    record = DamageRecord(db, turbine)
+    record = DamageStore(db, turbine)
     return [recorded for time in earlier + recent if (recorded := record.latest(time))]

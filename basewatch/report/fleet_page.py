@@ -20,7 +20,7 @@ from basewatch.report.document import (
     figures,
 )
 from basewatch.report.levels import LOOKS
-from basewatch.report.summary import Standing
+from basewatch.report.summary import TurbineSummary
 from basewatch.report.wording import MNM, UNKNOWN, moment, percent, significant
 from basewatch.results.advice import Advice
 
@@ -50,14 +50,14 @@ _READING = {
 }
 
 
-def fleet_page(edition: Edition, fleet: Sequence[Standing], advice: Mapping[str, Advice]) -> Page:
+def fleet_page(edition: Edition, fleet: Sequence[TurbineSummary], advice: Mapping[str, Advice]) -> Page:
     return edition.page(
         FLEET_PAGE, edition.farm_name, fleet, [_verdict(fleet, advice)], _sections(fleet, advice)
     )
 
 
-def _verdict(fleet: Sequence[Standing], advice: Mapping[str, Advice]) -> Verdict:
-    total, attention = len(fleet), sum(standing.level != "ok" for standing in fleet)
+def _verdict(fleet: Sequence[TurbineSummary], advice: Mapping[str, Advice]) -> Verdict:
+    total, attention = len(fleet), sum(summary.level != "ok" for summary in fleet)
     heading = "No foundation has an open alert"
     if attention:
         heading = (
@@ -68,23 +68,23 @@ def _verdict(fleet: Sequence[Standing], advice: Mapping[str, Advice]) -> Verdict
     if len(set(causes.values())) > _CAUSES:
         causes = {name: (level, "") for name, (level, _) in causes.items()}
     for level, why in dict.fromkeys(causes.values()):
-        group = [standing for standing in fleet if causes.get(standing.id) == (level, why)]
+        group = [summary for summary in fleet if causes.get(summary.id) == (level, why)]
         when = advice[group[0].id].when
         lines.append(f"{when}: {_names(group)} ({LOOKS[level].word.lower()}). {why}".strip())
-    if any(standing.assessed for standing in fleet):
+    if any(summary.assessed for summary in fleet):
         lines.append("The figures are a model's best estimates, not the findings of an inspection.")
-    if doubtful := [standing for standing in fleet if advice[standing.id].confidence == "Low"]:
+    if doubtful := [summary for summary in fleet if advice[summary.id].confidence == "Low"]:
         lines[-1] += f" Confidence is low for {_names(doubtful)}."
     return Verdict(fleet[0].level, heading, lines)
 
 
-def _names(group: Sequence[Standing]) -> str:
+def _names(group: Sequence[TurbineSummary]) -> str:
     more = f" and {len(group) - _NAMED} more" if len(group) > _NAMED else ""
-    return ", ".join(shortened(standing.id, 60) for standing in group[:_NAMED]) + more
+    return ", ".join(shortened(summary.id, 60) for summary in group[:_NAMED]) + more
 
 
-def _sections(fleet: Sequence[Standing], advice: Mapping[str, Advice]) -> list[Section]:
-    rows = [_row(rank, standing, advice[standing.id]) for rank, standing in enumerate(fleet)]
+def _sections(fleet: Sequence[TurbineSummary], advice: Mapping[str, Advice]) -> list[Section]:
+    rows = [_row(rank, summary, advice[summary.id]) for rank, summary in enumerate(fleet)]
     plan = farm_map(fleet)
     pictures = figures(capacity_against_demand(fleet, alone=plan is None or plan.narrow is not None), plan)
     no_map = [Text("There is no map, as the farm file gives no positions.", quiet=True)] * (plan is None)
@@ -94,57 +94,57 @@ def _sections(fleet: Sequence[Standing], advice: Mapping[str, Advice]) -> list[S
     return [*first, Section("How to read the table", [Facts(_READING)])]
 
 
-def _row(rank: int, standing: Standing, advice: Advice) -> list[Cell]:
+def _row(rank: int, summary: TurbineSummary, advice: Advice) -> list[Cell]:
     return [
-        Cell(standing.id, "" if standing.monitored else "Estimated", link=standing.page),
-        Cell(LOOKS[standing.level].word, advice.when, level=standing.level, order=rank),
-        margin_cell(standing),
-        life_cell(standing),
-        change_cell(standing),
+        Cell(summary.id, "" if summary.monitored else "Estimated", link=summary.page),
+        Cell(LOOKS[summary.level].word, advice.when, level=summary.level, order=rank),
+        margin_cell(summary),
+        life_cell(summary),
+        change_cell(summary),
         Cell(
-            percent(standing.status["coverage"]),
+            percent(summary.status["coverage"]),
             f"Confidence: {advice.confidence.lower()}"
-            + (f"; {percent(standing.estimated_share)} estimated" if standing.estimated_share else ""),
-            order=standing.status["coverage"],
+            + (f"; {percent(summary.estimated_share)} estimated" if summary.estimated_share else ""),
+            order=summary.status["coverage"],
         ),
         Cell(advice.step, advice.reasons[0], order=rank),
     ]
 
 
-def _labelled(standing: Standing, note: str) -> str:
-    return note if standing.monitored else f"{note}, estimated" if note else "Estimated"
+def _labelled(summary: TurbineSummary, note: str) -> str:
+    return note if summary.monitored else f"{note}, estimated" if note else "Estimated"
 
 
-def margin_cell(standing: Standing) -> Cell:
-    if standing.margin is None:
+def margin_cell(summary: TurbineSummary) -> Cell:
+    if summary.margin is None:
         return Cell(UNKNOWN, "Not assessed", order=-1)
-    capacity, demand = standing.status["capacity_mnm"], standing.status["design_moment_mnm"]
-    note = _labelled(standing, f"{significant(capacity, 3)} against {moment(demand)}")
-    return Cell(wording.margin(standing.margin), note, order=standing.margin)
+    capacity, demand = summary.status["capacity_mnm"], summary.status["design_moment_mnm"]
+    note = _labelled(summary, f"{significant(capacity, 3)} against {moment(demand)}")
+    return Cell(wording.margin(summary.margin), note, order=summary.margin)
 
 
-def life_cell(standing: Standing) -> Cell:
-    if not standing.assessed:
+def life_cell(summary: TurbineSummary) -> Cell:
+    if not summary.assessed:
         return Cell(UNKNOWN, order=-3)
-    if standing.status["failed"]:
-        return Cell("None left", _labelled(standing, "The model has failed"), order=-2)
-    lives = standing.status["remaining_life_years"]
-    used = max(standing.status["damage"][key] for key in wording.LIVES)
-    note = _labelled(standing, f"{percent(used)} of fatigue life used")
+    if summary.status["failed"]:
+        return Cell("None left", _labelled(summary, "The model has failed"), order=-2)
+    lives = summary.status["remaining_life_years"]
+    used = max(summary.status["damage"][key] for key in wording.LIVES)
+    note = _labelled(summary, f"{percent(used)} of fatigue life used")
     return Cell(
-        wording.life_range(lives, standing.horizon),
+        wording.life_range(lives, summary.horizon),
         note,
         order=-used if lives["p05"] is None else lives["p05"],
     )
 
 
-def change_cell(standing: Standing) -> Cell:
-    change = standing.change
+def change_cell(summary: TurbineSummary) -> Cell:
+    change = summary.change
     if change is None:
         return Cell(UNKNOWN, "No assessment in the period", order=-1e9)
     lost = round(change.capacity_mnm, 0 if abs(change.capacity_mnm) >= 1 else 1)
     text = f"{lost:+g} {MNM}".replace("-", "\N{MINUS SIGN}") if lost else "Steady"
     since = f"{clock.from_ns(change.since_ns):%Y-%m-%d}" if change.since_ns else "it was built"
-    used = "" if standing.status["failed"] else f"{percent(max(change.life_used, 0))} of life used "
-    note = _labelled(standing, wording.sentence(f"{used}since {since}"))
+    used = "" if summary.status["failed"] else f"{percent(max(change.life_used, 0))} of life used "
+    note = _labelled(summary, wording.sentence(f"{used}since {since}"))
     return Cell(text, note, order=lost - change.life_used / 100)

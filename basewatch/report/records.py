@@ -9,20 +9,20 @@ from basewatch.report.charts import loads
 from basewatch.report.detail import Detail
 from basewatch.report.document import Block, Bullets, Cell, Column, Table, Text, figures, plain_table
 from basewatch.report.levels import LOOKS
-from basewatch.report.summary import Standing
+from basewatch.report.summary import TurbineSummary
 from basewatch.report.wording import UNKNOWN, minute, sentence, significant
 
 _FILES, _CLOSED_ALERTS, _STEPS = 10, 15, 4
 
 
-def data_quality(standing: Standing, detail: Detail) -> Iterator[Block]:
-    status = standing.status
-    if standing.monitored:
+def data_quality(summary: TurbineSummary, detail: Detail) -> Iterator[Block]:
+    status = summary.status
+    if summary.monitored:
         yield Text(
             f"Sound sensors monitored {wording.percent(status['coverage'])} of its life up to the last "
             f"record. Time steps taken in: {status['samples']:,}. Missing: {status['missing']:,}."
         )
-    if detail.coverage and standing.monitored:
+    if detail.coverage and summary.monitored:
         yield figures(loads.period_coverage(detail.coverage))
     if status["quality"]:
         headings = "Fault in the whole record", "Channel", "Samples", "Removed or absent", "Last seen (UTC)"
@@ -46,38 +46,38 @@ def data_quality(standing: Standing, detail: Detail) -> Iterator[Block]:
         yield Bullets("Notes", [sentence(note) for note in status["notes"]])
 
 
-def monitors(standing: Standing, detail: Detail) -> Iterator[Block]:
-    if not (found := standing.status["monitors"]):
+def monitors(summary: TurbineSummary, detail: Detail) -> Iterator[Block]:
+    if not (found := summary.status["monitors"]):
         return
     headings = "Monitor", "Level", "Latest", "Baseline", "Model", "Change"
     columns = [Column(heading, 1.0 if number else 2.4) for number, heading in enumerate(headings)]
     yield Text("Sensors on the structure check the model. They can raise an alert, but change no capacity.")
-    yield Table(columns, [_monitor(monitor) for monitor in found])
-    yield figures(*(loads.trend(monitor, detail.trends.get(monitor["name"], [])) for monitor in found))
+    yield Table(columns, [_indicator(indicator) for indicator in found])
+    yield figures(*(loads.trend(indicator, detail.trends.get(indicator["name"], [])) for indicator in found))
 
 
-def _monitor(monitor: dict[str, Any]) -> list[Cell]:
-    digits = 2 if monitor["kind"] == "strain_rate_life" else 3
+def _indicator(indicator: dict[str, Any]) -> list[Cell]:
+    digits = 2 if indicator["kind"] == "strain_rate_life" else 3
 
     def reading(key: str) -> Cell:
-        value = monitor[key]
+        value = indicator[key]
         return (
             Cell(UNKNOWN)
             if value is None
-            else Cell(significant(value, digits), monitor["unit"].replace("*", "·"))
+            else Cell(significant(value, digits), indicator["unit"].replace("*", "·"))
         )
 
-    level, until = monitor["level"], monitor.get("until")
+    level, until = indicator["level"], indicator.get("until")
     return [
-        Cell(monitor["name"], monitor.get("note") or ""),
+        Cell(indicator["name"], indicator.get("note") or ""),
         Cell(LOOKS[level].word, f"up to {until}" if until else "", level=level),
         *map(reading, ("value", "baseline", "model")),
-        Cell(UNKNOWN if monitor["change"] is None else f"{monitor['change']:+.1%}"),
+        Cell(UNKNOWN if indicator["change"] is None else f"{indicator['change']:+.1%}"),
     ]
 
 
-def works(standing: Standing) -> Iterator[Block]:
-    if events := standing.status["events"]:
+def works(summary: TurbineSummary) -> Iterator[Block]:
+    if events := summary.status["events"]:
         rows = [
             (
                 event["date"],
@@ -92,12 +92,12 @@ def works(standing: Standing) -> Iterator[Block]:
         )
 
 
-def alert_history(standing: Standing) -> Iterator[Block]:
-    if not standing.alerts:
+def alert_history(summary: TurbineSummary) -> Iterator[Block]:
+    if not summary.alerts:
         yield Text("No alert has been raised.")
         return
-    closed = sorted((a for a in standing.alerts if not a["open"]), key=lambda a: a["raised_at"], reverse=True)
-    shown = [alert for alert in standing.alerts if alert["open"]] + closed[:_CLOSED_ALERTS]
+    closed = sorted((a for a in summary.alerts if not a["open"]), key=lambda a: a["raised_at"], reverse=True)
+    shown = [alert for alert in summary.alerts if alert["open"]] + closed[:_CLOSED_ALERTS]
     columns = [
         Column("Level", 1.1),
         Column("Raised (UTC)", 1.5),

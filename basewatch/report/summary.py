@@ -12,9 +12,9 @@ from typing import Any
 from basewatch import clock
 from basewatch.config.farm import Farm, Turbine
 from basewatch.config.fingerprint import fingerprint
-from basewatch.ledger.damage import DamageRecord
+from basewatch.ledger.damage import DamageStore
 from basewatch.ledger.database import Database
-from basewatch.ledger.loads import LoadRecord
+from basewatch.ledger.loads import LoadStore
 from basewatch.ledger.turbines import load_state
 from basewatch.report.levels import LOOKS
 from basewatch.report.wording import LIVES
@@ -35,7 +35,7 @@ class Change:
 
 
 @dataclass(frozen=True)
-class Standing:
+class TurbineSummary:
     turbine: Turbine
     page: str
     status: Status
@@ -82,24 +82,24 @@ class Standing:
         return rank, self.assessed, math.inf if life is None else life, self.margin or 0.0, -used
 
 
-def standings(
+def summaries(
     db: Database, farm: Farm, statuses: Sequence[Status], alerts: Sequence[dict[str, Any]], period: Period
-) -> list[Standing]:
+) -> list[TurbineSummary]:
     """Most urgent first."""
     pages = page_names([turbine.id for turbine in farm.turbines])
     found = [
-        Standing(
+        TurbineSummary(
             turbine,
             page,
             status,
             [alert for alert in alerts if alert["turbine"] == turbine.id],
-            _change(DamageRecord(db, turbine.id), status, period),
-            LoadRecord(db, turbine.id).first_ns(),
+            _change(DamageStore(db, turbine.id), status, period),
+            LoadStore(db, turbine.id).first_ns(),
             _inputs_hash(db, farm, turbine),
         )
         for turbine, page, status in zip(farm.turbines, pages, statuses, strict=True)
     ]
-    return sorted(found, key=lambda standing: standing.urgency)
+    return sorted(found, key=lambda summary: summary.urgency)
 
 
 def page_names(ids: Sequence[str]) -> list[str]:
@@ -122,7 +122,7 @@ def assessed_until_ns(status: Status) -> int:
     return time_ns(status["assessed_until"]) + 999
 
 
-def _change(record: DamageRecord, status: Status, period: Period) -> Change | None:
+def _change(record: DamageStore, status: Status, period: Period) -> Change | None:
     if status["capacity_mnm"] is None:
         return None
     after = record.latest(min(period.stop_ns - 1, assessed_until_ns(status)))
@@ -141,11 +141,11 @@ def _change(record: DamageRecord, status: Status, period: Period) -> Change | No
 def _inputs_hash(db: Database, farm: Farm, turbine: Turbine) -> str:
     """The loads enter by their running sums and residue, to which every window has added."""
     state = load_state(db, turbine.id)
-    last = DamageRecord(db, turbine.id).checkpoint(state.model, END_OF_TIME)
+    last = DamageStore(db, turbine.id).checkpoint(state.case_key, END_OF_TIME)
     return fingerprint(
         turbine.model_dump(mode="json"),
         farm.file.alerts.model_dump(mode="json"),
-        [state.model, state.reading, state.samples, state.missing, state.sound_ns],
-        LoadRecord(db, turbine.id).spans().pairs(),
-        last and [last.tally, last.residue.hex()],
+        [state.case_key, state.source_fingerprint, state.samples, state.missing, state.valid_ns],
+        LoadStore(db, turbine.id).spans().pairs(),
+        last and [last.bookkeeping, last.residue.hex()],
     )

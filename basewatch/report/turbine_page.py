@@ -24,7 +24,7 @@ from basewatch.report.document import (
 )
 from basewatch.report.fleet_page import change_cell, life_cell, margin_cell
 from basewatch.report.records import alert_history, data_quality, monitors, works
-from basewatch.report.summary import Standing
+from basewatch.report.summary import TurbineSummary
 from basewatch.report.wording import MEASURE_NAMES, MNM, moment, percent, significant
 from basewatch.results.advice import Advice
 from basewatch.results.loads import HIGHEST, SLOPE, Event
@@ -34,48 +34,48 @@ _REASONS = 4
 _NO_ASSESSMENT = Text("There is no current assessment, so this is unknown. That does not mean it is sound.")
 
 
-def turbine_page(edition: Edition, standing: Standing, advice: Advice, detail: Detail) -> Page:
-    opening, sections = _opening(standing, advice), _sections(standing, detail)
-    return edition.page(standing.page, standing.id, [standing], opening, sections)
+def turbine_page(edition: Edition, summary: TurbineSummary, advice: Advice, detail: Detail) -> Page:
+    opening, sections = _opening(summary, advice), _sections(summary, detail)
+    return edition.page(summary.page, summary.id, [summary], opening, sections)
 
 
-def _opening(standing: Standing, advice: Advice) -> list[Block]:
+def _opening(summary: TurbineSummary, advice: Advice) -> list[Block]:
     lines = [" ".join(advice.reasons[:_REASONS])]
-    if not standing.monitored:
+    if not summary.monitored:
         lines.append(
             "ESTIMATED: this turbine's loads are not measured. Every figure rests on borrowed loads."
         )
     tiles = {
-        "Capacity over demand": margin_cell(standing),
-        "Remaining life": life_cell(standing),
-        "Change in the period": change_cell(standing),
+        "Capacity over demand": margin_cell(summary),
+        "Remaining life": life_cell(summary),
+        "Change in the period": change_cell(summary),
         "Confidence": Cell(advice.confidence, wording.sentence(advice.doubt)),
     }
     return [
-        Verdict(standing.level, f"{advice.when}: {advice.step[0].lower()}{advice.step[1:]}", lines),
+        Verdict(summary.level, f"{advice.when}: {advice.step[0].lower()}{advice.step[1:]}", lines),
         Tiles(tiles),
     ]
 
 
-def _sections(standing: Standing, detail: Detail) -> list[Section]:
+def _sections(summary: TurbineSummary, detail: Detail) -> list[Section]:
     sections = {
-        "Capacity": _capacity(standing, detail),
-        "Damage": _damage(standing, detail),
+        "Capacity": _capacity(summary, detail),
+        "Damage": _damage(summary, detail),
         "Loads in the period": _loads(detail),
-        "Monitors": monitors(standing, detail),
-        "Data quality": data_quality(standing, detail),
-        "Inspections and repairs": works(standing),
-        "Alert history": alert_history(standing),
+        "Monitors": monitors(summary, detail),
+        "Data quality": data_quality(summary, detail),
+        "Inspections and repairs": works(summary),
+        "Alert history": alert_history(summary),
     }
     return [Section(heading, listed) for heading, blocks in sections.items() if (listed := list(blocks))]
 
 
-def _capacity(standing: Standing, detail: Detail) -> Iterator[Block]:
-    status = standing.status
-    peak = moment(status["peak_moment_mnm"]) if standing.monitored else "Not measured"
-    if not standing.assessed:
+def _capacity(summary: TurbineSummary, detail: Detail) -> Iterator[Block]:
+    status = summary.status
+    peak = moment(status["peak_moment_mnm"]) if summary.monitored else "Not measured"
+    if not summary.assessed:
         yield _NO_ASSESSMENT
-    yield figures(capacity.capacity_over_time(standing, detail))
+    yield figures(capacity.capacity_over_time(summary, detail))
     facts = {
         "Capacity now": moment(status["capacity_mnm"]),
         "Capacity as built": moment(status["as_built_capacity_mnm"]),
@@ -101,22 +101,22 @@ def _capacity(standing: Standing, detail: Detail) -> Iterator[Block]:
     yield Facts(facts)
     if detail.life and detail.now:
         yield figures(section(detail.life, detail.now.governing))
-    elif standing.assessed:
+    elif summary.assessed:
         yield Text(
             "No section is drawn: the design file cannot be read, or has changed since the assessment."
         )
-    yield figures(capacity.pushover(detail), damage.life_over_time(standing, detail))
+    yield figures(capacity.pushover(detail), damage.life_over_time(summary, detail))
 
 
-def _damage(standing: Standing, detail: Detail) -> Iterator[Block]:
-    now, status = detail.now, standing.status
+def _damage(summary: TurbineSummary, detail: Detail) -> Iterator[Block]:
+    now, status = detail.now, summary.status
     if not now:
         yield _NO_ASSESSMENT
         return
     yield figures(
         *damage.by_sector(now),
-        damage.beside_code_sums(standing),
-        damage.measured_against_estimated(standing),
+        damage.beside_miner_sums(summary),
+        damage.measured_against_estimated(summary),
     )
     checks = status["checks"]
     values = {key: (name, wording.damage(key, status["damage"][key])) for key, name in MEASURE_NAMES.items()}
@@ -137,7 +137,7 @@ def _damage(standing: Standing, detail: Detail) -> Iterator[Block]:
         )
         for key, shown in values.items()
     ]
-    value = "Value" if standing.monitored else "Estimated"
+    value = "Value" if summary.monitored else "Estimated"
     yield plain_table([Column("Measure", 3.3), Column(value, 1.2), Column("Where it is worst", 7.5)], rows)
 
 

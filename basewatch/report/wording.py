@@ -15,7 +15,7 @@ MEASURE_NAMES = {
     "miner_rebar": "Bars, code sum",
     "miner_anchor": "Anchors, code sum",
 }
-LIVES, CODE_SUMS = ("concrete", "rebar"), ("miner_concrete", "miner_rebar", "miner_anchor")
+LIVES, MINER_SUMS = ("concrete", "rebar"), ("miner_concrete", "miner_rebar", "miner_anchor")
 
 _UNSEEN = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 

@@ -20,7 +20,7 @@ from basewatch.report.folder import replacing
 from basewatch.report.formats import sheets
 from basewatch.report.formats.html import page_html
 from basewatch.report.formats.pdf import write_pdf
-from basewatch.report.summary import standings
+from basewatch.report.summary import summaries
 from basewatch.report.turbine_page import turbine_page
 from basewatch.results.advice import advise
 from basewatch.results.alerts import farm_alerts
@@ -63,19 +63,17 @@ def write_report(
         problems.append(f"the foundations' sections are not drawn: {error}")
     with open_ledger(farm.ledger_path) as db:
         with transaction(db, write=False):
-            fleet = standings(db, farm, statuses, alerts, edition.period)
-        advice = {standing.id: advise(farm, standing) for standing in fleet}
+            fleet = summaries(db, farm, statuses, alerts, edition.period)
+        advice = {summary.id: advise(farm, summary) for summary in fleet}
         pages = [fleet_page(edition, fleet, advice)]
-        for standing in fleet:
-            progress(f"Drawing {standing.id}")
+        for summary in fleet:
+            progress(f"Drawing {summary.id}")
             with transaction(db, write=False):
-                detail = read_detail(
-                    db, farm, standing, designs.get(standing.id), edition.period, every_window
-                )
+                detail = read_detail(db, farm, summary, designs.get(summary.id), edition.period, every_window)
             if detail.problem:
-                problems.append(f"{standing.id}: {detail.problem}")
-            pages.append(turbine_page(edition, standing, advice[standing.id], detail))
-    rows = [sheets.fleet_row(rank, standing, advice[standing.id]) for rank, standing in enumerate(fleet, 1)]
+                problems.append(f"{summary.id}: {detail.problem}")
+            pages.append(turbine_page(edition, summary, advice[summary.id], detail))
+    rows = [sheets.fleet_row(rank, summary, advice[summary.id]) for rank, summary in enumerate(fleet, 1)]
     workbook = {
         "Fleet": rows,
         "Alerts": [{key: alert[key] for key in _ALERT_KEYS} for alert in alerts],

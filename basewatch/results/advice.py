@@ -7,7 +7,7 @@ from alerts.levels import Level, worst
 from alerts.rules import staleness
 from basewatch import clock
 from basewatch.config.farm import Farm
-from basewatch.report.summary import Standing
+from basewatch.report.summary import TurbineSummary
 from basewatch.report.wording import percent
 from basewatch.results.status import NO_DATA
 
@@ -83,13 +83,13 @@ class Advice:
     doubt: str
 
 
-def advise(farm: Farm, standing: Standing) -> Advice:
-    status = standing.status
+def advise(farm: Farm, summary: TurbineSummary) -> Advice:
+    status = summary.status
     levels = {rule: Level(level) for rule, level in status["open_alerts"].items()}
     if status["data_until"]:
         until = datetime.fromisoformat(status["data_until"])
         # As in the status, since the runs that would raise this alert may be what has stopped.
-        if (stale := staleness(until, farm.scales(standing.turbine), clock.now()).level) is not Level.OK:
+        if (stale := staleness(until, farm.scales(summary.turbine), clock.now()).level) is not Level.OK:
             levels["stale_data"] = stale
     known = [*_STRUCTURAL, *_MONITORING]
     rules = sorted(
@@ -102,38 +102,38 @@ def advise(farm: Farm, standing: Standing) -> Advice:
         _MONITORING.get(rule) or (_STRUCTURAL.get(rule, f"The {rule} alert is open"), _STEPS[structural])
         for rule in rules
     ]
-    if not standing.assessed:
-        cause = _MONITORING["no_data"] if standing.level == NO_DATA else _NOT_ASSESSED
+    if not summary.assessed:
+        cause = _MONITORING["no_data"] if summary.level == NO_DATA else _NOT_ASSESSED
         cause = _MONITORING["assessment_failed"] if "assessment_failed" in levels else cause
         found.insert(int(structural.rank >= Level.WARNING.rank), cause)
-    if not found and standing.level != Level.OK:
-        found = [("See the notes on its page", _STEPS[Level(standing.level)])]
-    confidence, doubt = _confidence(standing, rules)
+    if not found and summary.level != Level.OK:
+        found = [("See the notes on its page", _STEPS[Level(summary.level)])]
+    confidence, doubt = _confidence(summary, rules)
     calm = "Keep monitoring." if confidence == "Fair" else "Keep up inspections, as the records have gaps."
-    loads = "recorded" if standing.monitored else "estimated"
-    if found and _unconfirmed(standing):
+    loads = "recorded" if summary.monitored else "estimated"
+    if found and _unconfirmed(summary):
         found.insert(1, ("UNCONFIRMED: a peak behind this may be a sensor fault", ""))
     found = found or [(f"The {loads} loads pass no limit", calm)]
     reasons = list(dict.fromkeys(f"{reason}." for reason, _ in found))
-    return Advice(reasons, found[0][1], _WHEN[standing.level], confidence, doubt)
+    return Advice(reasons, found[0][1], _WHEN[summary.level], confidence, doubt)
 
 
-def _unconfirmed(standing: Standing) -> bool:
-    return any(alert["open"] and alert["unconfirmed"] for alert in standing.alerts)
+def _unconfirmed(summary: TurbineSummary) -> bool:
+    return any(alert["open"] and alert["unconfirmed"] for alert in summary.alerts)
 
 
-def _confidence(standing: Standing, rules: list[str]) -> tuple[str, str]:
+def _confidence(summary: TurbineSummary, rules: list[str]) -> tuple[str, str]:
     """Never high: no test of a foundation backs the model."""
-    status = standing.status
-    if not standing.assessed:
+    status = summary.status
+    if not summary.assessed:
         return "None", "no assessment"
-    if not standing.monitored:
+    if not summary.monitored:
         return "Low", "all loads are estimated"
-    if _unconfirmed(standing):
+    if _unconfirmed(summary):
         return "Low", "a peak is unconfirmed"
     if status["coverage"] < _WELL_COVERED:
-        if standing.estimated_share:
-            return "Low", f"{percent(standing.estimated_share)} of its life is estimated"
+        if summary.estimated_share:
+            return "Low", f"{percent(summary.estimated_share)} of its life is estimated"
         return "Low", f"{percent(1 - status['coverage'])} of its life is not counted"
     if fault := next((_MONITORING[rule][0] for rule in rules if rule in _MONITORING), None):
         return "Low", fault.lower()

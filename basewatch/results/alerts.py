@@ -3,7 +3,7 @@
 from typing import Any
 
 from alerts import lifecycle
-from alerts.lifecycle import State
+from alerts.lifecycle import AlertState
 from alerts.rules import is_unconfirmed
 from basewatch import clock
 from basewatch.config.farm import Farm
@@ -47,6 +47,6 @@ def acknowledge_alert(farm: Farm, alert_id: str, by: str, note: str = "") -> Non
             raise InputError(
                 f"Alert {alert.id} is already {alert.state}, so there is nothing to acknowledge."
             )
-        if alert.state is not State.ACKNOWLEDGED or note:
+        if alert.state is not AlertState.ACKNOWLEDGED or note:
             change = lifecycle.acknowledge(alert, f"Acknowledged by {by}. {note}".strip())
             log.record([change], clock.now(), farm.title, farm.file.notify)

@@ -10,7 +10,7 @@ from basewatch.ledger.database import Database
 from basewatch.results.period import Period
 from counting.blocks import COUNT, DIRECTIONS, MAXIMUM, MINIMUM, SECTORS, WINDOW_NS
 from counting.residue import Residue
-from counting.windows import Window
+from counting.windows import CountedWindow
 
 Floats = NDArray[np.float64]
 
@@ -37,7 +37,7 @@ class Event:
 
 
 @dataclass(frozen=True)
-class Spectrum:
+class PeriodCycles:
     """The cycles towards the most loaded sector, in MN*m. `read` of the period's `windows` were decoded."""
 
     sector_deg: int
@@ -79,7 +79,7 @@ def period_coverage(db: Database, turbine: str, start_ns: int, stop_ns: int) -> 
     return Coverage(edges, np.minimum(sound / np.diff(edges), 1.0))
 
 
-def period_spectrum(db: Database, turbine: str, period: Period, every_window: bool) -> Spectrum | None:
+def period_spectrum(db: Database, turbine: str, period: Period, every_window: bool) -> PeriodCycles | None:
     """From the windows that begin in the period. Raises ValueError if one is damaged."""
     found = db.execute(
         "SELECT rowid, peak_nm, end_ns - start_ns FROM windows "
@@ -91,10 +91,10 @@ def period_spectrum(db: Database, turbine: str, period: Period, every_window: bo
     chosen, whole = np.flatnonzero(weights), bool(weights.all())
     residue, sums = Residue(), []
     events: list[tuple[int, int, float, float]] = []
-    cells: list[list[Floats]] = [[] for _ in range(DIRECTIONS)]
+    bins: list[list[Floats]] = [[] for _ in range(DIRECTIONS)]
     for row in chosen:
         stored = db.execute("SELECT data FROM windows WHERE rowid = ?", (int(rowids[row]),)).fetchone()
-        window = Window.from_bytes(stored[0])
+        window = CountedWindow.from_bytes(stored[0])
         alone, directions = _cycles_alone(window)
         sizes = (alone[:, MAXIMUM] - alone[:, MINIMUM]) / 1e6
         sums.append(np.bincount(directions, alone[:, COUNT] * sizes**SLOPE, DIRECTIONS))
@@ -103,13 +103,13 @@ def period_spectrum(db: Database, turbine: str, period: Period, every_window: bo
         )
         alone[:, COUNT] *= weights[row]
         joined = residue.add(window) if whole else ()
-        for direction, kept in enumerate(cells):
-            kept.append(joined[direction].cells[:, :3] if joined else alone[directions == direction])
+        for direction, kept in enumerate(bins):
+            kept.append(joined[direction].bins[:, :3] if joined else alone[directions == direction])
     if not sums or not np.any(sums):
         return None
     totals = weights[chosen] @ np.array(sums)
     direction = int(totals.argmax())
-    low, high, counts = np.concatenate([*cells[direction], residue.open_blocks()[direction].cells[:, :3]]).T
+    low, high, counts = np.concatenate([*bins[direction], residue.open_blocks()[direction].bins[:, :3]]).T
     sign = 1 if counts @ (low + high) >= 0 else -1
     worst = np.max(sums, axis=1)
     equivalent = (worst * clock.SECOND_NS / lengths[chosen]) ** (1 / SLOPE)
@@ -118,7 +118,7 @@ def period_spectrum(db: Database, turbine: str, period: Period, every_window: bo
         peak_ns, length_ns, peak, largest = events[k]
         ranked.append(Event(peak_ns, length_ns, peak, largest, equivalent[k], shares[k]))
     sector = (direction + DIRECTIONS * (sign < 0)) * 360 // SECTORS
-    return Spectrum(
+    return PeriodCycles(
         sector, (high - low) / 1e6, sign * (high + low) / 2e6, counts, ranked, len(peaks), len(chosen)
     )
 
@@ -138,7 +138,7 @@ def _weights(peaks: Floats, long: NDArray[np.bool_]) -> Floats:
     return weights
 
 
-def _cycles_alone(window: Window) -> tuple[Floats, NDArray[np.int64]]:
+def _cycles_alone(window: CountedWindow) -> tuple[Floats, NDArray[np.int64]]:
     """Rows of (minimum, maximum, count) with the residue as half cycles, and each row's direction."""
     counts, numbers = window.directions, np.arange(DIRECTIONS)
     turns = np.concatenate([count.residue for count in counts])
@@ -149,5 +149,5 @@ def _cycles_alone(window: Window) -> tuple[Floats, NDArray[np.int64]]:
         np.maximum(turns[:-1], turns[1:]),
     )
     real = (owners[:-1] == owners[1:]) & (turns[:-1] != turns[1:])
-    rows = np.concatenate([*(count.cells[:, :3] for count in counts), halves[real]])
-    return rows, np.concatenate([numbers.repeat([len(count.cells) for count in counts]), owners[1:][real]])
+    rows = np.concatenate([*(count.bins[:, :3] for count in counts), halves[real]])
+    return rows, np.concatenate([numbers.repeat([len(count.bins) for count in counts]), owners[1:][real]])

@@ -12,15 +12,15 @@ from basewatch import clock
 from basewatch.cases.coverage import coverage, data_until_ns, unassessed_findings
 from basewatch.config.farm import Farm, Turbine
 from basewatch.ledger.alert_log import AlertLog
-from basewatch.ledger.damage import DamageRecord, load_baseline
+from basewatch.ledger.damage import DamageStore, load_baseline
 from basewatch.ledger.database import Database, open_ledger, transaction
 from basewatch.ledger.files import FileLog
-from basewatch.ledger.loads import LoadRecord
-from basewatch.ledger.quality import QualityRecord
-from basewatch.ledger.scada import ConditionRecord
+from basewatch.ledger.loads import LoadStore
+from basewatch.ledger.quality import QualityStore
+from basewatch.ledger.scada import ScadaStore
 from basewatch.ledger.turbines import TurbineState, load_state
 from basewatch.shm.indicators import NO_DATA as NO_DATA
-from basewatch.shm.trends import monitor_status
+from basewatch.shm.trends import indicator_status
 
 _CHECK_KEYS = ("shear_utilisation", "miner_shear", "plate_failure_probability")
 _FULL_COVERAGE = 0.995
@@ -45,7 +45,7 @@ def farm_status(farm: Farm) -> list[dict[str, Any]]:
 def capacity_history(farm: Farm, turbine_id: str) -> list[CapacityPoint]:
     """The recorded assessments of one turbine, oldest first."""
     with open_ledger(farm.ledger_path) as db:
-        history = DamageRecord(db, farm.turbine(turbine_id).id).history()
+        history = DamageStore(db, farm.turbine(turbine_id).id).history()
     return [
         CapacityPoint(
             clock.from_ns(recorded.data_until_ns),
@@ -58,11 +58,11 @@ def capacity_history(farm: Farm, turbine_id: str) -> list[CapacityPoint]:
 
 
 def _status(db: Database, farm: Farm, turbine: Turbine) -> dict[str, Any]:
-    state, record = load_state(db, turbine.id), LoadRecord(db, turbine.id)
+    state, record = load_state(db, turbine.id), LoadStore(db, turbine.id)
     until_ns = data_until_ns(db, turbine)
-    latest = None if state.behind else DamageRecord(db, turbine.id).latest()
-    standing = AlertLog(db).standing(turbine.id)
-    levels = [alert.level for alert in standing]
+    latest = None if state.assessment_pending else DamageStore(db, turbine.id).latest()
+    open_alerts = AlertLog(db).open_alerts(turbine.id)
+    levels = [alert.level for alert in open_alerts]
     notes = list(_notes(state, turbine, record, until_ns, latest.assessment if latest else None))
     if until_ns:
         # Judged here as well as in a run, since the runs themselves may be what has stopped.
@@ -72,8 +72,8 @@ def _status(db: Database, farm: Farm, turbine: Turbine) -> dict[str, Any]:
             notes.append(stale.message[0].upper() + stale.message[1:])
     if latest and unassessed_findings(turbine, latest.assessment, clock.now().date()):
         levels.append(Level.WARNING)
-    baseline = load_baseline(db, state.model)
-    quality = QualityRecord(db, turbine.id)
+    baseline = load_baseline(db, state.case_key)
+    quality = QualityStore(db, turbine.id)
     overloads = quality.peaks_above(baseline.characteristic_moment_mnm * 1e6) if baseline else []
     unconfirmed = max((peak.moment_nm / 1e6 for peak in overloads if peak.doubt), default=None)
     return {
@@ -94,22 +94,22 @@ def _status(db: Database, farm: Farm, turbine: Turbine) -> dict[str, Any]:
         **_assessed(latest.assessment if latest else None),
         "equivalent_loads_mnm": latest and latest.equivalent_loads,
         **_whole_life(turbine, latest.assessment if latest else None),
-        "monitors": monitor_status(db, turbine),
-        "open_alerts": {alert.rule: alert.level.value for alert in standing},
+        "monitors": indicator_status(db, turbine),
+        "open_alerts": {alert.rule: alert.level.value for alert in open_alerts},
         "last_run": state.run_at,
         "simulated": farm.simulated or record.has_simulated(),
         "notes": notes,
         "assumptions": list(latest.assessment.notes) if latest else [],
         "rejected_files": [
             {"file": rejection.name, "reason": rejection.reason}
-            for rejections in (FileLog(db, turbine.id).rejections(), ConditionRecord(db, turbine.id).files())
+            for rejections in (FileLog(db, turbine.id).rejections(), ScadaStore(db, turbine.id).files())
             for rejection in rejections
             if rejection.reason
         ],
     }
 
 
-def _quality(record: QualityRecord) -> list[dict[str, Any]]:
+def _quality(record: QualityStore) -> list[dict[str, Any]]:
     return [
         {key: value for key, value in vars(total).items() if not key.endswith("_ns")}
         | {"first": clock.iso(clock.from_ns(total.first_ns)), "last": clock.iso(clock.from_ns(total.last_ns))}
@@ -172,7 +172,7 @@ def days_in_words(days: float | None) -> str:
 
 
 def _notes(
-    state: TurbineState, turbine: Turbine, record: LoadRecord, until_ns: int | None, result: Assessment | None
+    state: TurbineState, turbine: Turbine, record: LoadStore, until_ns: int | None, result: Assessment | None
 ) -> Iterator[str]:
     first_ns = record.first_ns()
     if state.source_error:
@@ -182,12 +182,12 @@ def _notes(
         return
     if state.failure:
         yield f"The assessment failed, so the capacity is unknown: {state.failure}"
-    elif state.behind:
+    elif state.assessment_pending:
         yield "The stored loads are not all assessed yet: a run is under way, or the next one will finish it."
     elif state.unassessed_ns:
         since = clock.minute(clock.from_ns(min(state.unassessed_ns, until_ns)))
         yield f"New loads from {since} UTC on wait for the next assessment. None is the largest so far."
-    if turbine.reads_otherwise(state.reading):
+    if turbine.reads_otherwise(state.source_fingerprint):
         yield "The channels or the source's settings have changed since these loads were read."
     yield from _unmonitored(coverage(turbine, state, until_ns), turbine, result)
     for event in turbine.events:

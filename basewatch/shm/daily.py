@@ -14,11 +14,11 @@ from assessment.shm.response import (
     tilt_per_moment,
 )
 from basewatch.ledger.shm import FREQUENCY, FREQUENCY_STEP_HZ, MOMENT_STEP_NM, MX, MY
-from basewatch.shm.indicators import Monitor, monitors_of
+from basewatch.shm.indicators import Indicator, indicators_of
 from counting.blocks import WINDOW_NS
-from ingest.interval_sums import BLOCK_NS, STEPS, WINDOWS_PER_DAY, BlockSums
+from ingest.interval_sums import INTERVAL_NS, STEPS, WINDOWS_PER_DAY, IntervalSums
 from ingest.samples import Floats
-from ingest.shm_channels import CheckChannels, CheckSensor, EmbeddedGauge, Tilt
+from ingest.shm_channels import EmbeddedGauge, ShmChannels, ShmSensor, Tilt
 
 SOUND, ABSENT, STUCK, UNRELATED, NO_PEAK = range(5)
 """The values of the series that judge a sensor."""
@@ -40,23 +40,32 @@ class Day:
     """Moments are in MN*m."""
 
     def __init__(
-        self, day: int, read: Callable[[str], BlockSums | None], checks: CheckChannels, extreme_mnm: float
+        self,
+        day: int,
+        read: Callable[[str], IntervalSums | None],
+        shm_channels: ShmChannels,
+        extreme_mnm: float,
     ) -> None:
-        self._day, self._read, self._checks, self._least_sd = day, read, checks, _LIVELY_SHARE * extreme_mnm
+        self._day, self._read, self._checks, self._least_sd = (
+            day,
+            read,
+            shm_channels,
+            _LIVELY_SHARE * extreme_mnm,
+        )
         self._mx, self._my = (self._means(key, MOMENT_STEP_NM / 1e6) for key in (MX, MY))
-        self._readings = {s.spec: self._means(s.key, STEPS[s.kind]) for s in checks.sensors}
-        placed: list[Tilt | EmbeddedGauge] = [*checks.tilt, *checks.embedded]
+        self._readings = {s.spec: self._means(s.key, STEPS[s.kind]) for s in shm_channels.sensors}
+        placed: list[Tilt | EmbeddedGauge] = [*shm_channels.tilt, *shm_channels.embedded]
         self._responses = {
             spec.column: Response.of(
                 self._mx, self._my, self._readings[spec], spec.bearing_deg, self._least_sd
             )
             for spec in placed
         }
-        self._degc = _mean(self._readings[checks.temperature]) if checks.temperature else None
+        self._degc = _mean(self._readings[shm_channels.temperature]) if shm_channels.temperature else None
 
     def values(self) -> dict[str, Daily | None]:
         """Every series, with None where the day gives it no value."""
-        values = {monitor.name: self._value(monitor) for monitor in monitors_of(self._checks)}
+        values = {indicator.name: self._value(indicator) for indicator in indicators_of(self._checks)}
         verdicts: dict[str, int | None] = {}
         for sensor in self._checks.sensors:
             presence, relation = health_series(sensor.name)
@@ -67,17 +76,17 @@ class Day:
         return values | {name: None if v is None else Daily(self._day, v) for name, v in verdicts.items()}
 
     def _means(self, channel: str, step: float) -> Floats:
-        sums = self._read(channel) or BlockSums.empty(WINDOWS_PER_DAY * (WINDOW_NS // BLOCK_NS))
+        sums = self._read(channel) or IntervalSums.empty(WINDOWS_PER_DAY * (WINDOW_NS // INTERVAL_NS))
         return step * sums.means().reshape(WINDOWS_PER_DAY, -1)
 
-    def _value(self, monitor: Monitor) -> Daily | None:
-        gauge = monitor.gauge
-        if gauge and monitor.kind == "strain_rate_life":
+    def _value(self, indicator: Indicator) -> Daily | None:
+        gauge = indicator.gauge
+        if gauge and indicator.kind == "strain_rate_life":
             return self._mean_strain(gauge)
         if gauge:
-            slope = strain_per_moment(self._responses[gauge.column], monitor.side)
+            slope = strain_per_moment(self._responses[gauge.column], indicator.side)
             value = slope and 1e6 * slope
-        elif monitor.kind == "rotational_stiffness":
+        elif indicator.kind == "rotational_stiffness":
             slope = tilt_per_moment([self._responses[axis.column] for axis in self._checks.tilt])
             value = slope and 1e-3 / abs(slope)
         else:
@@ -103,7 +112,7 @@ class Day:
                 )
         return precise_median(hz[~np.isnan(hz)], _FREQUENCY_ERROR)
 
-    def _presence(self, sensor: CheckSensor) -> int | None:
+    def _presence(self, sensor: ShmSensor) -> int | None:
         """None for a day with too few loads to tell."""
         if (~np.isnan(self._mx)).any(axis=1).sum() < LEAST_WINDOWS:
             return None
@@ -114,7 +123,7 @@ class Day:
             return STUCK if self._windy_windows() >= LEAST_WINDOWS else None
         return SOUND
 
-    def _relation(self, sensor: CheckSensor) -> int | None:
+    def _relation(self, sensor: ShmSensor) -> int | None:
         """None unless the wind blew along a sensor whose readings move."""
         response = self._responses.get(sensor.spec.column)
         if response is None or self._presence(sensor) != SOUND or response.ignores_load is None:

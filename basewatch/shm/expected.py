@@ -3,40 +3,40 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from assessment.gravity.design import FoundationDesign
+from assessment.gravity.design import GravityDesign
 from assessment.gravity.slice.sensor_response import lies_in_concrete, rocking_stiffness, strain_per_moment
-from basewatch.cases.damaged import stored_life
-from basewatch.config.designs import Design
+from basewatch.cases.damaged import damaged_model
+from basewatch.config.designs import DesignFile
 from basewatch.ledger.database import Database
-from basewatch.shm.indicators import monitors_of
-from ingest.shm_channels import CheckChannels, EmbeddedGauge
+from basewatch.shm.indicators import indicators_of
+from ingest.shm_channels import EmbeddedGauge, ShmChannels
 
 
 def expected(
-    db: Database, turbine_id: str, checks: CheckChannels, design: FoundationDesign
+    db: Database, turbine_id: str, shm_channels: ShmChannels, design: GravityDesign
 ) -> dict[str, float | None]:
-    life = stored_life(db, turbine_id, Design(Path(), design)) if checks.embedded else None
+    life = damaged_model(db, turbine_id, DesignFile(Path(), design)) if shm_channels.embedded else None
     values: dict[str, float | None] = {}
-    for monitor in monitors_of(checks):
-        gauge, value = monitor.gauge, None
-        if monitor.kind == "rotational_stiffness":
+    for indicator in indicators_of(shm_channels):
+        gauge, value = indicator.gauge, None
+        if indicator.kind == "rotational_stiffness":
             value = rocking_stiffness(design) / 1e12
-        elif monitor.kind == "tower_frequency":
-            value = checks.tower_frequency_hz
-        elif monitor.kind == "gauge_strain" and life and gauge and _is_modelled(design, gauge):
+        elif indicator.kind == "tower_frequency":
+            value = shm_channels.tower_frequency_hz
+        elif indicator.kind == "gauge_strain" and life and gauge and _is_modelled(design, gauge):
             place = gauge.bearing_deg, gauge.radius_mm, gauge.height_mm, gauge.direction == "vertical"
-            slope = strain_per_moment(life, *place, monitor.side)
+            slope = strain_per_moment(life, *place, indicator.side)
             value = slope and slope * 1e15
-        values[monitor.name] = value
+        values[indicator.name] = value
     return values
 
 
-def misplaced(design: FoundationDesign, checks: CheckChannels) -> Iterator[str]:
-    for gauge in checks.embedded:
+def misplaced(design: GravityDesign, shm_channels: ShmChannels) -> Iterator[str]:
+    for gauge in shm_channels.embedded:
         if not lies_in_concrete(design, gauge.radius_mm, gauge.height_mm):
             yield f"radius_mm and height_mm put the gauge {gauge.column} outside the design's concrete"
 
 
-def _is_modelled(design: FoundationDesign, gauge: EmbeddedGauge) -> bool:
+def _is_modelled(design: GravityDesign, gauge: EmbeddedGauge) -> bool:
     """A plane slice has no hoop strain."""
     return gauge.direction != "hoop" and lies_in_concrete(design, gauge.radius_mm, gauge.height_mm)

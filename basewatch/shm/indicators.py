@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, Literal
 
-from ingest.shm_channels import CheckChannels, EmbeddedGauge
+from ingest.shm_channels import EmbeddedGauge, ShmChannels
 
 Kind = Literal["rotational_stiffness", "tower_frequency", "gauge_strain", "strain_rate_life"]
 
@@ -21,7 +21,7 @@ _USUAL_HZ = 0.3
 
 
 @dataclass(frozen=True)
-class Monitor:
+class Indicator:
     """`side` is 1 for loads towards the gauge, which put it downwind, and -1 for loads away from it."""
 
     name: str
@@ -45,24 +45,24 @@ class Monitor:
         return {"name": self.name, "kind": self.kind, "unit": self.unit, **figures, "level": NO_DATA}
 
 
-def monitors_of(checks: CheckChannels) -> list[Monitor]:
-    monitors = [Monitor("Rotational stiffness", "rotational_stiffness")] if checks.tilt else []
-    if checks.tower_frequency_hz:
-        monitors.append(Monitor("Tower frequency", "tower_frequency"))
-    for gauge in checks.embedded:
+def indicators_of(shm_channels: ShmChannels) -> list[Indicator]:
+    monitors = [Indicator("Rotational stiffness", "rotational_stiffness")] if shm_channels.tilt else []
+    if shm_channels.tower_frequency_hz:
+        monitors.append(Indicator("Tower frequency", "tower_frequency"))
+    for gauge in shm_channels.embedded:
         for side, word in (1.0, "downwind"), (-1.0, "upwind"):
-            monitors.append(Monitor(f"Strain at {gauge.column}, {word}", "gauge_strain", gauge, side))
+            monitors.append(Indicator(f"Strain at {gauge.column}, {word}", "gauge_strain", gauge, side))
         if gauge.on == "concrete":
             monitors.append(
-                Monitor(f"Life from the strain rate at {gauge.column}", "strain_rate_life", gauge)
+                Indicator(f"Life from the strain rate at {gauge.column}", "strain_rate_life", gauge)
             )
     return monitors
 
 
-def first_day(checks: CheckChannels) -> int:
+def first_day(shm_channels: ShmChannels) -> int:
     """The day, counted from 1970, before which no value enters a baseline or an alert."""
-    return (checks.baseline_from - date(1970, 1, 1)).days if checks.baseline_from else 0
+    return (shm_channels.baseline_from - date(1970, 1, 1)).days if shm_channels.baseline_from else 0
 
 
-def cycles_hz(checks: CheckChannels) -> float:
-    return checks.tower_frequency_hz or _USUAL_HZ
+def cycles_hz(shm_channels: ShmChannels) -> float:
+    return shm_channels.tower_frequency_hz or _USUAL_HZ

@@ -7,9 +7,9 @@ from assessment.shm.baseline import LEARNING_DAYS, Baseline, Daily
 from basewatch import clock
 from basewatch.config.farm import Farm, Turbine
 from basewatch.ledger.database import Database, open_ledger, transaction
-from basewatch.ledger.shm import CheckResults
-from basewatch.shm.indicators import cycles_hz, first_day, monitors_of
-from ingest.shm_channels import CheckChannels
+from basewatch.ledger.shm import IndicatorStore
+from basewatch.shm.indicators import cycles_hz, first_day, indicators_of
+from ingest.shm_channels import ShmChannels
 
 Trend = list[tuple[datetime, float]]
 
@@ -20,39 +20,39 @@ def trends(farm: Farm, turbine_id: str) -> dict[str, Trend]:
     They are daily and at the baseline's temperature. A life has one for each week.
     """
     turbine = farm.turbine(turbine_id)
-    if not (checks := turbine.checks):
+    if not (shm_channels := turbine.shm_channels):
         return {}
     found = {}
     with open_ledger(farm.ledger_path) as db, transaction(db, write=False):
-        results = CheckResults(db, turbine.id)
-        for monitor in monitors_of(checks):
-            days = results.first(monitor.name, 0)
-            if monitor.kind == "strain_rate_life":
-                values = _weekly_lives(days, checks)
+        results = IndicatorStore(db, turbine.id)
+        for indicator in indicators_of(shm_channels):
+            days = results.first(indicator.name, 0)
+            if indicator.kind == "strain_rate_life":
+                values = _weekly_lives(days, shm_channels)
             else:
-                first = results.first(monitor.name, first_day(checks), LEARNING_DAYS)
-                baseline = Baseline.of(first, checks.baseline_days, monitor.most_correction)
+                first = results.first(indicator.name, first_day(shm_channels), LEARNING_DAYS)
+                baseline = Baseline.of(first, shm_channels.baseline_days, indicator.most_correction)
                 values = [(day.day, baseline.corrected(day)) for day in days]
-            found[monitor.name] = [(clock.from_ns(day * clock.DAY_NS), value) for day, value in values]
+            found[indicator.name] = [(clock.from_ns(day * clock.DAY_NS), value) for day, value in values]
     return found
 
 
-def monitor_status(db: Database, turbine: Turbine) -> list[dict[str, Any]]:
+def indicator_status(db: Database, turbine: Turbine) -> list[dict[str, Any]]:
     """The monitors as the last run left them."""
-    if not (checks := turbine.checks):
+    if not (shm_channels := turbine.shm_channels):
         return []
-    stored = {entry["name"]: entry for entry in CheckResults(db, turbine.id).latest()[1]}
-    return [stored.get(monitor.name, monitor.unknown) for monitor in monitors_of(checks)]
+    stored = {entry["name"]: entry for entry in IndicatorStore(db, turbine.id).latest()[1]}
+    return [stored.get(indicator.name, indicator.unknown) for indicator in indicators_of(shm_channels)]
 
 
-def _weekly_lives(days: list[Daily], checks: CheckChannels) -> list[tuple[int, float]]:
+def _weekly_lives(days: list[Daily], shm_channels: ShmChannels) -> list[tuple[int, float]]:
     from assessment.shm.strain_rate import YEAR_DAYS, rate_life  # Slow to import, for the status.
 
     lives = []
     for end in {day.day // 7: end for end, day in enumerate(days, 1)}.values():
         today = days[end - 1].day
-        since = first_day(checks) if today >= first_day(checks) else 0
+        since = first_day(shm_channels) if today >= first_day(shm_channels) else 0
         period = [day for day in days[max(0, end - YEAR_DAYS) : end] if day.day >= since]
-        if life := rate_life(period, cycles_hz(checks)):
+        if life := rate_life(period, cycles_hz(shm_channels)):
             lives.append((today, life.years))
     return lives

@@ -2,7 +2,7 @@
 
 from assessment.fe.model import Response
 from assessment.materials.description import Concrete
-from assessment.members.analysis import panel_history
+from assessment.members.analysis import panel_block_test
 from assessment.members.description import Panel, PanelBars, PanelGeometry, ShearBlock
 from basewatch.validation.comparison import Comparison, Row, compare, within
 from basewatch.validation.isojeh_beams import SOURCE
@@ -19,9 +19,9 @@ PV19 = Panel(
 
 
 def comparisons() -> list[Comparison]:
-    history = panel_history(PV19)
+    history = panel_block_test(PV19)
     first = history.solved[0]
-    loaded = Response(history.model).evaluate(history.model, first.state, first.shapes[1])
+    loaded = Response(history.model).evaluate(history.model, first.state, first.displacements[1])
     along_x, along_y = loaded.bars["stress"].tolist()
     stresses = [
         Row("bars along x", 111, along_x),

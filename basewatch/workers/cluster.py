@@ -18,7 +18,7 @@ from distributed.versions import VersionMismatchWarning
 from basewatch.errors import InputError
 from basewatch.workers.cores import usable_memory
 from basewatch.workers.dispatcher import Dispatcher
-from basewatch.workers.envelope import Parcel
+from basewatch.workers.envelope import JobEnvelope
 from basewatch.workers.local import Job, WorkerError, Workers
 from basewatch.workers.versions import arithmetic, software
 
@@ -74,8 +74,8 @@ class ClusterWorkers(Workers):
         return False
 
     def _submit(self, job: Job) -> Future[Any]:
-        parcel = Parcel(job, self._job_module)
-        return super()._submit(job) if parcel.stays else self._start(self._dispatcher.run(parcel))
+        envelope = JobEnvelope(job, self._job_module)
+        return super()._submit(job) if envelope.stays else self._start(self._dispatcher.run(envelope))
 
     def _start(self, work: Coroutine[Any, Any, Any]) -> Future[Any]:
         return asyncio.run_coroutine_threadsafe(work, self._loop)

@@ -13,7 +13,7 @@ from uuid import uuid4
 import dask.config
 from distributed import Client, KilledWorker
 
-from basewatch.workers.envelope import Parcel, Reply
+from basewatch.workers.envelope import JobEnvelope, Reply
 from basewatch.workers.local import WorkerError
 from basewatch.workers.shared_files import mark_files
 from basewatch.workers.versions import arithmetic
@@ -56,21 +56,21 @@ class Dispatcher:
             self._tell()
             await asyncio.sleep(_LOOK_EVERY_S)
 
-    async def run(self, parcel: Parcel) -> Any:
-        marks = await asyncio.to_thread(mark_files, parcel.paths)
+    async def run(self, envelope: JobEnvelope) -> Any:
+        marks = await asyncio.to_thread(mark_files, envelope.paths)
         unable: dict[str, str] = {}
         deaths = changes = 0
         while deaths < DEATHS_ALLOWED:
             worker = await self._take_worker(unable)
             try:
-                reply = await self._ask(worker, parcel.call(marks))
+                reply = await self._ask(worker, envelope.call(marks))
             finally:
                 self._busy.discard(worker)
                 self._tell()
             if reply is None:
                 deaths += worker not in self._unfit
             elif reply.lacks:
-                earlier, marks = marks, await asyncio.to_thread(mark_files, parcel.paths)
+                earlier, marks = marks, await asyncio.to_thread(mark_files, envelope.paths)
                 if marks != earlier and changes < _CHANGES_ALLOWED:  # It has changed here too.
                     changes += 1
                 else:

@@ -21,7 +21,7 @@ _ONE_AT_A_TIME = threading.Lock()
 """Thread limits and cached FE models belong to the process, which another farm may be using too."""
 
 
-class Parcel(pickle.Pickler):
+class JobEnvelope(pickle.Pickler):
     """A pickled job, and the `paths` that it names.
 
     One that `stays` reads an MQTT spool, which as a live SQLite file can be read on its own machine only.

@@ -17,7 +17,7 @@ GAP_STEPS = 1.75
 
 
 @dataclass
-class Lane:
+class ChannelGroup:
     """`sensors` are indexes into the model's sensors. Each record has a channel and a conversion for each."""
 
     sensors: list[int] = field(default_factory=list)
@@ -40,8 +40,8 @@ class Lane:
             yield Chunk(chunk.times_ns, values)
 
 
-def find_lanes(records: Sequence[Record], sensors: Sequence[Sensor]) -> list[Lane]:
-    lanes: dict[Hashable, Lane] = {}
+def find_channel_groups(records: Sequence[Record], sensors: Sequence[Sensor]) -> list[ChannelGroup]:
+    channel_groups: dict[Hashable, ChannelGroup] = {}
     for index, sensor in enumerate(sensors):
         holders = {r: r.find(sensor.spec.column) for r in records if r.has(sensor.spec.column)}
         if not holders:
@@ -50,15 +50,17 @@ def find_lanes(records: Sequence[Record], sensors: Sequence[Sensor]) -> list[Lan
             raise ReadError(
                 f"{records[0].path}: files without dates cannot be merged, as several hold {sensor.name}"
             )
-        lane = lanes.setdefault(tuple((r, r.clock_of(channel)) for r, channel in holders.items()), Lane())
-        lane.sensors.append(index)
+        channel_group = channel_groups.setdefault(
+            tuple((r, r.clock_of(channel)) for r, channel in holders.items()), ChannelGroup()
+        )
+        channel_group.sensors.append(index)
         for record, channel in holders.items():
             conversion = channel_conversion(record, channel, sensor.spec.unit, sensor.kind)
-            lane.parts.setdefault(record, []).append((channel, conversion))
+            channel_group.parts.setdefault(record, []).append((channel, conversion))
     for record in records:
-        if not any(record in lane.parts for lane in lanes.values()):
+        if not any(record in channel_group.parts for channel_group in channel_groups.values()):
             raise MissingChannel(f"{record.path}: has none of the channels {[s.name for s in sensors]}")
-    return list(lanes.values())
+    return list(channel_groups.values())
 
 
 def typical_step(times_ns: Times, fallback: float) -> float:

@@ -31,7 +31,7 @@ STEPPED_LEVELS = 4
 STUCK_HOLDS = 20
 
 
-class Screen(Settings):
+class QualityLimits(Settings):
     """The data-quality thresholds. Those named `_share` are shares of the characteristic moment."""
 
     characteristic_moment_nm: float = Field(gt=0)
@@ -93,11 +93,15 @@ def sentinel_rows(readings: Floats, sentinels: list[float]) -> Mask:
     return rows
 
 
-def screen_load(times_ns: Times, values: Floats, sentinels: Mask, step_ns: float, screen: Screen) -> Screened:
+def screen_load(
+    times_ns: Times, values: Floats, sentinels: Mask, step_ns: float, quality_limits: QualityLimits
+) -> Screened:
     """Screens one load channel, given in N*m."""
     result = Screened(values.copy(), np.zeros(len(values), bool), [Flag("missing", np.isnan(values), True)])
     result.remove("sentinel", sentinels)
-    impossible = np.abs(result.values) > screen.impossible_share * screen.characteristic_moment_nm
+    impossible = (
+        np.abs(result.values) > quality_limits.impossible_share * quality_limits.characteristic_moment_nm
+    )
     valid = ~np.isnan(result.values)
     if 2 * np.count_nonzero(impossible) > np.count_nonzero(valid) and np.ptp(result.values[impossible]) > 0:
         result.remove("wrong_unit", valid)
@@ -108,12 +112,12 @@ def screen_load(times_ns: Times, values: Floats, sentinels: Mask, step_ns: float
     times, kept = times_ns[rows], result.values[rows].copy()
     if len(kept) < 3:
         return result
-    result.frozen[rows] = _frozen(times, kept, screen)
+    result.frozen[rows] = _frozen(times, kept, quality_limits)
     marks = _Marks(len(kept))
     if step_ns <= SLOWEST_STEP_NS:
         breaks = np.flatnonzero(np.diff(times) > BRIDGED_STEPS * step_ns) + 1
         for start, stop in zip([0, *breaks], [*breaks, len(kept)], strict=True):
-            _mark_edges(times[start:stop], kept[start:stop], step_ns, screen, marks, start)
+            _mark_edges(times[start:stop], kept[start:stop], step_ns, quality_limits, marks, start)
 
     def spread(marked: Mask) -> Mask:
         everywhere = np.zeros(len(values), bool)
@@ -125,7 +129,7 @@ def screen_load(times_ns: Times, values: Floats, sentinels: Mask, step_ns: float
         bridged = np.interp(times[spikes] - times[0], times[good] - times[0], kept[good])
         result.values[spread(spikes)] = bridged
     result.remove("stuck", spread(marks.plateau))
-    clipped = _clipped(np.where(spikes | marks.plateau, np.nan, kept), screen)
+    clipped = _clipped(np.where(spikes | marks.plateau, np.nan, kept), quality_limits)
     result.frozen &= ~spread(marks.plateau | clipped)
     result.flags += [
         Flag("spike", spread(marks.spike), removed=True),
@@ -136,13 +140,13 @@ def screen_load(times_ns: Times, values: Floats, sentinels: Mask, step_ns: float
     return result
 
 
-def _frozen(times_ns: Times, values: Floats, screen: Screen) -> Mask:
+def _frozen(times_ns: Times, values: Floats, quality_limits: QualityLimits) -> Mask:
     """One value for too long. A signal that always moves in steps, such as a block load, may hold longer."""
     if not len(_held(values, STUCK_SAMPLES)):
         return np.zeros(len(values), bool)
     starts, stops = run_bounds(values)
     counts = stops - starts
-    lasting = times_ns[stops - 1] - times_ns[starts] >= screen.stuck_s * SECOND_NS
+    lasting = times_ns[stops - 1] - times_ns[starts] >= quality_limits.stuck_s * SECOND_NS
     lasting &= counts >= STUCK_SAMPLES
     held = values[starts[counts > SPIKE_SAMPLES]]
     if lasting.any() and np.count_nonzero(np.diff(held)) + 1 >= STEPPED_LEVELS:
@@ -155,10 +159,10 @@ class _Marks:
         self.spike, self.pulse, self.plateau, self.jump = np.zeros((4, count), bool)
 
 
-def _edges(values: Floats, steps: Floats, screen: Screen) -> tuple[Times, Floats]:
+def _edges(values: Floats, steps: Floats, quality_limits: QualityLimits) -> tuple[Times, Floats]:
     """The steps that break from the local slope far more than their neighbours, and each step's break."""
     slopes = np.diff(values) / steps
-    floor = screen.spike_share * screen.characteristic_moment_nm
+    floor = quality_limits.spike_share * quality_limits.characteristic_moment_nm
     bends = np.abs(np.diff(slopes))
     if bends.max() * steps.max() < floor / 2:
         return np.empty(0, np.int64), np.empty(0)
@@ -172,25 +176,25 @@ def _edges(values: Floats, steps: Floats, screen: Screen) -> tuple[Times, Floats
     usual = np.maximum(
         *(np.partition(sides[start], rank, axis=1)[:, rank] for start in (at + 1, at + NEIGHBOURS + 3))
     )
-    at = at[np.abs(kicks[at]) > screen.spike_factor * usual * steps[at] ** 2]
+    at = at[np.abs(kicks[at]) > quality_limits.spike_factor * usual * steps[at] ** 2]
     return at, kicks
 
 
-def _is_smooth(times_ns: Times, values: Floats, step_ns: float, screen: Screen) -> bool:
+def _is_smooth(times_ns: Times, values: Floats, step_ns: float, quality_limits: QualityLimits) -> bool:
     """Whether `_edges` would find no bend worth a look. That is the usual case, and quicker to tell."""
     if len(values) < NEIGHBOURS // 2 or np.diff(times_ns).max() > 1.4 * step_ns:
         return False
     slopes = np.diff(values)
-    floor = screen.spike_share * screen.characteristic_moment_nm
+    floor = quality_limits.spike_share * quality_limits.characteristic_moment_nm
     # Equal values may count as one point or as several.
     return all(np.abs(np.diff(s)).max(initial=0) < floor / 2 for s in (slopes, slopes[slopes != 0]))
 
 
 def _mark_edges(
-    times_ns: Times, values: Floats, step_ns: float, screen: Screen, marks: _Marks, offset: int
+    times_ns: Times, values: Floats, step_ns: float, quality_limits: QualityLimits, marks: _Marks, offset: int
 ) -> None:
     """Sorts sharp edges into spikes, which come back at once, plateaus, which come back later, and jumps."""
-    if _is_smooth(times_ns, values, step_ns, screen):
+    if _is_smooth(times_ns, values, step_ns, quality_limits):
         return
     # With each run of equal values as one point, a plateau looks like a spike and held values like a signal.
     starts, stops = run_bounds(values)
@@ -199,8 +203,8 @@ def _mark_edges(
     if len(starts) < NEIGHBOURS // 2:
         return
     steps = np.maximum(np.rint((times_ns[starts[1:]] - times_ns[stops[:-1] - 1]) / step_ns), 1.0)
-    edges, kicks = _edges(values[starts], steps, screen)
-    smallest_jump = screen.jump_share * screen.characteristic_moment_nm
+    edges, kicks = _edges(values[starts], steps, quality_limits)
+    smallest_jump = quality_limits.jump_share * quality_limits.characteristic_moment_nm
     done = -1
     for edge in edges:
         if edge <= done:
@@ -229,7 +233,7 @@ def _mark_edges(
         done = last
 
 
-def _clipped(values: Floats, screen: Screen) -> Mask:
+def _clipped(values: Floats, quality_limits: QualityLimits) -> Mask:
     """Flat tops at the channel's extreme that the signal runs into too steeply for rounding to explain."""
     held = _held(values, 3)
     if not ((held == np.fmax.reduce(values)) | (held == np.fmin.reduce(values))).any():
@@ -244,5 +248,7 @@ def _clipped(values: Floats, screen: Screen) -> Mask:
     for run in np.flatnonzero(flat[2:-2]) + 2:
         slope = min(abs(levels[run - 2] - levels[run]), abs(levels[run + 2] - levels[run])) / 2
         hidden = slope * counts[run] / 4  # The height of a parabola with these flanks.
-        clipped[run] = slope > 3 * np.nanmin(changes) and hidden > 0.002 * screen.characteristic_moment_nm
+        clipped[run] = (
+            slope > 3 * np.nanmin(changes) and hidden > 0.002 * quality_limits.characteristic_moment_nm
+        )
     return np.repeat(flat & np.isin(levels, levels[clipped]), counts)

@@ -9,10 +9,10 @@ import numpy as np
 from ingest.channels import LoadChannels
 from ingest.errors import ReadError
 from ingest.formats import DEFAULT_OPTIONS, open_record
-from ingest.loads.channel_groups import GAP_STEPS, Tape, find_lanes, typical_step
-from ingest.loads.faults import SENTINELS, Screen
+from ingest.loads.channel_groups import GAP_STEPS, Tape, find_channel_groups, typical_step
+from ingest.loads.faults import SENTINELS, QualityLimits
 from ingest.loads.model import LoadModel
-from ingest.loads.window import ALL_CHANNELS, Finding, LoadChunk, Trace, Window
+from ingest.loads.window import ALL_CHANNELS, LoadChunk, QualityFlag, ScreenedWindow, Trace
 from ingest.options import ReadOptions
 from ingest.record import Record
 from ingest.samples import SECOND_NS, WINDOW_NS, Floats, Notes, Times, time_text
@@ -27,14 +27,16 @@ Paths = str | PathLike[str] | Sequence[str | PathLike[str]]
 class LoadRecord:
     """Mx and My over time. Opening checks the channels and units; `chunks` reads the samples."""
 
-    def __init__(self, records: Sequence[Record], model: LoadModel, screen: Screen | None = None) -> None:
-        self._records, self._model, self._screen = records, model, screen
+    def __init__(
+        self, records: Sequence[Record], model: LoadModel, quality_limits: QualityLimits | None = None
+    ) -> None:
+        self._records, self._model, self._quality_limits = records, model, quality_limits
         self._notes = Notes()
         self.dated = records[0].dated
         for record in records:
             if record.dated != self.dated:
                 raise ReadError(f"{record.path} and {records[0].path} cannot be merged: only one has dates")
-        self._lanes = find_lanes(records, model.sensors)
+        self._channel_groups = find_channel_groups(records, model.sensors)
         for record in records:
             if not record.timed:
                 raise ReadError(f"{record.path}: no time column was found: set time_column, or rate_hz")
@@ -59,9 +61,9 @@ class LoadRecord:
         """Each channel that the loads need, by its name in the file, with the unit that it is read in."""
         return {
             channel.name: self._model.sensors[index].spec.unit or channel.unit or "raw"
-            for lane in self._lanes
-            for columns in lane.parts.values()
-            for index, (channel, _) in zip(lane.sensors, columns, strict=True)
+            for channel_group in self._channel_groups
+            for columns in channel_group.parts.values()
+            for index, (channel, _) in zip(channel_group.sensors, columns, strict=True)
         }
 
     @property
@@ -76,9 +78,13 @@ class LoadRecord:
         """
         self._notes.restart_tallies()
         channels = self._model.channels
-        if not self._screen and len(self._lanes) == 1 and not (channels.gauges or channels.yaw):
+        if (
+            not self._quality_limits
+            and len(self._channel_groups) == 1
+            and not (channels.gauges or channels.yaw)
+        ):
             shift_ns = None
-            for chunk in self._lanes[0].chunks(self._notes):
+            for chunk in self._channel_groups[0].chunks(self._notes):
                 if shift_ns is None:
                     shift_ns = 0 if start_ns is None else start_ns - int(chunk.times_ns[0])
                 mx, my = np.ascontiguousarray(chunk.values.T)
@@ -87,13 +93,17 @@ class LoadRecord:
         previous: Times = np.empty(0, np.int64)
         for window, step_ns in self.windows(start_ns):
             with np.errstate(over="ignore", invalid="ignore"):
-                loads = window.screened(self._screen) if self._screen else self._unscreened(window)
-            if self._screen and (gap := _gaps(np.append(previous, window.times_ns), step_ns)):
-                loads = replace(loads, findings=(gap, *loads.findings))
+                loads = (
+                    window.screened(self._quality_limits)
+                    if self._quality_limits
+                    else self._unscreened(window)
+                )
+            if self._quality_limits and (gap := _gaps(np.append(previous, window.times_ns), step_ns)):
+                loads = replace(loads, quality_flags=(gap, *loads.quality_flags))
             previous = window.times_ns[-1:]
             yield loads
 
-    def _unscreened(self, window: Window) -> LoadChunk:
+    def _unscreened(self, window: ScreenedWindow) -> LoadChunk:
         values: Floats = window.values()
         for sensor, absent in zip(self._model.sensors, np.isnan(values).T, strict=True):
             if absent.any():
@@ -101,11 +111,18 @@ class LoadRecord:
                 self._notes.tally(f"Samples without {sensor.name}", first, int(absent.sum()))
         return LoadChunk(window.times_ns, *self._model.moments(values)[:2])
 
-    def windows(self, start_ns: int | None = None) -> Iterator[tuple[Window, float]]:
+    def windows(self, start_ns: int | None = None) -> Iterator[tuple[ScreenedWindow, float]]:
         """Each window that has samples, on the fastest load channel's clock, with that clock's step."""
         sensors = self._model.sensors
-        tapes = [Tape(lane.chunks(self._notes), len(lane.sensors)) for lane in self._lanes]
-        loaded = [i for i, lane in enumerate(self._lanes) if lane.sensors[0] < self._model.load_count]
+        tapes = [
+            Tape(channel_group.chunks(self._notes), len(channel_group.sensors))
+            for channel_group in self._channel_groups
+        ]
+        loaded = [
+            i
+            for i, channel_group in enumerate(self._channel_groups)
+            if channel_group.sensors[0] < self._model.load_count
+        ]
         if len(loaded) > 1:
             self._notes.say(
                 "Load channels with separate clocks were merged on the fastest, keeping their peaks."
@@ -118,7 +135,7 @@ class LoadRecord:
             start = min(firsts.values()) // WINDOW_NS * WINDOW_NS
             stop = start + WINDOW_NS
             traces: dict[int, Trace] = {}
-            for i, (lane, tape) in enumerate(zip(self._lanes, tapes, strict=True)):
+            for i, (channel_group, tape) in enumerate(zip(self._channel_groups, tapes, strict=True)):
                 margin = (
                     int(min(max(MARGIN_NS, 8 * tape.step_ns), SLOW_MARGIN_NS))
                     if i in loaded
@@ -126,16 +143,22 @@ class LoadRecord:
                 )
                 chunk = tape.between(start - margin, stop + margin)
                 step = min(typical_step(chunk.times_ns, tape.step_ns), SLOW_MARGIN_NS)
-                for column, index in enumerate(lane.sensors):
+                for column, index in enumerate(channel_group.sensors):
                     codes = [
-                        code * c.scale + c.offset for c in lane.conversions(column) for code in SENTINELS
+                        code * c.scale + c.offset
+                        for c in channel_group.conversions(column)
+                        for code in SENTINELS
                     ]
                     readings = np.ascontiguousarray(chunk.values[:, column])
                     traces[index] = Trace(sensors[index], chunk.times_ns, readings, step, codes)
-            present = [traces[self._lanes[i].sensors[0]] for i, first in firsts.items() if first < stop]
+            present = [
+                traces[self._channel_groups[i].sensors[0]] for i, first in firsts.items() if first < stop
+            ]
             clock = max(present, key=lambda t: np.diff(np.searchsorted(t.times_ns, [start, stop]))[0])
             yield (
-                Window(self._model, [traces[i] for i in sorted(traces)], clock.times_ns, (start, stop)),
+                ScreenedWindow(
+                    self._model, [traces[i] for i in sorted(traces)], clock.times_ns, (start, stop)
+                ),
                 clock.step_ns,
             )
 
@@ -145,12 +168,12 @@ def _firsts(tapes: Sequence[Tape], chosen: Sequence[int], from_ns: int) -> dict[
     return {i: first for i in chosen if (first := tapes[i].first_from(from_ns)) is not None}
 
 
-def _gaps(times_ns: Times, step_ns: float) -> Finding | None:
+def _gaps(times_ns: Times, step_ns: float) -> QualityFlag | None:
     steps = np.diff(times_ns)
     if not len(at := np.flatnonzero(steps > GAP_STEPS * step_ns)):
         return None
     absent = int((np.rint(steps[at] / step_ns) - 1).sum())
-    return Finding(
+    return QualityFlag(
         "gap", ALL_CHANNELS, int(times_ns[at[0]]), int(times_ns[at[-1] + 1]), absent, len(at), True
     )
 
@@ -163,7 +186,10 @@ def open_records(paths: Paths, options: ReadOptions) -> list[Record]:
 
 
 def open_loads(
-    path: Paths, channels: LoadChannels, options: ReadOptions = DEFAULT_OPTIONS, screen: Screen | None = None
+    path: Paths,
+    channels: LoadChannels,
+    options: ReadOptions = DEFAULT_OPTIONS,
+    quality_limits: QualityLimits | None = None,
 ) -> LoadRecord:
     """Opens a file, or several that hold different channels or times, as tower-base moments."""
-    return LoadRecord(open_records(path, options), LoadModel(channels), screen)
+    return LoadRecord(open_records(path, options), LoadModel(channels), quality_limits)

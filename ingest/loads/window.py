@@ -6,7 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ingest.loads.channel_groups import interpolated, nearest, resampled_load
-from ingest.loads.faults import FindingKind, Flag, Screen, Screened, run_bounds, screen_load, sentinel_rows
+from ingest.loads.faults import (
+    FindingKind,
+    Flag,
+    QualityLimits,
+    Screened,
+    run_bounds,
+    screen_load,
+    sentinel_rows,
+)
 from ingest.loads.model import LoadModel, Sensor
 from ingest.samples import SECOND_NS, Floats, Mask, Times
 
@@ -18,7 +26,7 @@ ALL_CHANNELS = "all"
 
 
 @dataclass(frozen=True)
-class Finding:
+class QualityFlag:
     """All faults of one kind on one channel in one 10-minute window. Only a gap can start before it.
 
     `removed` says whether the samples were taken out of the loads. `peak_nm` is the largest resultant that
@@ -38,22 +46,24 @@ class Finding:
 
 @dataclass(frozen=True)
 class LoadChunk:
-    """Tower-base moments in N*m, NaN where unknown. `findings` is filled only when the loads are screened."""
+    """Tower-base moments in N*m, NaN where unknown. `quality_flags` is filled only when the loads are screened."""
 
     times_ns: Times
     mx: Floats
     my: Floats
-    findings: tuple[Finding, ...] = ()
+    quality_flags: tuple[QualityFlag, ...] = ()
 
     def only(self, rows: Mask) -> "LoadChunk":
         """These rows, with the findings whose time holds any of them."""
         if rows.all():
             return self
         times = self.times_ns[rows]
-        findings = tuple(
-            f for f in self.findings if times.searchsorted(f.start_ns) < times.searchsorted(f.end_ns, "right")
+        quality_flags = tuple(
+            f
+            for f in self.quality_flags
+            if times.searchsorted(f.start_ns) < times.searchsorted(f.end_ns, "right")
         )
-        return LoadChunk(times, self.mx[rows], self.my[rows], findings)
+        return LoadChunk(times, self.mx[rows], self.my[rows], quality_flags)
 
 
 @dataclass(frozen=True)
@@ -67,7 +77,7 @@ class Trace:
     sentinels: list[float]
 
 
-class Window:
+class ScreenedWindow:
     """`clock_ns` reaches beyond the window on both sides; `core` selects the window's own samples."""
 
     def __init__(
@@ -97,26 +107,26 @@ class Window:
                 result[:, i] = np.arctan2(sine, cosine)
         return result
 
-    def screened(self, screen: Screen) -> LoadChunk:
+    def screened(self, quality_limits: QualityLimits) -> LoadChunk:
         sensors = [
-            self._screen_one(trace, values, screen)
+            self._screen_one(trace, values, quality_limits)
             for trace, values in zip(self._traces, self._calibrated, strict=True)
         ]
-        self._settle_frozen(sensors, screen)
+        self._settle_frozen(sensors, quality_limits)
         self._doubt_lone_pulses(sensors)
         values = self._on_clock([sensor.values for sensor in sensors])
         mx, my, disagreement = self._model.moments(values)
-        findings = self._sensor_findings(sensors, values)
-        moment = screen.characteristic_moment_nm
-        disagreeing = disagreement > screen.disagreement_share * moment
+        quality_flags = self._sensor_findings(sensors, values)
+        moment = quality_limits.characteristic_moment_nm
+        disagreeing = disagreement > quality_limits.disagreement_share * moment
         size = np.maximum(np.abs(mx).max(initial=0), np.abs(my).max(initial=0))  # NaN if any is.
         if size >= IMPLAUSIBLY_SMALL * moment and not disagreeing.any():
-            return LoadChunk(self.times_ns, mx, my, tuple(findings))
+            return LoadChunk(self.times_ns, mx, my, tuple(quality_flags))
 
         def add(kind: FindingKind, rows: Mask, peaks: Floats, removed: bool, could_be_real: bool) -> None:
             if rows.any():
                 flag = Flag(kind, rows, removed, could_be_real)
-                findings.append(_finding(flag, ALL_CHANNELS, self.times_ns, float(peaks[rows].max())))
+                quality_flags.append(_finding(flag, ALL_CHANNELS, self.times_ns, float(peaks[rows].max())))
 
         resultant = np.hypot(mx, my)
         largest = np.fmax.reduce(np.abs(values[:, : self._model.load_count]), axis=1)
@@ -124,12 +134,12 @@ class Window:
         add("gauges_disagree", disagreeing, resultant, False, True)
         if not (resultant >= IMPLAUSIBLY_SMALL * moment).any():
             add("wrong_unit", ~np.isnan(resultant), resultant, False, False)
-        return LoadChunk(self.times_ns, mx, my, tuple(findings))
+        return LoadChunk(self.times_ns, mx, my, tuple(quality_flags))
 
-    def _screen_one(self, trace: Trace, values: Floats, screen: Screen) -> Screened:
+    def _screen_one(self, trace: Trace, values: Floats, quality_limits: QualityLimits) -> Screened:
         sentinels = sentinel_rows(trace.readings, trace.sentinels)
         if trace.sensor.carries_load:
-            return screen_load(trace.times_ns, values, sentinels, trace.step_ns, screen)
+            return screen_load(trace.times_ns, values, sentinels, trace.step_ns, quality_limits)
         result = Screened(values.copy(), np.zeros(len(values), bool))
         result.remove("sentinel", sentinels)
         if trace.sensor.kind == "temperature":
@@ -139,7 +149,7 @@ class Window:
             )
         return result
 
-    def _settle_frozen(self, sensors: list[Screened], screen: Screen) -> None:
+    def _settle_frozen(self, sensors: list[Screened], quality_limits: QualityLimits) -> None:
         """A frozen channel goes, unless that would also cost the live channels and it shows no overload."""
         loads = sensors[: self._model.load_count]
         if not any(sensor.frozen.any() for sensor in loads):
@@ -156,7 +166,7 @@ class Window:
                     alive |= ~np.isnan(
                         interpolated(other.times_ns, values, trace.times_ns, other.step_ns / 2)
                     )
-            kept = sensor.frozen & alive & (np.abs(sensor.values) < screen.characteristic_moment_nm)
+            kept = sensor.frozen & alive & (np.abs(sensor.values) < quality_limits.characteristic_moment_nm)
             sensor.flags.append(Flag("stuck", kept, removed=False))
             sensor.remove("stuck", sensor.frozen & ~kept)
 
@@ -191,8 +201,8 @@ class Window:
     def _inside(self, trace: Trace, rows: Mask) -> Mask:
         return rows & (trace.times_ns >= self._bounds[0]) & (trace.times_ns < self._bounds[1])
 
-    def _sensor_findings(self, sensors: list[Screened], on_clock: Floats) -> list[Finding]:
-        findings = []
+    def _sensor_findings(self, sensors: list[Screened], on_clock: Floats) -> list[QualityFlag]:
+        quality_flags = []
         for index, (trace, sensor) in enumerate(zip(self._traces, sensors, strict=True)):
             flags: dict[tuple[FindingKind, bool, bool], Mask] = {}
             for flag in sensor.flags:
@@ -201,7 +211,7 @@ class Window:
                     flags[key] = flags.get(key, False) | rows
             for (kind, removed, real), rows in flags.items():
                 peak = None if kind in ("missing", "sentinel") else self._peak(index, rows, sensors)
-                findings.append(
+                quality_flags.append(
                     _finding(Flag(kind, rows, removed, real), trace.sensor.name, trace.times_ns, peak)
                 )
             # Off the main clock, or filled in from nearby, a channel is missing where it has nothing to give.
@@ -212,10 +222,10 @@ class Window:
                     unexplained &= distance > trace.step_ns / 2
                 if unexplained.any():
                     kind = "gap" if trace.sensor.carries_load else "missing"
-                    findings.append(
+                    quality_flags.append(
                         _finding(Flag(kind, unexplained, True), trace.sensor.name, self.times_ns, None)
                     )
-        return findings
+        return quality_flags
 
     def _peak(self, index: int, rows: Mask, sensors: list[Screened]) -> float | None:
         """The largest resultant at these samples, with this sensor as read, and any pulses on the others."""
@@ -233,10 +243,10 @@ class Window:
         return float(np.where(np.isnan(resultant), np.abs(columns[index][rows]), resultant).max())
 
 
-def _finding(flag: Flag, channel: str, times_ns: Times, peak_nm: float | None) -> Finding:
+def _finding(flag: Flag, channel: str, times_ns: Times, peak_nm: float | None) -> QualityFlag:
     times = times_ns[flag.rows]
     events = int(flag.rows[run_bounds(flag.rows)[0]].sum())
-    return Finding(
+    return QualityFlag(
         flag.kind,
         channel,
         int(times[0]),

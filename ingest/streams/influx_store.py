@@ -11,7 +11,7 @@ from ingest.errors import quoted
 from ingest.ordering import MAX_CONFLICTS, conflict_times
 from ingest.samples import SECOND_NS, WINDOW_NS, Chunk, joined, time_text
 from ingest.streams.influx_server import InfluxServer, Refused, as_stored, identifier
-from ingest.streams.store import NO_SAMPLES, Census, SampleStore, StoreError
+from ingest.streams.store import NO_SAMPLES, SampleStore, SourceCounts, StoreError
 
 _LONGEST_READ_NS = 3600 * SECOND_NS
 _NUMERIC = ("float", "integer", "unsigned")
@@ -45,7 +45,7 @@ class InfluxStore(SampleStore):
             return start_ns
         return min((row[0] for one in series for row in one.get("values", [])), default=None)
 
-    def census(self, names: Sequence[str], start_ns: int, stop_ns: int) -> Census:
+    def source_counts(self, names: Sequence[str], start_ns: int, stop_ns: int) -> SourceCounts:
         grouping = f"GROUP BY time({WINDOW_NS // SECOND_NS}s), * fill(none)"
         counts: dict[int, int] = defaultdict(int)
         holders = defaultdict(list)
@@ -61,11 +61,11 @@ class InfluxStore(SampleStore):
             "turbines or sensors apart, add it to tags"
             for key in sorted(mixed)
         ]
-        return Census(dict(counts), notes)
+        return SourceCounts(dict(counts), notes)
 
     def read(self, names: Sequence[str], start_ns: int, stop_ns: int) -> list[Chunk]:
         # Counted first: a server that stops early does not always say so.
-        expected = sum(self.census(names, start_ns, stop_ns).counts.values())
+        expected = sum(self.source_counts(names, start_ns, stop_ns).counts.values())
         pieces = [
             _chunk(one["values"])
             for from_ns in range(start_ns, stop_ns, _LONGEST_READ_NS)

@@ -11,14 +11,14 @@ import numpy as np
 from ingest.channels import LoadChannels
 from ingest.errors import ReadError
 from ingest.loads.channel_groups import ROWS_FOR_STEP
-from ingest.loads.faults import Screen
+from ingest.loads.faults import QualityLimits
 from ingest.loads.model import LoadModel
 from ingest.loads.record import SLOW_MARGIN_NS, LoadRecord
 from ingest.options import ReadOptions
 from ingest.ordering import once_each
 from ingest.record import Channel, Record
 from ingest.samples import WINDOW_NS, Chunk, Notes
-from ingest.shm_channels import CheckSensor
+from ingest.shm_channels import ShmSensor
 from ingest.shm_readings import valid_readings
 from ingest.units import channel_conversion
 
@@ -30,7 +30,7 @@ class StoreError(ReadError):
 
 
 @dataclass
-class Census:
+class SourceCounts:
     """How many values each 10-minute window holds, by its start. A count rises when samples are added."""
 
     counts: dict[int, int] = field(default_factory=dict)
@@ -57,7 +57,7 @@ class SampleStore(ABC):
         """A time before which the period has no sample, or None if it has none at all."""
 
     @abstractmethod
-    def census(self, names: Sequence[str], start_ns: int, stop_ns: int) -> Census:
+    def source_counts(self, names: Sequence[str], start_ns: int, stop_ns: int) -> SourceCounts:
         """Counts a period that begins on a window's boundary."""
 
     @abstractmethod
@@ -114,7 +114,9 @@ class Stream:
         LoadRecord([empty], model)
         self.names = [empty.find(sensor.spec.column).name for sensor in model.sensors]
 
-    def loads(self, start_ns: int, stop_ns: int, settled_ns: int, screen: Screen | None) -> LoadRecord:
+    def loads(
+        self, start_ns: int, stop_ns: int, settled_ns: int, quality_limits: QualityLimits | None
+    ) -> LoadRecord:
         """A period with the samples around it that the screen looks at, so that it reads as in one file.
 
         Only the windows inside the period are complete. Nothing at or after `settled_ns` is read.
@@ -129,21 +131,21 @@ class Stream:
         ):
             sparse = not sensor.carries_load and len(samples.times_ns) < ROWS_FOR_STEP
             excerpt.hold(name, around([name], SLOW_MARGIN_NS)[0] if sparse else samples)
-        return LoadRecord([excerpt], model, screen)
+        return LoadRecord([excerpt], model, quality_limits)
 
 
-class CheckStream:
+class ShmStream:
     """A store seen through the check sensors that it has. `faults` says why it lacks each of the others."""
 
     def __init__(
         self,
         store: SampleStore,
         stored_names: Sequence[str],
-        sensors: Sequence[CheckSensor],
+        sensors: Sequence[ShmSensor],
         options: ReadOptions,
     ) -> None:
         self.store, self._stored_names, self._options = store, stored_names, options
-        self.sensors: list[CheckSensor] = []
+        self.sensors: list[ShmSensor] = []
         self.names: list[str] = []
         self.faults: list[str] = []
         empty = _Excerpt(store, stored_names, options)
@@ -157,7 +159,7 @@ class CheckStream:
                 self.sensors.append(sensor)
                 self.names.append(channel.name)
 
-    def readings(self, start_ns: int, stop_ns: int) -> Iterator[tuple[CheckSensor, Chunk]]:
+    def readings(self, start_ns: int, stop_ns: int) -> Iterator[tuple[ShmSensor, Chunk]]:
         excerpt = _Excerpt(self.store, self._stored_names, self._options)
         series = self.store.read(self.names, start_ns, stop_ns)
         for sensor, name, samples in zip(self.sensors, self.names, series, strict=True):

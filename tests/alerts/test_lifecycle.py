@@ -13,7 +13,7 @@ class Book:
         self.structural, self.alerts, self.now = structural, {}, datetime(2026, 1, 1, tzinfo=UTC)
 
     @property
-    def standing(self):
+    def open_alerts(self):
         return [alert for alert in self.alerts.values() if alert.state.is_open]
 
     def step(self, level, occurrences=1, hours=1, **options):
@@ -23,13 +23,13 @@ class Book:
         )
         counts = Counter(alert.rule for alert in self.alerts.values())
         changes = advance(
-            "T1", self.standing, found, counts, self.now, remind_after=timedelta(hours=24), **options
+            "T1", self.open_alerts, found, counts, self.now, remind_after=timedelta(hours=24), **options
         )
         self.alerts |= {change.alert.id: change.alert for change in changes}
         return [change.event for change in changes if change.event]
 
     def acknowledge(self):
-        (alert,) = self.standing
+        (alert,) = self.open_alerts
         self.alerts[alert.id] = acknowledge(alert, "Seen.").alert
 
 
@@ -53,7 +53,7 @@ def test_a_structural_alert_outlives_its_cause_until_someone_has_seen_it():
     book = Book(structural=True)
     book.step("warning")
     assert book.step("ok") == book.step("watch") == []
-    assert book.standing[0].level == "warning"
+    assert book.open_alerts[0].level == "warning"
     book.acknowledge()
     assert book.step("warning") == []
     assert book.step("ok") == ["cleared"]
@@ -65,7 +65,7 @@ def test_a_reassessment_supersedes_what_it_no_longer_finds():
     assert book.step("critical", reassessed=True) == []
     assert book.step(None, reassessed=True) == []
     assert book.step("watch", reassessed=True) == ["superseded", "raised"]
-    assert [alert.level for alert in book.standing] == ["watch"]
+    assert [alert.level for alert in book.open_alerts] == ["watch"]
     assert book.step("ok", reassessed=True) == ["superseded"]
 
 

@@ -11,9 +11,10 @@ import numpy as np
 import rainflow
 from scipy.signal import lfilter
 
+from counting.partial_window import partial_windows
 from counting.rainflow_counter import Rainflow
 from counting.residue import Residue
-from counting.windows import Window, count_window, fragments
+from counting.windows import CountedWindow, count_window
 
 CHUNK, CHUNKS, RATE_HZ = 30_000, 40, 50
 
@@ -73,11 +74,11 @@ def cost_of_windows(mx, my):
     times = np.arange(len(mx)) * (10**9 // RATE_HZ)
 
     def store():
-        return [count_window(fragment).to_bytes() for fragment in fragments(times, mx, my)]
+        return [count_window(partial_window).to_bytes() for partial_window in partial_windows(times, mx, my)]
 
     def replay(stored):
         residue = Residue()
-        return [residue.add(Window.from_bytes(data)) for data in stored]
+        return [residue.add(CountedWindow.from_bytes(data)) for data in stored]
 
     stored = store()
     count_ms, replay_ms = 1e3 * best_s(store) / CHUNKS, 1e3 * best_s(replay, stored) / CHUNKS

@@ -9,8 +9,8 @@ import tomllib
 from functools import partial
 from pathlib import Path
 
-from assessment.gravity.slice.analysis import LoadedFoundation, foundation_history
-from assessment.members.analysis import beam_history
+from assessment.gravity.slice.analysis import LoadedFoundation, foundation_block_test
+from assessment.members.analysis import beam_block_test
 from assessment.members.description import Beam
 from basewatch.config.scaffold import template
 from basewatch.validation import isojeh_beams as isojeh
@@ -23,13 +23,13 @@ FINER, TARGET = 0.1, 0.05
 
 def beam_at(beam, jump_scale):
     model = beam.model.model_copy(update={"jump_scale": jump_scale})
-    return beam_history(beam.model_copy(update={"model": model}))
+    return beam_block_test(beam.model_copy(update={"model": model}))
 
 
 def foundation_at(least, greatest, jump_scale):
     block = {"min_mnm": least, "max_mnm": greatest, "frequency_hz": 0.3}
     changes = {"model": {"jump_scale": jump_scale}, "blocks": [block]}
-    return foundation_history(
+    return foundation_block_test(
         LoadedFoundation.model_validate(tomllib.loads(template("reference.toml")) | changes)
     )
 
@@ -39,7 +39,7 @@ def cases():
     yield "example beam", partial(beam_at, Beam.model_validate(tomllib.loads(EXAMPLE.read_text("utf-8"))))
     for test in isojeh.PLAIN_OF_TABLE_5_2 + isojeh.TABLE_6_1 + isojeh.FIBRE_OF_TABLE_5_2:
         if test.name in SPECIMENS:
-            control_kn = beam_history(test.control.beam("fe")).as_built.capacity / 1e3
+            control_kn = beam_block_test(test.control.beam("fe")).as_built.capacity / 1e3
             yield f"beam {test.name}", partial(beam_at, test.beam("fe", control_kn / test.control.max_kn))
     for least, greatest in MOMENTS_MNM:
         yield f"foundation, {least} to {greatest} MNm", partial(foundation_at, least, greatest)

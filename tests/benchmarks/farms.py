@@ -20,7 +20,7 @@ from basewatch import clock, farm_status, load_farm
 from basewatch.demo.loads import RATE_HZ, moments
 from basewatch.demo.scada import Weather
 from basewatch.demo.store import store_simulated_history
-from basewatch.ledger.schema import SUM_FINDINGS
+from basewatch.ledger.schema import SUM_FLAGS
 from counting.blocks import WINDOW_NS
 from tests.long_record import A_DAY, ten_minute_windows
 from tests.simulated_farm import RECORDS, scada, write_farm
@@ -95,7 +95,7 @@ def monitored_farm(folder, site, days):
             "INSERT INTO findings SELECT turbine, start_ns, 'spike', 'mx', 1, 0, first_ns, first_ns, 1, 1, "
             f"NULL FROM windows WHERE start_ns / {WINDOW_NS} % 10 = 0"
         )
-        db.execute(SUM_FINDINGS.format("TRUE"))
+        db.execute(SUM_FLAGS.format("TRUE"))
     (folder / "complete").touch()
     return farm
 

@@ -7,7 +7,7 @@ import math
 import time
 import tomllib
 
-from assessment.gravity.slice.analysis import LoadedFoundation, foundation_history
+from assessment.gravity.slice.analysis import LoadedFoundation, foundation_block_test
 from basewatch.config.scaffold import template
 
 CASES = (
@@ -28,7 +28,7 @@ if __name__ == "__main__":
         started = time.process_time()
         data = tomllib.loads(template("reference.toml")) | {"model": {}, "blocks": [BLOCK]}
         data["soil" if "shear_modulus_mpa" in model else "model"].update(model)
-        history = foundation_history(LoadedFoundation.model_validate(data))
+        history = foundation_block_test(LoadedFoundation.model_validate(data))
         print(
             f"{model!s:32} {len(history.model.elements):5} elements",
             f"{history.as_built.capacity / 1e9:6.1f} MNm {history.life or math.inf:12,.0f} cycles",

@@ -10,13 +10,13 @@ from pathlib import Path
 
 import numpy as np
 
-from assessment.gravity.slice.model import FoundationLife, as_built
+from assessment.gravity.slice.model import SliceModel, as_built
 from assessment.lifetime.merging import carried_through
 from basewatch import clock
 from basewatch.config.designs import read_designs
 from basewatch.demo.loads import Site
 from counting.residue import Residue
-from counting.rotation import resized
+from counting.rotation import scaled
 from tests.long_record import A_DAY, ten_minute_windows
 from tests.simulated_farm import RECORDS, START_NS, write_farm
 
@@ -48,18 +48,21 @@ def merged(life, windows):
 def main():
     with tempfile.TemporaryDirectory() as folder:
         design = read_designs(write_farm(Path(folder), {"T": RECORDS}, 300))["T"].description
-    new = FoundationLife(design, as_built(design))
+    new = SliceModel(design, as_built(design))
     for name, (site, days) in CASES.items():
         windows, figures = list(ten_minute_windows(site, START_NS, days * A_DAY)), []
         for way in singly, merged:
             began = time.process_time()
             life = way(new, windows)
-            seconds, cycles = time.process_time() - began, sum(fatigue.cycles for fatigue in life.slices)
+            seconds, cycles = (
+                time.process_time() - began,
+                sum(integrator.cycles for integrator in life.slices),
+            )
             figures.append(life.damage() | {"cycles": cycles, "capacity": life.assess().capacity_mnm})
             print(f"{name}, {way.__name__}: {seconds:.0f} s", {k: f"{v:.4g}" for k, v in figures[-1].items()})
         print("  ratios:", {k: round(figures[1][k] / v, 4) for k, v in figures[0].items() if v}, flush=True)
         for factor in NUDGES if name == "extreme" else ():
-            damage = merged(new, [resized(window, factor) for window in windows]).damage()
+            damage = merged(new, [scaled(window, factor) for window in windows]).damage()
             print(f"  merged, loads x {factor}:", {k: round(v / figures[0][k], 4) for k, v in damage.items()})
 
 

@@ -21,7 +21,7 @@ from assessment.errors import SolverError
 from assessment.fe import equilibrium, pushover
 from assessment.fe.block_test import push_from_rest
 from assessment.fe.equilibrium import BFGS_RUN, ITERATIONS, LENIENCE, ROUGH, TOLERANCE, Solution
-from assessment.fe.model import Response, State
+from assessment.fe.model import MaterialState, Response
 from assessment.members.beam import beam_model
 from assessment.members.description import Beam
 from basewatch.validation import isojeh_beams as isojeh
@@ -36,7 +36,7 @@ def plain_secant(
     response, error, load, best = Response(model), math.inf, 0.0, (math.inf, u, 0.0)
     least_energy += equilibrium._energy_floor(model, state)
     for iteration in range(iterations):
-        secant = equilibrium._Secant(model, response.evaluate(model, state, u), held)
+        secant = equilibrium.SecantStiffness(model, response.evaluate(model, state, u), held)
         if not secant.usable:
             break
         residual = forces - response.forces
@@ -53,16 +53,16 @@ def plain_secant(
 
 
 METHODS = {
-    "L-BFGS": equilibrium.balance,
+    "L-BFGS": equilibrium.solve_equilibrium,
     "plain secant": plain_secant,
     "plain, limit x 10": partial(plain_secant, iterations=10 * ITERATIONS),
 }
 
 
 def capacity_kn(model, method):
-    with patch.object(pushover, "balance", method):
+    with patch.object(pushover, "solve_equilibrium", method):
         try:
-            return push_from_rest(model, State.new(model)).capacity / 1e3
+            return push_from_rest(model, MaterialState.new(model)).capacity / 1e3
         except SolverError:
             return math.nan
 

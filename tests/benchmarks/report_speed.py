@@ -17,11 +17,11 @@ from itertools import cycle
 from pathlib import Path
 
 from basewatch.intake.partial_windows import stored
-from basewatch.ledger.loads import MEASURED, LoadRecord
+from basewatch.ledger.loads import MEASURED, LoadStore
 from basewatch.ledger.turbines import TurbineState
 from counting.blocks import WINDOW_NS
 from counting.periods import DAY_NS
-from counting.windows import Window
+from counting.windows import CountedWindow
 from tests.benchmarks.farms import cost_of, multiply
 from tests.long_record import moved
 
@@ -30,11 +30,11 @@ MODEL = "T03"
 
 def lengthen(db, days):
     query = "SELECT data FROM windows WHERE turbine = ? AND origin = ? ORDER BY start_ns"
-    real = [Window.from_bytes(data) for (data,) in db.execute(query, (MODEL, MEASURED))]
+    real = [CountedWindow.from_bytes(data) for (data,) in db.execute(query, (MODEL, MEASURED))]
     starts = range(real[0].start_ns - days * DAY_NS, real[0].start_ns, WINDOW_NS)
     db.execute("DELETE FROM windows WHERE turbine = ? AND origin != ?", (MODEL, MEASURED))
     windows = (stored(moved(window, start), MEASURED) for start, window in zip(starts, cycle(real)))
-    LoadRecord(db, MODEL).store_windows(windows, TurbineState(MODEL))
+    LoadStore(db, MODEL).store_windows(windows, TurbineState(MODEL))
     query = "SELECT * FROM assessments WHERE turbine = ? ORDER BY data_until_ns DESC"
     last = dict(db.execute(query, (MODEL,)).fetchone())
     rows = [last | {"data_until_ns": last["data_until_ns"] - day * DAY_NS} for day in range(1, days + 1)]

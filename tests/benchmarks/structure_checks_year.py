@@ -14,13 +14,13 @@ from pathlib import Path
 import numpy as np
 
 from alerts.levels import Level
-from alerts.shm_rules import check_fault, check_findings
+from alerts.shm_rules import check_fault, shm_verdicts
 from basewatch import clock, farm_alerts, run_farm
-from basewatch.cases.as_built import Model
+from basewatch.cases.as_built import AsBuiltModel
 from basewatch.config.designs import read_designs
 from basewatch.ledger.damage import load_model
 from basewatch.ledger.database import open_ledger
-from basewatch.shm.evaluate import review
+from basewatch.shm.evaluate import evaluate_shm
 from tests.live_farm import COMMISSIONED_NS, from_files, write_farm
 from tests.simulated_structure import Structure, channels, to_parquet
 
@@ -39,11 +39,9 @@ def judged(db, farm, model, today, loss_from=DAYS):
         "UPDATE check_days SET turbine = 'sound' WHERE turbine = 'soft' AND day BETWEEN ? AND ?",
         (DAY_ZERO + loss_from, DAY_ZERO + today),
     )
-    checks = review(db, turbine, model, farm.scales(turbine), {})
+    checks = evaluate_shm(db, turbine, model, farm.scales(turbine), {})
     db.execute("ROLLBACK")
-    raised = {
-        rule for rule, level, *_ in check_findings(checks, farm.scales(turbine), {}) if level != Level.OK
-    }
+    raised = {rule for rule, level, *_ in shm_verdicts(checks, farm.scales(turbine), {}) if level != Level.OK}
     return raised | ({"check_fault"} if check_fault(checks).level != Level.OK else set()), checks.measures
 
 
@@ -56,7 +54,7 @@ def study(folder, seed, hours, checks):
     assert run_farm(farm).problems == []
     design = read_designs(farm)["sound"]
     with open_ledger(farm.ledger_path) as db:
-        model = Model(design.description, load_model(db, design.key))
+        model = AsBuiltModel(design.description, load_model(db, design.key))
         year = [judged(db, farm, model, day) for day in range(DAYS)]
         waits = {}
         for start in range(FIRST_LOSS, DAYS - LONGEST_WAIT, LOSS_EVERY):

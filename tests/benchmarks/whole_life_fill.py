@@ -36,12 +36,12 @@ def twenty_years(folder, seed, site):
 def twin(folder, seed, days=31):
     """A turbine with more wind from another side, by its SCADA alone and by its own loads."""
     rng, site = np.random.default_rng(seed), Site(0.14)
-    lender = Weather.simulated(rng, START_NS, 144 * days)
+    reference_turbine = Weather.simulated(rng, START_NS, 144 * days)
     other = Weather.simulated(rng, START_NS, 144 * days, mean_wind=9.0, bearing_deg=130)
     farm = write_farm(folder, {"A": RECORDS + scada("A"), "truth": RECORDS, "B": borrowing("B", "A")})
-    lender.write_scada(folder / "scada/A.csv")
+    reference_turbine.write_scada(folder / "scada/A.csv")
     other.write_scada(folder / "scada/B.csv")
-    found = assessed(farm, {"A": lender.windows(rng, site), "truth": other.windows(rng, site)})
+    found = assessed(farm, {"A": reference_turbine.windows(rng, site), "truth": other.windows(rng, site)})
     truth, borrowed = (found[name]["equivalent_loads_mnm"] for name in ("truth", "B"))
     print(f"seed {seed}:", *(f"m = {m}: {borrowed[m] / truth[m] - 1:+.1%}" for m in truth), flush=True)
 

@@ -16,13 +16,13 @@ from pathlib import Path
 
 import numpy as np
 
-from assessment.gravity.design import FoundationDesign
-from assessment.gravity.slice.model import FoundationLife, as_built
+from assessment.gravity.design import GravityDesign
+from assessment.gravity.slice.model import SliceModel, as_built
 from basewatch import clock
 from basewatch.demo.loads import Site
 from counting.residue import Residue
-from counting.rotation import resized
-from counting.spectrum import Spectrum
+from counting.rotation import scaled
+from counting.spectrum import LoadSpectrum
 from tests.simulated_farm import RECORDS, START_NS, assessed, write_farm, years_of_windows
 
 ELEMENT_MM, HORIZON_YEARS, YEAR_NS = 600, 100, 365.25 * clock.DAY_NS
@@ -31,7 +31,7 @@ WINDOWS_A_STEP = 24
 
 def true_life(rng, design, windows, age_years):
     """The age at which it is weaker than the design moment, and the last windows before `age_years`."""
-    life, residue, resistance = FoundationLife(design, as_built(design)), Residue(), 10 ** rng.normal(0, 0.2)
+    life, residue, resistance = SliceModel(design, as_built(design)), Residue(), 10 ** rng.normal(0, 0.2)
     seen, step = deque(maxlen=150), []
     while True:
         window = next(windows)
@@ -40,10 +40,10 @@ def true_life(rng, design, windows, age_years):
             seen.append(window)
         step.append(residue.add(window))
         if len(step) == WINDOWS_A_STEP:
-            life.apply(Spectrum.of(step, resistance).lasting(1.0))
+            life.apply(LoadSpectrum.of(step, resistance).scaled_to_duration(1.0))
             step = []
-            cracked = min(fatigue.state.bars["area"].min() for fatigue in life.slices) < 0.9
-            suspect = cracked or any(fatigue.failure for fatigue in life.slices)
+            cracked = min(integrator.state.bars["area"].min() for integrator in life.slices) < 0.9
+            suspect = cracked or any(integrator.failure for integrator in life.slices)
             if years > HORIZON_YEARS or (
                 suspect and life.assess().capacity_mnm < design.loads.design_moment_mnm
             ):
@@ -60,10 +60,10 @@ def trial(folder, seed):
     data["concrete"]["fcm_mpa"] = max(rng.normal(48, 4), 40)
     site, age = Site(rng.uniform(0.16, 0.22), rng.uniform(26e6, 34e6)), rng.uniform(1.1, 5)
     days, gain = rng.choice([7, 30, 90, 365]), np.exp(rng.normal(0, 0.05))
-    end, seen = true_life(rng, FoundationDesign.model_validate(data), years_of_windows(rng, site), age)
+    end, seen = true_life(rng, GravityDesign.model_validate(data), years_of_windows(rng, site), age)
     if not age < end < HORIZON_YEARS:
         return None
-    seen = [resized(w, gain) for w in seen if w.end_ns > seen[-1].end_ns - days * clock.DAY_NS]
+    seen = [scaled(w, gain) for w in seen if w.end_ns > seen[-1].end_ns - days * clock.DAY_NS]
     forecast = assessed(farm, {"T": seen})["T"]["forecast"]["capacity_life_years"]
     return days, end - (seen[-1].end_ns - START_NS) / YEAR_NS, *forecast.values()
 

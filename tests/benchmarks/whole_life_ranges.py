@@ -10,19 +10,20 @@ from pathlib import Path
 import numpy as np
 
 from counting.blocks import WINDOW_NS
-from counting.capture_matrix import Library, representatives, severity
-from counting.scada_bins import Conditions
-from counting.windows import count_window, fragments
+from counting.capture_matrix import CaptureMatrix, pseudo_damage, representatives
+from counting.partial_window import partial_windows
+from counting.scada_bins import ScadaBins
+from counting.windows import count_window
 
 FOLDS, DRAWS = 5, 25
 
 
 def conditions(slots, wind):
-    return Conditions.of(WINDOW_NS * np.asarray(slots), wind, 0 * wind, np.nan * wind)
+    return ScadaBins.of(WINDOW_NS * np.asarray(slots), wind, 0 * wind, np.nan * wind)
 
 
 def window(loads):
-    return count_window(next(fragments(np.arange(len(loads)) * 10**9, 0 * loads, 1e3 * loads)))
+    return count_window(next(partial_windows(np.arange(len(loads)) * 10**9, 0 * loads, 1e3 * loads)))
 
 
 def measured_and_borrowed(folder):
@@ -41,10 +42,10 @@ def measured_and_borrowed(folder):
     for left_out in np.array_split(np.arange(len(wind)), FOLDS):
         kept = np.setdiff1d(np.arange(len(wind)), left_out)
         rows = conditions(kept, wind[kept])
-        chosen, weights = representatives(rows, np.array([severity(windows[k]) for k in kept]))
-        library = Library([windows[k].to_bytes() for k in kept[chosen]], rows[chosen], weights)
+        chosen, weights = representatives(rows, np.array([pseudo_damage(windows[k]) for k in kept]))
+        capture_matrix = CaptureMatrix([windows[k].to_bytes() for k in kept[chosen]], rows[chosen], weights)
         for k, draw in np.ndindex(len(left_out), DRAWS):
-            block = library.borrow(conditions([draw], wind[left_out[[k]]])).blocks[0]
+            block = capture_matrix.extrapolate(conditions([draw], wind[left_out[[k]]])).blocks[0]
             borrowed[left_out[k], draw] = (block.maximum - block.minimum) / 1e3
     return high["TB_ForeAft"] - low["TB_ForeAft"], borrowed
 

@@ -11,8 +11,9 @@ from scipy.signal import lfilter
 
 from counting.blocks import WINDOW_NS
 from counting.compression import EXACT_CELLS, MAX_CELLS
+from counting.partial_window import PartialWindow, merge, partial_windows
 from counting.residue import Residue
-from counting.windows import Fragment, Window, count_window, fragments, merge, scaled_window
+from counting.windows import CountedWindow, count_window, scaled_window
 
 SECOND = 10**9
 START = 1_767_225_600 * SECOND
@@ -46,13 +47,13 @@ def along_my(seconds, my):
 
 
 def counted(record):
-    return [count_window(fragment) for fragment in fragments(*record)]
+    return [count_window(partial_window) for partial_window in partial_windows(*record)]
 
 
 def all_cells(windows):
     residue = Residue()
     blocks = [residue.add(window) for window in windows] + [residue.open_blocks()]
-    return [np.vstack([block.cells for block in direction]) for direction in zip(*blocks, strict=True)]
+    return [np.vstack([block.bins for block in direction]) for direction in zip(*blocks, strict=True)]
 
 
 def reference_cells(record, direction):
@@ -60,68 +61,74 @@ def reference_cells(record, direction):
     angle = np.radians(30 * direction)
     load = (my * np.cos(angle).round(12) - mx * np.sin(angle).round(12)).astype(np.float32).astype(float)
     times, load = times[np.isfinite(load)], load[np.isfinite(load)]
-    cells = [
+    bins = [
         (*sorted(load[[start, end]]), count, 2e-9 * (times[end] - times[start]))
         for size, _, count, start, end in rainflow.extract_cycles(load)
         if size > 0
     ]
-    return np.reshape(cells, (-1, 4))
+    return np.reshape(bins, (-1, 4))
 
 
-def histogram(cells):
+def histogram(bins):
     counts = Counter()
-    for low, high, count, _ in cells:
+    for low, high, count, _ in bins:
         counts[low, high] += count
     return counts
 
 
-def steel_sums(cells):
-    return np.array([cells[:, 2] @ (cells[:, 1] - cells[:, 0]) ** m for m in range(3, 10)])
+def steel_sums(bins):
+    return np.array([bins[:, 2] @ (bins[:, 1] - bins[:, 0]) ** m for m in range(3, 10)])
 
 
-def concrete_damage(cells, at_rest, per_load):
+def concrete_damage(bins, at_rest, per_load):
     """Miner's sum by Isojeh's eq. 2.9, for a stress over strength that is linear in the load."""
-    low, high = np.sort(at_rest + per_load * cells[:, :2], axis=1).T
-    ratio, hz = low / high, 1 / cells[:, 3]
+    low, high = np.sort(at_rest + per_load * bins[:, :2], axis=1).T
+    ratio, hz = low / high, 1 / bins[:, 3]
     rate_factor = 0.249 * 0.92 ** -np.log10(hz) + 0.796
     slope = (0.0661 - 0.0226 * ratio) * (1 - ratio) + 0.0247
-    return cells[:, 2] @ 10 ** -((1 - high / rate_factor - 0.0247 * np.log10(0.15 / hz)) / slope)
+    return bins[:, 2] @ 10 ** -((1 - high / rate_factor - 0.0247 * np.log10(0.15 / hz)) / slope)
 
 
 def assert_same_damage(record, windows, stress_spans=STRESS_SPANS):
-    for direction, cells in enumerate(all_cells(windows)):
+    for direction, bins in enumerate(all_cells(windows)):
         exact = reference_cells(record, direction)
-        assert cells[:, 2].sum() == pytest.approx(exact[:, 2].sum())
-        assert steel_sums(cells) == pytest.approx(steel_sums(exact), rel=0.01, abs=0)
+        assert bins[:, 2].sum() == pytest.approx(exact[:, 2].sum())
+        assert steel_sums(bins) == pytest.approx(steel_sums(exact), rel=0.01, abs=0)
         lowest, highest = exact[:, 0].min(), exact[:, 1].max()
         for stresses in stress_spans:
             for at_lowest, at_highest in stresses, stresses[::-1]:
                 per_load = (at_highest - at_lowest) / (highest - lowest)
                 law = at_lowest - per_load * lowest, per_load
-                assert concrete_damage(cells, *law) / concrete_damage(exact, *law) == pytest.approx(
+                assert concrete_damage(bins, *law) / concrete_damage(exact, *law) == pytest.approx(
                     1, abs=0.05
                 )
 
 
 @given(records([1, 2, 3]), cuts, st.randoms())
 def test_a_fragment_does_not_depend_on_the_split_or_the_order(record, cuts, random):
-    pieces = [f for part in zip(*(np.split(c, cuts) for c in record), strict=True) for f in fragments(*part)]
+    pieces = [
+        f for part in zip(*(np.split(c, cuts) for c in record), strict=True) for f in partial_windows(*part)
+    ]
     random.shuffle(pieces)
-    (whole,) = fragments(*record)
-    assert merge(Fragment.from_bytes(piece.to_bytes()) for piece in pieces).to_bytes() == whole.to_bytes()
+    (whole,) = partial_windows(*record)
+    assert (
+        merge(PartialWindow.from_bytes(piece.to_bytes()) for piece in pieces).to_bytes() == whole.to_bytes()
+    )
 
 
 @given(records([1]).filter(lambda record: len(record[0]) > 9))
 def test_a_late_piece_fills_a_gap_exactly(record):
-    early, late, last = (next(fragments(*(column[part] for column in record))) for part in np.s_[:4, 4:8, 8:])
-    assert merge([merge([early, last]), late]).to_bytes() == next(fragments(*record)).to_bytes()
+    early, late, last = (
+        next(partial_windows(*(column[part] for column in record))) for part in np.s_[:4, 4:8, 8:]
+    )
+    assert merge([merge([early, last]), late]).to_bytes() == next(partial_windows(*record)).to_bytes()
 
 
 @given(records([1, 1, 100, 700]))
 def test_closed_and_open_cycles_equal_rainflow_across_windows(record):
-    windows = [Window.from_bytes(window.to_bytes()) for window in counted(record)]
-    for direction, cells in enumerate(all_cells(windows)):
-        assert histogram(cells) == histogram(reference_cells(record, direction))
+    windows = [CountedWindow.from_bytes(window.to_bytes()) for window in counted(record)]
+    for direction, bins in enumerate(all_cells(windows)):
+        assert histogram(bins) == histogram(reference_cells(record, direction))
 
 
 def test_a_window_describes_its_data():
@@ -143,10 +150,10 @@ def test_cycles_close_in_order_and_keep_their_period_over_a_gap():
     residue.add(second)
     saved, twin = residue.to_bytes(), residue.copy()
     block = residue.add(third)[0]
-    assert block.cells.tolist() == [[4, 5, 1, 2], [1, 9, 1, pytest.approx(2 * (day - 1))], [7, 8, 1, 2]]
+    assert block.bins.tolist() == [[4, 5, 1, 2], [1, 9, 1, pytest.approx(2 * (day - 1))], [7, 8, 1, 2]]
     assert (block.minimum, block.maximum) == (4, 10)
     for other in twin, Residue.from_bytes(saved):
-        assert np.array_equal(other.add(third)[0].cells, block.cells)
+        assert np.array_equal(other.add(third)[0].bins, block.bins)
     with pytest.raises(ValueError, match="time order"):
         residue.add(second)
 
@@ -167,17 +174,17 @@ def test_compression_keeps_the_damage_and_the_largest_cycles_of_noisy_data():
     windows = counted(record)
     assert_same_damage(record, windows)
     assert max(len(window.to_bytes()) for window in windows) < 3600
-    assert max(len(count.cells) for window in windows for count in window.directions) == MAX_CELLS
-    cells, exact = all_cells(windows)[0], reference_cells(record, 0)
-    cells, exact = cells[cells[:, 2] >= 1], exact[exact[:, 2] == 1]
+    assert max(len(count.bins) for window in windows for count in window.directions) == MAX_CELLS
+    bins, exact = all_cells(windows)[0], reference_cells(record, 0)
+    bins, exact = bins[bins[:, 2] >= 1], exact[exact[:, 2] == 1]
     largest = exact[np.sort(np.argsort(exact[:, 0] - exact[:, 1])[:EXACT_CELLS])]
-    kept = cells[np.isin(cells[:, 0], largest[:, 0]) & np.isin(cells[:, 1], largest[:, 1])]
+    kept = bins[np.isin(bins[:, 0], largest[:, 0]) & np.isin(bins[:, 1], largest[:, 1])]
     assert kept == pytest.approx(largest, rel=1e-4)
 
 
 def test_storing_a_window_changes_nothing():
     (window,) = counted(turbulent())
-    stored = Window.from_bytes(window.to_bytes())
+    stored = CountedWindow.from_bytes(window.to_bytes())
     assert {**vars(stored), "directions": None} == {**vars(window), "directions": None}
     np.testing.assert_equal(stored.directions, window.directions)
 
@@ -185,8 +192,8 @@ def test_storing_a_window_changes_nothing():
 @pytest.mark.parametrize("scale", [1e-30, 1e300])
 def test_absurd_loads_and_shared_time_stamps_give_finite_cells(scale):
     _, mx, my = turbulent()
-    for cells in all_cells(counted((np.full(len(mx), START), scale * mx, scale * (my - 4e7)))):
-        assert np.isfinite(cells).all() and (cells[:, 1] > cells[:, 0]).all() and (cells[:, 2:] > 0).all()
+    for bins in all_cells(counted((np.full(len(mx), START), scale * mx, scale * (my - 4e7)))):
+        assert np.isfinite(bins).all() and (bins[:, 1] > bins[:, 0]).all() and (bins[:, 2:] > 0).all()
 
 
 def test_a_scaled_window_has_the_cycles_of_its_windows_repeated():
@@ -196,7 +203,7 @@ def test_a_scaled_window_has_the_cycles_of_its_windows_repeated():
     record = times, *(np.concatenate([calm[i]] * 2 + [gusty[i]] * 3) for i in (1, 2))
     window = scaled_window(counted(calm) + counted(gusty), START, START + 5 * WINDOW_NS, shares=[2, 3])
     # Concrete damage goes by period too, which is ambiguous between peaks that recur exactly.
-    assert_same_damage(record, [Window.from_bytes(window.to_bytes())], stress_spans=())
+    assert_same_damage(record, [CountedWindow.from_bytes(window.to_bytes())], stress_spans=())
     assert (window.samples, window.first_ns, window.last_ns) == (len(times), times[0], times[-1])
     assert window.peak == pytest.approx(np.hypot(*gusty[1:]).max())
 
@@ -204,25 +211,25 @@ def test_a_scaled_window_has_the_cycles_of_its_windows_repeated():
 def test_a_scaled_window_keeps_the_periods_within_and_between_repeats():
     (window,) = counted(along_my([0, 10, 12, 100], [0, 5, 4, 9]))
     (day, *_) = scaled_window(window, START, START + 144 * WINDOW_NS).directions
-    assert day.cells.tolist() == [[4, 5, 144, 4], [0, 9, 143, 1000]]
+    assert day.bins.tolist() == [[4, 5, 144, 4], [0, 9, 143, 1000]]
     assert day.residue.tolist() == [0, 9]
 
 
 def test_bad_input_is_named():
-    first, second = fragments(*along_my([0, 600], [1, 2]))
+    first, second = partial_windows(*along_my([0, 600], [1, 2]))
     window = count_window(first)
     data = window.to_bytes()
     for message, call in [
-        ("goes back at position 1", lambda: fragments([2, 1], [0, 0], [0, 0])),
-        ("whole nanoseconds", lambda: fragments([0.5], [0], [0])),
-        ("differ in shape", lambda: fragments([1, 2], [0], [0, 0])),
+        ("goes back at position 1", lambda: partial_windows([2, 1], [0, 0], [0, 0])),
+        ("whole nanoseconds", lambda: partial_windows([0.5], [0], [0])),
+        ("differ in shape", lambda: partial_windows([1, 2], [0], [0, 0])),
         ("same window", lambda: merge([first, second])),
         ("same window", lambda: merge([])),
         ("at least as long", lambda: scaled_window(window, 0, SECOND)),
         ("positive share", lambda: scaled_window(window, 0, WINDOW_NS, [0])),
-        ("not a stored window", lambda: Window.from_bytes(first.to_bytes())),
-        ("version 9", lambda: Window.from_bytes(data[:3] + b"\x09" + data[4:])),
-        ("damaged", lambda: Window.from_bytes(data[:-3])),
+        ("not a stored window", lambda: CountedWindow.from_bytes(first.to_bytes())),
+        ("version 9", lambda: CountedWindow.from_bytes(data[:3] + b"\x09" + data[4:])),
+        ("damaged", lambda: CountedWindow.from_bytes(data[:-3])),
     ]:
         with pytest.raises(ValueError, match=message):
             call()

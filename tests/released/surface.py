@@ -10,7 +10,7 @@ import typer
 import basewatch
 from alerts.thresholds import Thresholds
 from assessment.analysis.methods import Subject
-from assessment.gravity.design import FoundationDesign
+from assessment.gravity.design import GravityDesign
 from basewatch.cli import app
 from basewatch.config.farm import FarmFile
 from basewatch.intake.feed import RunResult
@@ -104,7 +104,7 @@ DECLARED = {
     "commands": command_line,
     "rules": rules,
     "farm file": lambda: file_keys(FarmFile),
-    "design file": lambda: file_keys(FoundationDesign),
+    "design file": lambda: file_keys(GravityDesign),
     "model files": model_files,
     "zero --json": lambda: (field.name for field in fields(GaugeZero)),
 }

@@ -14,10 +14,10 @@ import numpy as np
 import pytest
 
 from basewatch import farm_alerts, farm_status, run_farm
-from basewatch.ledger.damage import DamageRecord
+from basewatch.ledger.damage import DamageStore
 from basewatch.ledger.database import open_ledger
-from basewatch.ledger.loads import LoadRecord
-from basewatch.ledger.quality import FindingTotal, QualityRecord
+from basewatch.ledger.loads import LoadStore
+from basewatch.ledger.quality import FlagTotal, QualityStore
 from basewatch.ledger.turbines import load_state
 from counting.periods import DAY_NS, END_OF_TIME
 from tests.live_farm import from_files, from_mqtt, moments, write_farm
@@ -49,15 +49,13 @@ def test_the_upgrade_totals_its_findings_and_resumes_none_of_its_checkpoints(tmp
                 "INSERT INTO findings VALUES ('T1', ?1, 'jump', 'mx', 0, 0, ?1, ?1, ?2, 1, NULL)", values
             )
     with open_ledger(tmp_path / "old.sqlite") as db:
-        assert QualityRecord(db, "T1").totals() == [
-            FindingTotal("jump", "mx", 3, 3, 21, 0, DAY_NS, 45 * DAY_NS)
-        ]
-        assert QualityRecord(db, "T1").jumps() == (3, DAY_NS)
-        QualityRecord(db, "T1").store({DAY_NS: ()})
-        assert QualityRecord(db, "T1").jumps() == (2, 2 * DAY_NS)
-        damage, model = DamageRecord(db, "T1"), load_state(db, "T1").model
+        assert QualityStore(db, "T1").totals() == [FlagTotal("jump", "mx", 3, 3, 21, 0, DAY_NS, 45 * DAY_NS)]
+        assert QualityStore(db, "T1").jumps() == (3, DAY_NS)
+        QualityStore(db, "T1").store({DAY_NS: ()})
+        assert QualityStore(db, "T1").jumps() == (2, 2 * DAY_NS)
+        damage, model = DamageStore(db, "T1"), load_state(db, "T1").case_key
         assert damage.checkpoint(model, END_OF_TIME)
-        assert not damage.checkpoint(model, END_OF_TIME, LoadRecord(db, "T1").last_start_ns())
+        assert not damage.checkpoint(model, END_OF_TIME, LoadStore(db, "T1").last_start_ns())
 
 
 def test_it_opens_is_reassessed_and_carries_on(tmp_path, webhook, cli):

@@ -2,13 +2,13 @@
 
 from pydantic import model_validator
 
-from assessment.fe.block_test import Amplitude, History, Progress
-from assessment.fe.cycle_jump import Fatigue
-from assessment.gravity.design import FoundationDesign
+from assessment.fe.block_test import Amplitude, BlockTest, Progress
+from assessment.fe.cycle_jump import CycleJumpIntegrator
+from assessment.gravity.design import GravityDesign
 from assessment.gravity.slice import locations, section
 from assessment.gravity.slice.capacity import MNM, check_it_stands
 from assessment.gravity.slice.damage import code_checks, worst_damage
-from assessment.gravity.slice.fe_model import foundation_model
+from assessment.gravity.slice.fe_model import slice_fe_model
 from assessment.gravity.slice.notes import notes
 from assessment.members.description import Cycles, check_blocks
 from assessment.members.result import MemberResult
@@ -27,7 +27,7 @@ class MomentBlock(Cycles):
         return self
 
 
-class LoadedFoundation(FoundationDesign):
+class LoadedFoundation(GravityDesign):
     blocks: tuple[MomentBlock, ...] = ()
 
     @model_validator(mode="after")
@@ -36,29 +36,35 @@ class LoadedFoundation(FoundationDesign):
         return self
 
 
-def foundation_history(design: LoadedFoundation, progress: Progress = lambda _: None) -> History:
-    model = foundation_model(design)
+def foundation_block_test(design: LoadedFoundation, progress: Progress = lambda _: None) -> BlockTest:
+    model = slice_fe_model(design)
     check_it_stands(design, model)
     blocks = [Amplitude(MNM * b.min_mnm, MNM * b.max_mnm, b.cycles, b.frequency_hz) for b in design.blocks]
-    return History(Fatigue(model, design.model, code_checks(design, model)), blocks, progress)
+    return BlockTest(CycleJumpIntegrator(model, design.model, code_checks(design, model)), blocks, progress)
 
 
-def foundation_result(design: LoadedFoundation, history: History) -> MemberResult:
+def foundation_result(design: LoadedFoundation, block_test: BlockTest) -> MemberResult:
     """Its capacities are moments, so they are among the figures and the ones in kN are None."""
-    sign = history.residual.sign if history.residual else history.end.failure_load
-    governing = locations.governing(design, history.failure, 0, sign)
+    sign = block_test.residual.sign if block_test.residual else block_test.end.failure_load
+    governing = locations.governing(design, block_test.failure, 0, sign)
     figures: dict[str, float | None] = {
-        "capacity_mnm": history.as_built.capacity / MNM,
-        "residual_capacity_mnm": history.residual_capacity / MNM,
+        "capacity_mnm": block_test.as_built.capacity / MNM,
+        "residual_capacity_mnm": block_test.residual_capacity / MNM,
         "design_moment_mnm": design.loads.design_moment_mnm,
         "stability_mnm": section.overturning_moment(design) / MNM,
     }
-    figures |= {f"damage_{key}": worst.value for key, worst in worst_damage([history.end]).items()}
+    figures |= {f"damage_{key}": worst.value for key, worst in worst_damage([block_test.end]).items()}
     found = (
         f"Governing: {governing.location}.",
-        *notes(design, history.as_built.capacity, history.failure, [history.end]),
+        *notes(design, block_test.as_built.capacity, block_test.failure, [block_test.end]),
     )
-    failed = history.end.failure is not None
+    failed = block_test.end.failure is not None
     return MemberResult(
-        None, None, failed, governing.mode, history.life, figures, tuple(dict.fromkeys(found + history.notes))
+        None,
+        None,
+        failed,
+        governing.mode,
+        block_test.life,
+        figures,
+        tuple(dict.fromkeys(found + block_test.notes)),
     )

@@ -11,10 +11,10 @@ from functools import cache
 import numpy as np
 
 from assessment.codes import ople
-from assessment.fe.cycle_jump import Fatigue
+from assessment.fe.cycle_jump import CycleJumpIntegrator
 from assessment.fe.dtypes import Vector
 from assessment.fe.stress_table import ConcretePoints
-from assessment.gravity.design import FoundationDesign
+from assessment.gravity.design import GravityDesign
 from assessment.gravity.slice.fe_model import ANCHORS
 from counting.blocks import COUNT, MAXIMUM, MINIMUM, SECTORS
 
@@ -24,16 +24,16 @@ TESTED_LEVELS = (0.65, 0.9)
 PRISM_LENGTH = 12 * ople.INCH
 
 
-def tally(fatigue: Fatigue, cells: Vector) -> Vector:
+def tally(integrator: CycleJumpIntegrator, bins: Vector) -> Vector:
     """The cycles at each level, for whichever side of the plate each one stresses most."""
-    model, table = fatigue.model, fatigue.table
+    model, table = integrator.model, integrator.table
     if table is None:
         return np.zeros(LEVELS)
     on_plate = model.springs["group"] == model.groups.index(ANCHORS)
     envelope = table.concrete[ConcretePoints.of(model).bearing][on_plate].max(axis=0)
-    peaks = np.interp(cells[:, [MINIMUM, MAXIMUM]], table.loads, envelope).max(axis=1)
+    peaks = np.interp(bins[:, [MINIMUM, MAXIMUM]], table.loads, envelope).max(axis=1)
     percents = np.minimum(np.ceil(100 * peaks), 100).astype(int)
-    return np.bincount(percents, cells[:, COUNT], LEVELS).astype(float)
+    return np.bincount(percents, bins[:, COUNT], LEVELS).astype(float)
 
 
 @cache
@@ -41,7 +41,7 @@ def _median_log_lives() -> Vector:
     return np.array([ople.log_life(max(percent, 1) / 100) for percent in range(LEVELS)])
 
 
-def probability(design: FoundationDesign, cycles: Vector) -> tuple[float, bool]:
+def probability(design: GravityDesign, cycles: Vector) -> tuple[float, bool]:
     """The probability, and whether it lies outside the stress levels or the lives that were tested.
 
     The stressed concrete is taken as one sector of the plate, as deep as the plate is wide.

@@ -11,22 +11,22 @@ from assessment.fe.block_test import push_from_rest
 from assessment.fe.equilibrium import one_thread
 from assessment.fe.failure import Cause, Failure, diagnose
 from assessment.fe.loading_path import step_to
-from assessment.fe.model import Model, State
+from assessment.fe.model import MaterialState, Model
 from assessment.fe.pushover import Pushover, settle
 from assessment.fe.storage import failure_from
-from assessment.gravity.design import FoundationDesign
+from assessment.gravity.design import GravityDesign
 from assessment.gravity.slice import locations, section
-from assessment.gravity.slice.fe_model import foundation_model
+from assessment.gravity.slice.fe_model import slice_fe_model
 
 MNM = 1e9
 """One MNm in N mm."""
 CURVE_POINTS = 24
 
-cached_model = lru_cache(maxsize=8)(foundation_model)
+cached_model = lru_cache(maxsize=8)(slice_fe_model)
 
 
 @dataclass(frozen=True)
-class Rating:
+class Capacity:
     """The largest tower moment that a pushover reached, in N mm, and how it ended.
 
     `curve` has points (the tower base's rotation in mrad, moment in MNm).
@@ -36,7 +36,7 @@ class Rating:
     failure: Failure
     curve: tuple[tuple[float, float], ...] = ()
 
-    def facing(self, sign: float) -> "Rating":
+    def facing(self, sign: float) -> "Capacity":
         """The same rating of a symmetric slice, for a moment of either sign."""
         return self if sign > 0 else replace(self, failure=replace(self.failure, x=-self.failure.x))
 
@@ -44,14 +44,14 @@ class Rating:
         return json.dumps(asdict(self)).encode()
 
     @classmethod
-    def from_bytes(cls, data: bytes) -> "Rating":
+    def from_bytes(cls, data: bytes) -> "Capacity":
         values = json.loads(data)
         return cls(values["capacity"], failure_from(values["failure"]), tuple(map(tuple, values["curve"])))
 
 
-def rate(model: Model, state: State, sign: float) -> Rating:
+def pushover_capacity(model: Model, state: MaterialState, sign: float) -> Capacity:
     pushover = push_from_rest(model, state, sign)
-    return Rating(pushover.capacity, diagnose(model, state, pushover.last.response), _curve(pushover))
+    return Capacity(pushover.capacity, diagnose(model, state, pushover.last.response), _curve(pushover))
 
 
 def _curve(pushover: Pushover) -> tuple[tuple[float, float], ...]:
@@ -61,17 +61,17 @@ def _curve(pushover: Pushover) -> tuple[tuple[float, float], ...]:
     return tuple(map(tuple, points[kept].tolist()))
 
 
-def as_built(design: FoundationDesign) -> Rating:
+def as_built(design: GravityDesign) -> Capacity:
     model = cached_model(design)
     check_it_stands(design, model)
-    return rate(model, State.new(model), 1.0)
+    return pushover_capacity(model, MaterialState.new(model), 1.0)
 
 
-def check_it_stands(design: FoundationDesign, model: Model) -> None:
+def check_it_stands(design: GravityDesign, model: Model) -> None:
     """Raises DesignError if the weights and the preload alone break the foundation."""
     if section.total_weight(design) <= 1e3 * design.loads.weight_kn / 2:
         raise DesignError("soil.groundwater_height_mm: the foundation would float")
-    state = State.new(model)
+    state = MaterialState.new(model)
     with one_thread():
         rest = step_to(model, state, np.zeros(model.size), 0.0, 0.0)
         if rest is None or rest.harmed:
@@ -83,7 +83,7 @@ def check_it_stands(design: FoundationDesign, model: Model) -> None:
             )
 
 
-def needs_new_rating(rated: State, now: State, built: Rating, scale: float) -> bool:
+def needs_new_pushover(rated: MaterialState, now: MaterialState, built: Capacity, scale: float) -> bool:
     """Whether damage has moved far enough from the last rated state to change the capacity.
 
     Cracks count one by one where concrete governs as built. Where bars do, cracks matter much less.
@@ -93,7 +93,7 @@ def needs_new_rating(rated: State, now: State, built: Rating, scale: float) -> b
         change = np.abs(getattr(now, part)[key] - getattr(rated, part)[key])
         return bool(change.max(initial=0.0) > tolerance * scale)
 
-    def parted(state: State) -> int:
+    def parted(state: MaterialState) -> int:
         return int((state.elements["cohesion"] == 0).sum())
 
     spare_cracks = 0.06 * scale * len(now.elements) if built.failure.cause is Cause.YIELD else 0
@@ -101,9 +101,9 @@ def needs_new_rating(rated: State, now: State, built: Rating, scale: float) -> b
         moved("bars", "area", 0.008)
         or moved("bars", "plastic_strain", 5e-4)
         or moved("elements", "strength", 0.015)
-        or moved("elements", "squeeze", 1e-3)
+        or moved("elements", "max_compressive_strain", 1e-3)
         or moved("elements", "fibres", 0.015)
         or moved("springs", "strength", 0.015)
-        or moved("springs", "slack", 0.01)
+        or moved("springs", "plastic_gap", 0.01)
         or max(now.cracked.sum() - rated.cracked.sum(), parted(now) - parted(rated)) > spare_cracks
     )

@@ -8,7 +8,7 @@ from assessment.fe.builder import BarSteel, Builder, X, Y
 from assessment.fe.dtypes import Vector
 from assessment.fe.mesh import Mesh, divide
 from assessment.fe.model import Loading, Model
-from assessment.gravity.design import FoundationDesign
+from assessment.gravity.design import GravityDesign
 from assessment.gravity.slice import section
 from assessment.materials.description import STEEL_MODULUS
 
@@ -17,7 +17,7 @@ STABLE_SHARE = 0.9
 """Beyond this share of the overturning moment the weights grow with the moment, so that strength shows."""
 
 
-def foundation_model(design: FoundationDesign) -> Model:
+def slice_fe_model(design: GravityDesign) -> Model:
     mesh = _mesh(design)
     # The base friction balances the shear, so the one sideways fixing on the concrete carries nothing.
     fixed = [(mesh.lines[len(mesh.lines) // 2][0], X), *((node, X) for node in mesh.spare.values())]
@@ -38,7 +38,7 @@ def foundation_model(design: FoundationDesign) -> Model:
     return builder.build(design.concrete.mean, Loading(weight, unit, STABLE_SHARE * overturning), overturning)
 
 
-def _mesh(design: FoundationDesign) -> Mesh:
+def _mesh(design: GravityDesign) -> Mesh:
     shape, cage, size = design.geometry, design.anchors, design.model.element_mm
     pedestal, flange_edge = shape.pedestal_diameter_mm / 2, (cage.ring_diameter_mm + cage.flange_width_mm) / 2
     half = divide([0.0, shape.diameter_mm / 2, pedestal], size)
@@ -61,11 +61,11 @@ def _sample_points(mesh: Mesh, count: int = 6) -> tuple[Vector, Vector]:
     return corners[:, :, X] @ weights, corners[:, :, Y] @ weights
 
 
-def _mean_over_elements(mesh: Mesh, design: FoundationDesign) -> Vector:
+def _mean_over_elements(mesh: Mesh, design: GravityDesign) -> Vector:
     return section.thickness(design, *_sample_points(mesh)).mean(axis=1)
 
 
-def _reinforce(builder: Builder, design: FoundationDesign) -> None:
+def _reinforce(builder: Builder, design: GravityDesign) -> None:
     mesh, strength = builder.mesh, design.reinforcement.mean_yield
     samples = mesh.xs[:-1, None] + np.diff(mesh.xs)[:, None] * (np.arange(4) + 0.5) / 4
     for layer in design.layers:
@@ -87,18 +87,18 @@ def _reinforce(builder: Builder, design: FoundationDesign) -> None:
         )
 
 
-def _rest_on_soil(builder: Builder, design: FoundationDesign) -> Vector:
+def _rest_on_soil(builder: Builder, design: GravityDesign) -> Vector:
     """Add springs that take no tension, and return the area of the base that each stands for."""
     x, spacing = section.stations(design)
     areas = builder.mesh.lump(x, 2 * section.half_chord(design.geometry.diameter_mm / 2, x) * spacing)
     for line, area in zip(builder.mesh.lines, areas, strict=True):
         builder.spring(
-            SOIL, line[0], None, line[0], stiffness=section.subgrade_modulus(design) * area, greatest_force=0
+            SOIL, line[0], None, line[0], stiffness=section.subgrade_modulus(design) * area, maximum_force=0
         )
     return areas
 
 
-def _clamp_the_tower(builder: Builder, design: FoundationDesign) -> tuple[Vector, Vector]:
+def _clamp_the_tower(builder: Builder, design: GravityDesign) -> tuple[Vector, Vector]:
     """Join the flange to the concrete, line by line: bearing on the top face, and anchors to the plate.
 
     Returns each line's share of the ring, and its downward force for a unit moment, from the line load
@@ -127,7 +127,7 @@ def _clamp_the_tower(builder: Builder, design: FoundationDesign) -> tuple[Vector
             nodes[-1],
             stiffness=modulus * arc,
             preload=-preload,
-            greatest_force=0,
+            maximum_force=0,
             bearing_area=arc * cage.flange_width_mm,
             confinement=_bearing_gain(cage.flange_width_mm, spread),
         )
@@ -138,8 +138,8 @@ def _clamp_the_tower(builder: Builder, design: FoundationDesign) -> tuple[Vector
             plate,
             stiffness=STEEL_MODULUS * cage.stress_area_mm2 * anchors / length,
             preload=preload,
-            least_force=0,
-            greatest_force=cage.fy_mpa * cage.stress_area_mm2 * anchors,
+            minimum_force=0,
+            maximum_force=cage.fy_mpa * cage.stress_area_mm2 * anchors,
             bearing_area=arc * cage.plate_width_mm,
             confinement=_bearing_gain(cage.plate_width_mm, spread),
         )
@@ -151,7 +151,7 @@ def _bearing_gain(width: float, spread: float) -> float:
     return math.sqrt(min(max(spread / width, 1.0), 3.0))
 
 
-def _weights(builder: Builder, design: FoundationDesign) -> Vector:
+def _weights(builder: Builder, design: GravityDesign) -> Vector:
     """The weight of each line's strip, hung evenly along the line."""
     x, spacing = section.stations(design)
     mesh = builder.mesh

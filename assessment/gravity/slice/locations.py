@@ -2,7 +2,7 @@
 
 from assessment.fe.failure import Cause, Failure
 from assessment.foundation.result import Governing
-from assessment.gravity.design import FoundationDesign
+from assessment.gravity.design import GravityDesign
 from assessment.gravity.slice.fe_model import ANCHORS
 from counting.blocks import SECTORS
 
@@ -29,13 +29,13 @@ def failure_location(failure: Failure) -> str:
     return location(part, failure.x, failure.y)
 
 
-def governing(design: FoundationDesign, failure: Failure, direction: int, sign: float) -> Governing:
+def governing(design: GravityDesign, failure: Failure, direction: int, sign: float) -> Governing:
     upwind = failure.x * sign < 0
     where = f"{failure_location(failure)}, {'upwind' if upwind else 'downwind'}"
     return Governing(sector(direction, sign), where, _mode(design, failure, upwind))
 
 
-def _mode(design: FoundationDesign, failure: Failure, upwind: bool) -> str:
+def _mode(design: GravityDesign, failure: Failure, upwind: bool) -> str:
     if failure.cause is Cause.FRACTURE:
         return "bar fracture"
     if failure.cause is Cause.BEARING:

@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 
-from assessment.fe.cycle_jump import Fatigue
+from assessment.fe.cycle_jump import CycleJumpIntegrator
 from assessment.fe.failure import Cause, Failure
-from assessment.gravity.design import FoundationDesign
+from assessment.gravity.design import GravityDesign
 from assessment.gravity.slice import section
 from assessment.gravity.slice.fe_model import STABLE_SHARE
 from assessment.materials.fibres import UNCHECKED_BRIDGING
 
 
 def notes(
-    design: FoundationDesign, built_capacity: float, failure: Failure, slices: Sequence[Fatigue]
+    design: GravityDesign, built_capacity: float, failure: Failure, slices: Sequence[CycleJumpIntegrator]
 ) -> tuple[str, ...]:
     found = [
         "Capacity and life used are best estimates from mean strengths "
@@ -34,8 +34,8 @@ def notes(
         )
     if design.concrete.fibres:
         found.append(UNCHECKED_BRIDGING)
-    if any(fatigue.state.cracked.any() for fatigue in slices):
+    if any(integrator.state.cracked.any() for integrator in slices):
         found.append("The model's concrete has cracked. Its life used is that in compression.")
-    if any(fatigue.state.bars["plastic_strain"].any() for fatigue in slices):
+    if any(integrator.state.bars["plastic_strain"].any() for integrator in slices):
         found.append("Bars in the model have yielded under load.")
     return tuple(found)

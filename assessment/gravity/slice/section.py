@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from assessment.fe.dtypes import Vector
-from assessment.gravity.design import FoundationDesign, Geometry, Layer, VerticalBars
+from assessment.gravity.design import Geometry, GravityDesign, Layer, VerticalBars
 
 WATER = 9.81e-6
 STATIONS = 2000
@@ -32,7 +32,7 @@ def top(shape: Geometry, radius: Vector) -> Vector:
     return np.where(radius <= shape.pedestal_diameter_mm / 2, shape.total_depth_mm, slab_top(shape, radius))
 
 
-def thickness(design: FoundationDesign, x: Vector, y: Vector) -> Vector:
+def thickness(design: GravityDesign, x: Vector, y: Vector) -> Vector:
     """The chord through the concrete at a point, up to the effective width."""
     shape = design.geometry
     heights = [shape.edge_depth_mm - 1e-6, shape.slab_depth_mm]
@@ -45,7 +45,7 @@ def _strips(half_width: Vector) -> tuple[Vector, Vector]:
     return half_width[:, None] * (np.arange(STRIPS) + 0.5) / STRIPS, 2 * half_width[:, None] / STRIPS
 
 
-def weight_per_length(design: FoundationDesign, x: Vector) -> Vector:
+def weight_per_length(design: GravityDesign, x: Vector) -> Vector:
     """Concrete and backfill less buoyancy, over the whole chord at each x."""
     z, width = _strips(half_chord(design.geometry.diameter_mm / 2, x))
     depth = top(design.geometry, np.hypot(x[:, None], z))
@@ -54,23 +54,23 @@ def weight_per_length(design: FoundationDesign, x: Vector) -> Vector:
     return ((pressure - WATER * design.soil.groundwater_height_mm) * width).sum(axis=1)
 
 
-def stations(design: FoundationDesign) -> tuple[Vector, float]:
+def stations(design: GravityDesign) -> tuple[Vector, float]:
     """Closely spaced x across the diameter, and their spacing."""
     spacing = design.geometry.diameter_mm / STATIONS
     return (np.arange(STATIONS) + 0.5 - STATIONS / 2) * spacing, spacing
 
 
 @lru_cache(maxsize=32)
-def total_weight(design: FoundationDesign) -> float:
+def total_weight(design: GravityDesign) -> float:
     x, spacing = stations(design)
     return float(weight_per_length(design, x).sum() * spacing) + 1e3 * design.loads.weight_kn
 
 
-def shear_per_moment(design: FoundationDesign) -> float:
+def shear_per_moment(design: GravityDesign) -> float:
     return 1e3 * design.loads.extreme_shear_kn / (1e9 * design.loads.extreme_moment_mnm)
 
 
-def overturning_moment(design: FoundationDesign) -> float:
+def overturning_moment(design: GravityDesign) -> float:
     """The tower moment that tips the foundation over its edge on rigid ground, without safety factors."""
     shape = design.geometry
     return (
@@ -78,13 +78,13 @@ def overturning_moment(design: FoundationDesign) -> float:
     )
 
 
-def subgrade_modulus(design: FoundationDesign) -> float:
+def subgrade_modulus(design: GravityDesign) -> float:
     """The bedding under which a rigid disc has the half-space's rocking stiffness, 8 G R^3 / (3 (1 - nu))."""
     radius, soil = design.geometry.diameter_mm / 2, design.soil
     return 8 * soil.shear_modulus_mpa * radius**3 / (3 * (1 - soil.poisson_ratio)) / (math.pi * radius**4 / 4)
 
 
-def layer_steel(design: FoundationDesign, layer: Layer, x: Vector) -> tuple[Vector, Vector]:
+def layer_steel(design: GravityDesign, layer: Layer, x: Vector) -> tuple[Vector, Vector]:
     """The area along x that a layer gives within the effective width, and its height.
 
     The top face falls away across the width. Its layers are one mat, so they share that mat's mean level.
@@ -101,7 +101,7 @@ def layer_steel(design: FoundationDesign, layer: Layer, x: Vector) -> tuple[Vect
     return area, level - layer.inset_mm
 
 
-def _strip_areas(design: FoundationDesign, layer: Layer, x: Vector) -> tuple[Vector, Vector]:
+def _strip_areas(design: GravityDesign, layer: Layer, x: Vector) -> tuple[Vector, Vector]:
     """A layer's area along x in each strip of the width, and the strip's distance from the axis.
 
     A bar at an angle a to x counts with cos^2 a of its area for each unit of width (Johansen's rule).

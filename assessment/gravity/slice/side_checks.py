@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from assessment.fe.cycle_jump import Fatigue
+from assessment.fe.cycle_jump import CycleJumpIntegrator
 from assessment.fe.dtypes import Vector
 from assessment.foundation.result import Worst
-from assessment.gravity.design import FoundationDesign
+from assessment.gravity.design import GravityDesign
 from assessment.gravity.slice import anchor_plate, locations
 from assessment.gravity.slice.fe_model import ANCHORS
 from assessment.gravity.slice.slab_shear import SECTIONS, SlabShear
@@ -32,16 +32,16 @@ class SideChecks:
     def copy(self) -> "SideChecks":
         return SideChecks(self.peaks.copy(), self.shear_sums.copy(), self.plate_cycles.copy())
 
-    def add(self, slab: SlabShear, direction: int, fatigue: Fatigue, block: Block) -> None:
-        """Add a block, in N mm, that `fatigue` has just been through."""
+    def add(self, slab: SlabShear, direction: int, integrator: CycleJumpIntegrator, block: Block) -> None:
+        """Add a block, in N mm, that `integrator` has just been through."""
         self.peaks[direction] = np.maximum(self.peaks[direction], (block.maximum, -block.minimum))
-        if len(block.cells):
-            self.plate_cycles[direction] += anchor_plate.tally(fatigue, block.cells)
+        if len(block.bins):
+            self.plate_cycles[direction] += anchor_plate.tally(integrator, block.bins)
             for side, sign in enumerate(SIGNS):
                 if self.peaks[direction, side] > slab.harmless_moment:
-                    self.shear_sums[direction, side] += slab.damage(block.cells, sign)
+                    self.shear_sums[direction, side] += slab.damage(block.bins, sign)
 
-    def results(self, design: FoundationDesign, slab: SlabShear) -> tuple[dict[str, Worst], tuple[str, ...]]:
+    def results(self, design: GravityDesign, slab: SlabShear) -> tuple[dict[str, Worst], tuple[str, ...]]:
         """The worst of each check, and notes on how far they can be trusted."""
 
         def worst(values: Vector) -> Worst:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from assessment.codes.shear import ShearSpan, cccm_strength
 from assessment.codes.shear_fatigue import ENDURANCE_LEVEL, fernandez_ruiz_log_life
 from assessment.fe.dtypes import Vector
-from assessment.gravity.design import FoundationDesign
+from assessment.gravity.design import GravityDesign
 from assessment.gravity.slice import section
 from counting.blocks import COUNT, MAXIMUM, MINIMUM
 
@@ -31,7 +31,7 @@ class SlabShear:
     without_links: NDArray[np.bool_]
 
     @classmethod
-    def of(cls, design: FoundationDesign) -> "SlabShear":
+    def of(cls, design: GravityDesign) -> "SlabShear":
         """Sections run from one depth outside the pedestal to one depth inside the edge."""
         shape = design.geometry
         pedestal, edge = shape.pedestal_diameter_mm / 2, shape.diameter_mm / 2
@@ -51,21 +51,21 @@ class SlabShear:
     def level(self, moment: float) -> Vector:
         return np.array([np.interp(moment, self.moments, row) for row in self.levels])
 
-    def damage(self, cells: Vector, sign: float) -> Vector:
+    def damage(self, bins: Vector, sign: float) -> Vector:
         """Miner's sum where concrete alone carries the shear. Links fatigue as bars of the FE model."""
         sums = np.zeros(SECTIONS)
-        least, peak = np.sort(sign * cells[:, [MINIMUM, MAXIMUM]], axis=1).T
+        minimum, peak = np.sort(sign * bins[:, [MINIMUM, MAXIMUM]], axis=1).T
         for k in np.flatnonzero(self.without_links):
             peak_level = np.interp(peak, self.moments, self.levels[k])
             harmful = peak_level > ENDURANCE_LEVEL
             if harmful.any():
-                least_level = np.maximum(np.interp(least[harmful], self.moments, self.levels[k]), 0.0)
+                least_level = np.maximum(np.interp(minimum[harmful], self.moments, self.levels[k]), 0.0)
                 log_life = fernandez_ruiz_log_life(peak_level[harmful], least_level)
-                sums[k] = cells[harmful, COUNT] @ 10.0**-log_life
+                sums[k] = bins[harmful, COUNT] @ 10.0**-log_life
         return sums
 
 
-def downwind_shear(design: FoundationDesign, x: Vector) -> tuple[Vector, Vector]:
+def downwind_shear(design: GravityDesign, x: Vector) -> tuple[Vector, Vector]:
     """Tower moments up to overturning, and at each the soil force less the weight beyond each section."""
     radius = design.geometry.diameter_mm / 2
     stations, spacing = section.stations(design)
@@ -82,7 +82,7 @@ def downwind_shear(design: FoundationDesign, x: Vector) -> tuple[Vector, Vector]
     return moments, np.array([net[:, stations > at].sum(axis=1) for at in x])
 
 
-def _strengths(design: FoundationDesign, x: Vector) -> tuple[Vector, Vector]:
+def _strengths(design: GravityDesign, x: Vector) -> tuple[Vector, Vector]:
     """What concrete alone carries at each section, and what the links do."""
     shape, concrete = design.geometry, design.concrete.mean
     width = section.thickness(design, x, 0 * x)

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from assessment.fe.cycle_jump import Fatigue
+from assessment.fe.cycle_jump import CycleJumpIntegrator
 from assessment.fe.dtypes import Records
 from assessment.fe.model import Model
 from assessment.fe.stress_table import ConcretePoints
 from assessment.foundation.events import Cracking
-from assessment.gravity.design import FoundationDesign
+from assessment.gravity.design import GravityDesign
 from assessment.gravity.slice import section
 from assessment.materials.bars import DEEPEST
 from counting.blocks import Block
@@ -23,34 +23,36 @@ SPENT = 1.1
 """A share of the life in tension that is past its end."""
 
 
-def carried_over(old: Fatigue, new: Fatigue, design: FoundationDesign, cracks: Sequence[Cracking]) -> Fatigue:
+def transferred_state(
+    old: CycleJumpIntegrator, new: CycleJumpIntegrator, design: GravityDesign, cracks: Sequence[Cracking]
+) -> CycleJumpIntegrator:
     """A copy of the unloaded `new`, in which each point has the past of the one that was in its place.
 
     Added concrete and bars have none. They are taken to share the weight, which flatters them a little.
     """
-    fatigue, reach = new.copy(), design.model.element_mm
-    fatigue.state = state = new.state.copy()
-    fatigue.wear = wear = new.wear.copy()
+    integrator, reach = new.copy(), design.model.element_mm
+    integrator.state = state = new.state.copy()
+    integrator.damage = damage = new.damage.copy()
     elements = _pairs(new.model, old.model, "elements", reach)
     bars, springs = (_pairs(new.model, old.model, part, reach) for part in ("bars", "springs"))
     _copy(state.elements, old.state.elements, elements)
     _copy(state.bars, old.state.bars, bars)
     _copy(state.springs, old.state.springs, springs)
-    _copy(wear.bars, old.wear.bars, bars)
-    _copy(wear.anchors, old.wear.anchors, springs)
+    _copy(damage.bars, old.damage.bars, bars)
+    _copy(damage.anchors, old.damage.anchors, springs)
     here, there = ConcretePoints.of(new.model), ConcretePoints.of(old.model)
     for kind in ("compression", "tension", "bearing", "fibres"):
-        into, source = wear.concrete[getattr(here, kind)], old.wear.concrete[getattr(there, kind)]
+        into, source = damage.concrete[getattr(here, kind)], old.damage.concrete[getattr(there, kind)]
         if len(into) and len(source):
             _copy(into, source, springs if kind == "bearing" else elements)
-    wear.bars["depth"] = np.minimum(wear.bars["depth"], DEEPEST * new.model.bars["diameter"])
+    damage.bars["depth"] = np.minimum(damage.bars["depth"], DEEPEST * new.model.bars["diameter"])
     for crack in cracks:
         cracked = _within(design, new.model.elements, crack)
         state.elements["cohesion"][cracked] = 0.0
-        wear.concrete["life"][here.tension][cracked] = SPENT
-    fatigue.solved, fatigue.cycles = wear.concrete["life"].copy(), old.cycles
-    fatigue.apply(Block(np.empty((0, 4)), *(RELOAD * old.reach)))
-    return fatigue
+        damage.concrete["life"][here.tension][cracked] = SPENT
+    integrator.solved, integrator.cycles = damage.concrete["life"].copy(), old.cycles
+    integrator.apply(Block(np.empty((0, 4)), *(RELOAD * old.load_range)))
+    return integrator
 
 
 def _copy(into: Records, source: Records, pairs: Pairs) -> None:
@@ -68,7 +70,7 @@ def _pairs(new: Model, old: Model, part: str, reach: float) -> Pairs:
     return matched, distances[matched].argmin(axis=1) if len(matched) else matched
 
 
-def _within(design: FoundationDesign, elements: Records, crack: Cracking) -> NDArray[np.bool_]:
+def _within(design: GravityDesign, elements: Records, crack: Cracking) -> NDArray[np.bool_]:
     """The elements that the cracked zone touches."""
     shape, radius, half_width = design.geometry, np.abs(elements["x"]), elements["width"] / 2
     top = section.top(shape, radius)

@@ -21,7 +21,7 @@ from basewatch.report.charts.drawing import (
 from basewatch.report.detail import Detail
 from basewatch.report.document import Figure
 from basewatch.report.levels import LOOKS
-from basewatch.report.summary import Standing, time_ns
+from basewatch.report.summary import TurbineSummary, time_ns
 from basewatch.report.wording import MNM, moment
 from counting.periods import YEAR_NS
 
@@ -32,7 +32,7 @@ _DEMAND = Pen(INK, width=1.2)
 
 
 @dataclass(frozen=True)
-class Outlook:
+class ForecastBand:
     """When capacity falls to `required`, at the 5th, 50th and 95th percentile. None is beyond the horizon."""
 
     required: float
@@ -40,10 +40,10 @@ class Outlook:
     end_ns: float
 
 
-def outlook(standing: Standing) -> Outlook | None:
-    status = standing.status
+def forecast_band(summary: TurbineSummary) -> ForecastBand | None:
+    status = summary.status
     forecast = status["forecast"]
-    if not forecast or not standing.assessed or forecast["capacity_life_years"]["p05"] is None:
+    if not forecast or not summary.assessed or forecast["capacity_life_years"]["p05"] is None:
         return None
     if status["capacity_mnm"] <= forecast["required_capacity_mnm"]:
         return None
@@ -52,38 +52,38 @@ def outlook(standing: Standing) -> Outlook | None:
     to_design_end = (clock.midnight_ns(date.fromisoformat(forecast["design_life_end"])) - from_ns) / YEAR_NS
     shown = min(horizon, 1.1 * lives[2] if lives[0] < horizon else max(1.1 * to_design_end, 5))
     times = [from_ns + life * YEAR_NS if life < horizon else None for life in lives]
-    return Outlook(forecast["required_capacity_mnm"], times, from_ns + shown * YEAR_NS)
+    return ForecastBand(forecast["required_capacity_mnm"], times, from_ns + shown * YEAR_NS)
 
 
-def capacity_over_time(standing: Standing, detail: Detail) -> Figure | None:
+def capacity_over_time(summary: TurbineSummary, detail: Detail) -> Figure | None:
     if not detail.history:
         return None
-    ahead = outlook(standing)
+    ahead = forecast_band(summary)
     caption = "The tower moment that the foundation can still carry. Straight lines join the assessments."
-    if not standing.assessed:
+    if not summary.assessed:
         caption = "These are EARLIER assessments. Today's capacity is unknown."
     elif ahead is None:
         caption += " No forecast is drawn."
     elif ahead.times_ns[0] is None:
-        caption += f" It is not forecast to fall to the required level within {standing.horizon:g} years."
+        caption += f" It is not forecast to fall to the required level within {summary.horizon:g} years."
     else:
         caption += (
             f" The band is when it may fall to the required {moment(ahead.required)}, from the 5th to the "
             "95th percentile. Only the timing is forecast, not the shape of the fall."
         )
         caption += "" if ahead.times_ns[2] else " The band goes on beyond the horizon."
-    if marks := _marks(standing, detail):
+    if marks := _marks(summary, detail):
         keys = {"O": "an overload", "I": "an inspection", "P": "a preload", "R": "a repair"}
         caption += f" Along the top, {', '.join(f'{k} is {keys[k]}' for k in keys if k in marks.values())}."
-    title = "Capacity over time" + ("" if standing.monitored else " (estimated)")
-    return Figure(title, caption, *(_over_time(standing, detail, ahead, width) for width in (FULL, HALF)))
+    title = "Capacity over time" + ("" if summary.monitored else " (estimated)")
+    return Figure(title, caption, *(_over_time(summary, detail, ahead, width) for width in (FULL, HALF)))
 
 
-def _marks(standing: Standing, detail: Detail) -> dict[int, str]:
+def _marks(summary: TurbineSummary, detail: Detail) -> dict[int, str]:
     largest = sorted(detail.overloads, key=lambda peak: -peak.moment_nm)[:_OVERLOADS]
     return {peak.time_ns: "O" for peak in largest} | {
         clock.midnight_ns(date.fromisoformat(event["date"])): _EVENT_MARKS.get(event["kind"], "I")
-        for event in standing.status["events"]
+        for event in summary.status["events"]
     }
 
 
@@ -99,12 +99,12 @@ def _limits(detail: Detail) -> dict[str, float]:
     return limits
 
 
-def _over_time(standing: Standing, detail: Detail, ahead: Outlook | None, width: int) -> Drawing:
+def _over_time(summary: TurbineSummary, detail: Detail, ahead: ForecastBand | None, width: int) -> Drawing:
     points = [(float(r.data_until_ns), r.assessment.capacity_mnm) for r in detail.history]
-    last, marks, limits = detail.history[-1].assessment, _marks(standing, detail), _limits(detail)
-    if standing.turbine.commissioned_ns < points[0][0]:
+    last, marks, limits = detail.history[-1].assessment, _marks(summary, detail), _limits(detail)
+    if summary.turbine.commissioned_ns < points[0][0]:
         points.insert(
-            0, (standing.turbine.commissioned_ns, detail.history[0].assessment.as_built_capacity_mnm)
+            0, (summary.turbine.commissioned_ns, detail.history[0].assessment.as_built_capacity_mnm)
         )
     moments = [*(y for _, y in points), *limits.values(), last.design_moment_mnm]
     times = [points[0][0], points[-1][0], *marks]

@@ -23,8 +23,8 @@ from basewatch.report.charts.drawing import (
 )
 from basewatch.report.detail import Detail
 from basewatch.report.document import Figure
-from basewatch.report.summary import Standing
-from basewatch.report.wording import CODE_SUMS, LIVES, MEASURE_NAMES
+from basewatch.report.summary import TurbineSummary
+from basewatch.report.wording import LIVES, MEASURE_NAMES, MINER_SUMS
 from basewatch.results.status import days_in_words
 from counting.blocks import SECTORS
 
@@ -33,11 +33,11 @@ _LEAST_SCALE = 0.01
 _SOLID, _PALE, _EMPTY = Pen(fill=BLUE), Pen(BLUE, PALE_BLUE, 0.8), Pen(GREY, PAPER, 0.8)
 
 
-def life_over_time(standing: Standing, detail: Detail) -> Figure | None:
+def life_over_time(summary: TurbineSummary, detail: Detail) -> Figure | None:
     if not detail.now:
         return None
     pens = {"rebar": Pen(BLUE, width=2.2), "concrete": Pen(RUST, width=2, dash=DASHED)}
-    start_ns = min(standing.turbine.commissioned_ns, detail.history[0].data_until_ns)
+    start_ns = min(summary.turbine.commissioned_ns, detail.history[0].data_until_ns)
     lines = {
         key: [
             (start_ns, 0.0),
@@ -59,7 +59,7 @@ def life_over_time(standing: Standing, detail: Detail) -> Figure | None:
 def by_sector(now: Assessment | None) -> list[Figure]:
     if not now or not now.sector_damage:
         return []
-    lives, sums = (np.max([now.sector_damage[key] for key in keys], axis=0) for keys in (LIVES, CODE_SUMS))
+    lives, sums = (np.max([now.sector_damage[key] for key in keys], axis=0) for keys in (LIVES, MINER_SUMS))
     where = "Seen from above, with 0° along the records' x axis. The weakest sector is in bold."
     weakest = now.governing.sector_deg
     slight_lives, slight_sums = (
@@ -104,10 +104,10 @@ def _rose(values: np.ndarray, weakest_deg: int, name: str) -> Drawing:
     return drawing
 
 
-def beside_code_sums(standing: Standing) -> Figure | None:
-    if not standing.assessed:
+def beside_miner_sums(summary: TurbineSummary) -> Figure | None:
+    if not summary.assessed:
         return None
-    values = standing.status["damage"]
+    values = summary.status["damage"]
     keys = ("concrete", "miner_concrete", "rebar", "miner_rebar", "miner_anchor")
     across = linear("Damage (1 is the limit)", 0, 1.25 * max(1, *(values[key] for key in keys)), 4)
     limit = Pen(INK, dash=DOTTED)
@@ -125,16 +125,16 @@ def beside_code_sums(standing: Standing) -> Figure | None:
     return Figure("Damage in order, beside the code sums", caption, chart.drawing)
 
 
-def measured_against_estimated(standing: Standing) -> Figure | None:
-    if not standing.assessed:
+def measured_against_estimated(summary: TurbineSummary) -> Figure | None:
+    if not summary.assessed:
         return None
-    status, estimated = standing.status, standing.status["estimated"] or {}
-    measured = status["coverage"] if standing.monitored else 0.0
-    shares = {"Time in service": (measured, min(standing.estimated_share, 1 - measured))}
+    status, estimated = summary.status, summary.status["estimated"] or {}
+    measured = status["coverage"] if summary.monitored else 0.0
+    shares = {"Time in service": (measured, min(summary.estimated_share, 1 - measured))}
     for key, name in MEASURE_NAMES.items():
         if total := status["damage"][key]:
             part = (estimated.get("damage") or {}).get(key) or 0.0
-            share = min(1.0, max(0.0, part / total)) if standing.monitored else 1.0
+            share = min(1.0, max(0.0, part / total)) if summary.monitored else 1.0
             shares[name] = 1 - share, share
     legend = {"Measured": _SOLID, "Estimated": _PALE, "Not counted": _EMPTY}
     chart = Chart(

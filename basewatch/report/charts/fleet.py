@@ -22,7 +22,7 @@ from basewatch.report.charts.drawing import (
 )
 from basewatch.report.document import Figure
 from basewatch.report.levels import LOOKS
-from basewatch.report.summary import Standing
+from basewatch.report.summary import TurbineSummary
 from basewatch.report.wording import MNM, counted, visible
 
 _EARTH_RADIUS_KM = 6371.0
@@ -30,9 +30,9 @@ _BARS = 10
 _SMALL_FARM = 16
 
 
-def capacity_against_demand(fleet: Sequence[Standing], *, alone: bool) -> Figure | None:
+def capacity_against_demand(fleet: Sequence[TurbineSummary], *, alone: bool) -> Figure | None:
     shown = fleet[:_BARS]
-    if not any(standing.assessed for standing in shown):
+    if not any(summary.assessed for summary in shown):
         return None
     caption = "A bar should reach past its black mark, the extreme load that the design must carry."
     caption += f" These are the {_BARS} most urgent." if len(fleet) > _BARS else ""
@@ -40,21 +40,21 @@ def capacity_against_demand(fleet: Sequence[Standing], *, alone: bool) -> Figure
     return Figure("Capacity against demand", caption, *(_bars(shown, width) for width in widths))
 
 
-def _bars(shown: Sequence[Standing], width: int) -> Drawing:
+def _bars(shown: Sequence[TurbineSummary], width: int) -> Drawing:
     keys = "capacity_mnm", "as_built_capacity_mnm", "design_moment_mnm"
-    most = max(standing.status[key] for standing in shown if standing.assessed for key in keys)
+    most = max(summary.status[key] for summary in shown if summary.assessed for key in keys)
     now, built, demand = Pen(BLUE, PALE_BLUE), Pen(GREY, PAPER), Pen(INK, width=2.5)
     names = [f"{shortened(visible(s.id), 16)} {LOOKS[s.level].symbol}" for s in shown]
     legend = {"Capacity now": now, "Lost": built, "Design demand": demand}
     across = linear(f"Tower moment ({MNM})", 0, most)
     chart = Chart((width, 64 + 30 * len(shown)), across, rows(names), legend).frame()
-    for row, standing in enumerate(shown):
-        capacity, as_built, design = (standing.status[key] for key in keys)
-        if standing.assessed:
+    for row, summary in enumerate(shown):
+        capacity, as_built, design = (summary.status[key] for key in keys)
+        if summary.assessed:
             chart.bar(built, 0, row - 0.27, as_built, row + 0.27)
             chart.bar(now, 0, row - 0.27, capacity, row + 0.27)
             chart.plot(demand, [(design, row - 0.42), (design, row + 0.42)])
-        remark = "Unknown" if not standing.assessed else "" if standing.monitored else "Estimated"
+        remark = "Unknown" if not summary.assessed else "" if summary.monitored else "Estimated"
         if remark:
             chart.drawing.labels.append(Label(chart.left + 6, float(chart.y(row)), remark, colour=INK))
     return chart.drawing
@@ -69,12 +69,12 @@ def east_and_north_km(latitudes: np.ndarray, longitudes: np.ndarray) -> np.ndarr
     return places - (places.min(axis=0) + places.max(axis=0)) / 2
 
 
-def farm_map(fleet: Sequence[Standing]) -> Figure | None:
-    placed = [(standing, where) for standing in fleet if (where := standing.turbine.position)]
+def farm_map(fleet: Sequence[TurbineSummary]) -> Figure | None:
+    placed = [(summary, where) for summary in fleet if (where := summary.turbine.position)]
     if not placed:
         return None
     places = east_and_north_km(*np.array([(where.latitude, where.longitude) for _, where in placed]).T)
-    shown = [standing for standing, _ in placed]
+    shown = [summary for summary, _ in placed]
     key = ", ".join(f"{look.symbol}\N{NO-BREAK SPACE}{look.word}" for look in LOOKS.values())
     caption = f"North is up. {key}."
     if absent := len(fleet) - len(placed):
@@ -85,7 +85,7 @@ def farm_map(fleet: Sequence[Standing]) -> Figure | None:
     return Figure("Farm map", caption, _map(shown, places, FULL, 520), small)
 
 
-def _map(fleet: Sequence[Standing], places: np.ndarray, width: int, height: int) -> Drawing:
+def _map(fleet: Sequence[TurbineSummary], places: np.ndarray, width: int, height: int) -> Drawing:
     """Where names would collide, the more urgent turbine keeps its own."""
     inner = np.array([width - 90, height - 50])
     half = inner * max(0.7 * np.max(np.ptp(places, axis=0) / inner), 0.2 / inner[1])
@@ -99,9 +99,9 @@ def _map(fleet: Sequence[Standing], places: np.ndarray, width: int, height: int)
     pixels = chart.at(places)
     taken = [(x - 6, x + 6, y) for x, y in pixels]
     labels = []
-    for standing, (x, y) in zip(fleet, pixels, strict=True):
-        look, name = LOOKS[standing.level], shortened(visible(standing.id), 16)
-        labels.append(Label(x, y - 1, look.symbol, "middle", look.colour, 17, bold=True, link=standing.page))
+    for summary, (x, y) in zip(fleet, pixels, strict=True):
+        look, name = LOOKS[summary.level], shortened(visible(summary.id), 16)
+        labels.append(Label(x, y - 1, look.symbol, "middle", look.colour, 17, bold=True, link=summary.page))
         reach = text_width(name, 11) / 2
         middle = min(max(x, chart.left + reach), width - reach)
         for row in y + 15, y - 16:
@@ -110,7 +110,7 @@ def _map(fleet: Sequence[Standing], places: np.ndarray, width: int, height: int)
                 for left, right, at in taken
             ):
                 taken.append((middle - reach, middle + reach, row))
-                labels.append(Label(middle, row, name, "middle", INK, 11, link=standing.page))
+                labels.append(Label(middle, row, name, "middle", INK, 11, link=summary.page))
                 break
     chart.drawing.labels += reversed(labels)
     return chart.drawing

@@ -22,14 +22,14 @@ from basewatch.report.charts.drawing import (
 )
 from basewatch.report.document import Figure
 from basewatch.report.wording import MNM, percent
-from basewatch.results.loads import Coverage, Spectrum
+from basewatch.results.loads import Coverage, PeriodCycles
 
 _SHADES = ("#dbe8f4", "#b3cfe6", "#83b0d6", "#528dc0", "#2a689f", "#0e3f6b")
 _BINS = 24
 _TREND_POINTS = 200
 
 
-def load_spectrum(spectrum: Spectrum) -> Figure:
+def load_spectrum(spectrum: PeriodCycles) -> Figure:
     order = np.argsort(-spectrum.ranges)
     ranges, exceeded = spectrum.ranges[order], np.log10(np.maximum(np.cumsum(spectrum.counts[order]), 0.5))
     levels = np.linspace(exceeded[0], exceeded[-1], 200)
@@ -44,7 +44,7 @@ def load_spectrum(spectrum: Spectrum) -> Figure:
     return Figure("Load spectrum", caption, chart.drawing)
 
 
-def markov(spectrum: Spectrum) -> Figure:
+def markov(spectrum: PeriodCycles) -> Figure:
     across = linear(f"Mean ({MNM})", spectrum.means.min(), spectrum.means.max(), 8)
     up = linear(f"Range ({MNM})", 0, spectrum.ranges.max())
     means, ranges = (np.linspace(axis.low, axis.high, _BINS + 1) for axis in (across, up))
@@ -85,7 +85,7 @@ def period_coverage(coverage: Coverage) -> Figure:
     return Figure("Records in the period", caption, wide, narrow)
 
 
-def trend(monitor: dict[str, Any], points: Sequence[tuple[datetime, float]]) -> Figure | None:
+def trend(indicator: dict[str, Any], points: Sequence[tuple[datetime, float]]) -> Figure | None:
     """Long series are drawn as the least and greatest of each stretch, so that no excursion is lost."""
     series = np.array([(clock.to_ns(time), value) for time, value in points], float).reshape(-1, 2)
     series = series[np.isfinite(series[:, 1])]
@@ -94,14 +94,14 @@ def trend(monitor: dict[str, Any], points: Sequence[tuple[datetime, float]]) -> 
     if len(series) > _TREND_POINTS:
         parts = np.array_split(series, _TREND_POINTS // 2)
         series = np.vstack([part[sorted((part[:, 1].argmin(), part[:, 1].argmax()))] for part in parts])
-    line, dashed, baseline = Pen(BLUE, width=1.6), Pen(GREY, width=1.4, dash=DASHED), monitor["baseline"]
+    line, dashed, baseline = Pen(BLUE, width=1.6), Pen(GREY, width=1.4, dash=DASHED), indicator["baseline"]
     # The scale spans a tenth of the value at least, so that scatter does not look like a change.
     usual = np.median(series[:, 1]) if baseline is None else baseline
     values = [*series[:, 1], 0.95 * usual, 1.05 * usual]
-    up = linear(f"Value ({monitor['unit'].replace('*', '·')})", min(values), max(values))
+    up = linear(f"Value ({indicator['unit'].replace('*', '·')})", min(values), max(values))
     legend = {"Measured": line} | ({} if baseline is None else {"Baseline": dashed})
     chart = Chart((HALF, 240), calendar(series[0, 0], series[-1, 0], HALF), up, legend).frame()
     if baseline is not None:
         chart.level_line(dashed, baseline)
     chart.plot(line, series)
-    return Figure(monitor["name"], "", chart.drawing)
+    return Figure(indicator["name"], "", chart.drawing)

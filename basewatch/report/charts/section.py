@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from assessment.fe.cycle_jump import Fatigue
+from assessment.fe.cycle_jump import CycleJumpIntegrator
 from assessment.foundation.result import Governing
-from assessment.gravity.slice.damage import bar_lives
-from assessment.gravity.slice.model import FoundationLife
+from assessment.gravity.slice.damage import bar_damage
+from assessment.gravity.slice.model import SliceModel
 from basewatch.report.charts.axes import Chart, linear
 from basewatch.report.charts.drawing import BLUE, FULL, GREY, HALF, INK, PALE_GREY, Drawing, Pen, arc
 from basewatch.report.document import Figure
@@ -28,19 +28,22 @@ def governing_spot(governing: Governing) -> tuple[float, float] | None:
     return (float(place[1]) * (-1 if place[3] == "up" else 1), float(place[2])) if place else None
 
 
-def section(life: FoundationLife, governing: Governing) -> Figure:
+def section(life: SliceModel, governing: Governing) -> Figure:
     side, direction = divmod(governing.sector_deg * SECTORS // 360, DIRECTIONS)
-    fatigue, spot = life.slices[direction], governing_spot(governing)
+    integrator, spot = life.slices[direction], governing_spot(governing)
     to_metres = np.array([-1e-3 if side else 1e-3, 1e-3])
     layers = [
-        fatigue.model.groups.index(layer.name)
+        integrator.model.groups.index(layer.name)
         for layer in life.design.layers
-        if layer.name in fatigue.model.groups
+        if layer.name in integrator.model.groups
     ]
-    strokes = {_BARS: _bars(fatigue, np.isin(fatigue.model.bars["group"], layers), layers)}
-    strokes |= {_WORN_BARS: _bars(fatigue, bar_lives(fatigue) >= _WORN, layers), _CRACK: _cracks(fatigue)}
+    strokes = {_BARS: _bars(integrator, np.isin(integrator.model.bars["group"], layers), layers)}
+    strokes |= {
+        _WORN_BARS: _bars(integrator, bar_damage(integrator) >= _WORN, layers),
+        _CRACK: _cracks(integrator),
+    }
     strokes = {pen: lines * to_metres for pen, lines in strokes.items()}
-    mesh = fatigue.model.mesh
+    mesh = integrator.model.mesh
     quads = mesh.nodes[mesh.quads] * to_metres
     reach = float(quads[..., 0].max())
     centre = float(np.clip(spot[0] if spot else 0, _CLOSE_UP_M - reach, reach - _CLOSE_UP_M))
@@ -50,7 +53,7 @@ def section(life: FoundationLife, governing: Governing) -> Figure:
         if not len(strokes[_CRACK])
         else "The cracks are computed, not observed."
     )
-    if fatigue.failure:
+    if integrator.failure:
         cracked = "It is drawn as it was before the load that it could not carry."
     caption = (
         f"To scale, with the tower leaning to the right, towards sector {governing.sector_deg}°. The ring "
@@ -61,17 +64,19 @@ def section(life: FoundationLife, governing: Governing) -> Figure:
     )
 
 
-def _cracks(fatigue: Fatigue) -> np.ndarray:
+def _cracks(integrator: CycleJumpIntegrator) -> np.ndarray:
     """A crack from a load runs across its strain. One from fatigue runs along the compression."""
-    model, state = fatigue.model, fatigue.state
-    by_fatigue = fatigue.table.squeeze_angle if fatigue.table else 0.0
-    angle = np.where(state.elements["opening"] > 0, state.elements["crack_angle"] + np.pi / 2, by_fatigue)
+    model, state = integrator.model, integrator.state
+    by_fatigue = integrator.table.compression_angle if integrator.table else 0.0
+    angle = np.where(
+        state.elements["max_crack_strain"] > 0, state.elements["crack_angle"] + np.pi / 2, by_fatigue
+    )
     half_length = 0.45 * np.minimum(model.elements["width"], model.elements["height"])
     return _strokes(model.mesh.centres, half_length, angle)[state.cracked]
 
 
-def _bars(fatigue: Fatigue, chosen: np.ndarray, layers: list[int]) -> np.ndarray:
-    bars, xs = fatigue.model.bars[chosen], fatigue.model.mesh.xs
+def _bars(integrator: CycleJumpIntegrator, chosen: np.ndarray, layers: list[int]) -> np.ndarray:
+    bars, xs = integrator.model.bars[chosen], integrator.model.mesh.xs
     widths = np.diff(xs)[np.clip(np.searchsorted(xs, bars["x"]) - 1, 0, len(xs) - 2)]
     lying = np.isin(bars["group"], layers)
     # A bar's strain for a displacement of its element's corners is in proportion to (cos, sin) of its slope.

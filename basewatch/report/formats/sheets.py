@@ -12,7 +12,7 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 from basewatch import clock
-from basewatch.report.summary import Standing
+from basewatch.report.summary import TurbineSummary
 from basewatch.report.wording import visible
 from basewatch.results.advice import Advice
 
@@ -40,24 +40,24 @@ _TIMES = ("data_until", "assessed_until", "change_since", "change_until", "raise
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
-def fleet_row(rank: int, standing: Standing, advice: Advice) -> Row:
-    status, change = standing.status, standing.change
+def fleet_row(rank: int, summary: TurbineSummary, advice: Advice) -> Row:
+    status, change = summary.status, summary.change
     return {
         "rank": rank,
-        "id": standing.id,
-        "level": standing.level,
+        "id": summary.id,
+        "level": summary.level,
         "when": advice.when,
         "next_step": advice.step,
         "reason": advice.reasons[0],
         "confidence": advice.confidence.lower(),
-        "monitored": standing.monitored,
+        "monitored": summary.monitored,
         "simulated": status["simulated"],
-        "capacity_over_demand": standing.margin,
+        "capacity_over_demand": summary.margin,
         **{key: status[key] for key in _AS_THEY_ARE},
         **{f"remaining_life_years_{key}": life for key, life in status["remaining_life_years"].items()},
-        "horizon_years": standing.horizon,
+        "horizon_years": summary.horizon,
         "failure_probability": (status["forecast"] or {}).get("failure_probability"),
-        "estimated_share": standing.estimated_share if standing.assessed else None,
+        "estimated_share": summary.estimated_share if summary.assessed else None,
         **{f"damage_{key}": value for key, value in status["damage"].items()},
         **{f"governing_{key}": value for key, value in status["governing"].items()},
         "change_capacity_mnm": change and change.capacity_mnm,
@@ -65,7 +65,7 @@ def fleet_row(rank: int, standing: Standing, advice: Advice) -> Row:
         "change_since": change and change.since_ns and clock.iso(clock.from_ns(change.since_ns)),
         "change_until": change and clock.iso(clock.from_ns(change.until_ns)),
         "open_alerts": ", ".join(f"{rule} ({level})" for rule, level in status["open_alerts"].items()),
-        "inputs_hash": standing.inputs_hash,
+        "inputs_hash": summary.inputs_hash,
     }
 
 

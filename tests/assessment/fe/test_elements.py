@@ -7,9 +7,9 @@ from assessment.errors import SolverError
 from assessment.fe import pushover
 from assessment.fe.block_test import push_from_rest
 from assessment.fe.builder import BarSteel, Builder, X, Y
-from assessment.fe.equilibrium import balance
+from assessment.fe.equilibrium import solve_equilibrium
 from assessment.fe.mesh import Mesh
-from assessment.fe.model import Loading, Response, State
+from assessment.fe.model import Loading, MaterialState, Response
 from assessment.materials.description import Concrete
 
 CONCRETE = Concrete(fc_mpa=30, ft_mpa=2.0, peak_strain=0.002)
@@ -41,7 +41,9 @@ def test_the_patch_test_on_a_distorted_mesh():
     forces = builder.forces(rim, X, tractions[:, 0]) + builder.forces(rim, Y, tractions[:, 1])
     model = builder.build(CONCRETE, Loading(0 * forces, forces), 1.0)
 
-    solution = balance(model, State.new(model), np.zeros(model.size), forces, tolerance=1e-10)
+    solution = solve_equilibrium(
+        model, MaterialState.new(model), np.zeros(model.size), forces, tolerance=1e-10
+    )
 
     assert solution.response.elements["stress"] == pytest.approx(np.tile([0.9, 0.5, 0.2], (9, 1)), abs=1e-8)
     stretch = solution.u[model.dofs[mesh.lines[-1][0], X]] / 100
@@ -52,7 +54,7 @@ def test_a_cantilever_bends_as_timoshenko_says():
     builder, shares = strip(20, 4)
     unit = builder.forces(builder.mesh.lines[-1], Y, shares)
     model = builder.build(CONCRETE, Loading(0 * unit, unit), 1.0)
-    solution = balance(model, State.new(model), np.zeros(model.size), unit, tolerance=1e-8)
+    solution = solve_equilibrium(model, MaterialState.new(model), np.zeros(model.size), unit, tolerance=1e-8)
     bending = 1000.0**3 / (3 * MODULUS * 10 * 100**3 / 12)
     shear = 1000 / (5 / 6 * 1000 * MODULUS / (2 * (1 + POISSON)))
     assert unit @ solution.u == pytest.approx(bending + shear, rel=0.02)
@@ -64,13 +66,13 @@ def test_a_rigid_rotation_gives_no_stress():
     builder.embed(BarSteel("bar", 10, 500), 0, 12.0, 80.0, slope=0.2)
     model = builder.build(CONCRETE, Loading(np.zeros(9), np.zeros(9)), 1.0)
     u = np.append(1e-3 * mesh.nodes[:, ::-1] * [-1, 1], 0.0)
-    assert np.abs(Response(model).evaluate(model, State.new(model), u).forces).max() < 1e-6
+    assert np.abs(Response(model).evaluate(model, MaterialState.new(model), u).forces).max() < 1e-6
 
 
 @pytest.mark.parametrize("size", [25.0, 200.0])
 def test_a_crack_absorbs_the_fracture_energy_in_an_element_of_any_size(size):
     model = pulled(*strip(1, 1, size, size))
-    state, strains = State.new(model), np.linspace(0, 0.5 / size, 4001)
+    state, strains = MaterialState.new(model), np.linspace(0, 0.5 / size, 4001)
     shape = np.zeros(model.size)
     shape[model.dofs[model.mesh.lines[-1], X]] = size
     stresses = []
@@ -91,7 +93,7 @@ def test_a_tie_carries_what_is_left_of_its_bars(embedded, area_left):
     else:
         builder.smear(steel, 0.0, 0.02)
     model = pulled(builder, shares)
-    state = State.new(model)
+    state = MaterialState.new(model)
     state.bars["area"] = area_left
     assert push_from_rest(model, state).capacity == pytest.approx(area_left * 20 * 500, rel=0.005)
 
@@ -100,14 +102,16 @@ def test_at_a_crack_the_bar_carries_the_whole_force():
     builder, shares = strip(1, 1, 300.0)
     builder.smear(BarSteel("tie", 10, 500), 0.0, 0.02)
     model = pulled(builder, shares)
-    response = balance(model, State.new(model), np.zeros(model.size), model.loading.at(8000.0)).response
+    response = solve_equilibrium(
+        model, MaterialState.new(model), np.zeros(model.size), model.loading.at(8000.0)
+    ).response
     assert response.bars["crack_stress"] == pytest.approx([400], rel=0.01)
     assert response.bars["stress"][0] < 370
 
 
 def test_a_pushover_goes_past_the_peak_of_a_crushed_prism():
     model = pulled(*strip(1, 1, 100.0), sign=-1.0)
-    curve = push_from_rest(model, State.new(model))
+    curve = push_from_rest(model, MaterialState.new(model))
     assert curve.capacity == pytest.approx(0.9 * 30 * 1000, rel=0.005)
     assert curve.loads[-1] < curve.capacity
     assert curve.displacements[-1] > 1.3 * 0.9 * 0.002 * 100
@@ -117,9 +121,9 @@ def test_a_solver_that_does_not_converge_gives_no_capacity(monkeypatch):
     model = pulled(*strip(4, 2))
 
     def give_up(*arguments, **options):
-        solution = balance(*arguments, **options)
+        solution = solve_equilibrium(*arguments, **options)
         return solution if solution.load < 1000 else replace(solution, converged=False, error=0.03)
 
-    monkeypatch.setattr(pushover, "balance", give_up)
+    monkeypatch.setattr(pushover, "solve_equilibrium", give_up)
     with pytest.raises(SolverError, match="no peak"):
-        push_from_rest(model, State.new(model))
+        push_from_rest(model, MaterialState.new(model))

@@ -5,19 +5,19 @@ from datetime import date
 import numpy as np
 import pytest
 
-from assessment.fe.cycle_jump import Fatigue
-from assessment.gravity.slice.model import FoundationLife, as_built
+from assessment.fe.cycle_jump import CycleJumpIntegrator
+from assessment.gravity.slice.model import SliceModel, as_built
 from assessment.lifetime import forecast
 from assessment.lifetime.checkpoint import Checkpoint
 from basewatch import clock, farm_status, reassess_farm
 from basewatch.config.designs import read_designs
 from basewatch.demo.loads import Site
-from basewatch.ledger.damage import DamageRecord
+from basewatch.ledger.damage import DamageStore
 from basewatch.ledger.database import open_ledger
 from counting.blocks import WINDOW_NS
 from counting.periods import END_OF_TIME
 from counting.residue import Residue
-from counting.rotation import resized
+from counting.rotation import scaled
 from tests.benchmarks.merging_error import merged, singly
 from tests.long_record import A_DAY, moved, ten_minute_windows
 from tests.simulated_farm import RECORDS, assessed, write_farm
@@ -41,7 +41,7 @@ def windows():
 @pytest.fixture(scope="module")
 def new_life(tmp_path_factory):
     design = read_designs(write_farm(tmp_path_factory.mktemp("farm"), {"T": RECORDS}))["T"].description
-    return FoundationLife(design, as_built(design))
+    return SliceModel(design, as_built(design))
 
 
 def test_stored_windows_read_together_give_the_same_blocks(windows):
@@ -51,7 +51,7 @@ def test_stored_windows_read_together_give_the_same_blocks(windows):
         for blocks, series in zip(wanted, together.add_stored([w.to_bytes() for w in part]), strict=True):
             for block, found in zip(blocks, series.blocks(), strict=True):
                 assert (found.minimum, found.maximum) == (block.minimum, block.maximum)
-                np.testing.assert_array_equal(found.cells, block.cells)
+                np.testing.assert_array_equal(found.bins, block.bins)
     assert together.to_bytes() == one_by_one.to_bytes()
     with pytest.raises(ValueError, match="time order"):
         together.add_stored([windows[5].to_bytes()])
@@ -60,10 +60,12 @@ def test_stored_windows_read_together_give_the_same_blocks(windows):
 
 
 def test_a_week_is_mostly_merged_and_does_the_same_damage(new_life, windows, monkeypatch):
-    settled = singly(new_life, [resized(window, 1.25) for window in windows[::6]])
+    settled = singly(new_life, [scaled(window, 1.25) for window in windows[::6]])
     wanted = singly(settled, windows)
-    taken_singly, apply = [], Fatigue.apply
-    monkeypatch.setattr(Fatigue, "apply", lambda *arguments: taken_singly.append(apply(*arguments)))
+    taken_singly, apply = [], CycleJumpIntegrator.apply
+    monkeypatch.setattr(
+        CycleJumpIntegrator, "apply", lambda *arguments: taken_singly.append(apply(*arguments))
+    )
     found = merged(settled, windows)
     assert len(taken_singly) < len(windows)  # Of six times as many blocks.
     for key, before in settled.damage().items():
@@ -72,12 +74,14 @@ def test_a_week_is_mostly_merged_and_does_the_same_damage(new_life, windows, mon
 
 
 def test_a_failure_falls_in_its_own_window_and_ends_all_wear(new_life, windows):
-    settled = singly(new_life, [resized(window, 1.25) for window in windows[::6]])
+    settled = singly(new_life, [scaled(window, 1.25) for window in windows[::6]])
     loads, at = list(windows[: 3 * A_DAY]), A_DAY + 50
-    loads[at] = resized(loads[at], 1.05 * settled.built.capacity / 1e3 / loads[at].peak)
+    loads[at] = scaled(loads[at], 1.05 * settled.built.capacity / 1e3 / loads[at].peak)
     found, until_then = merged(settled, loads), merged(settled, loads[: at + 1])
     assert found.failed and not merged(settled, loads[:at]).failed
-    assert [fatigue.cycles for fatigue in found.slices] == [fatigue.cycles for fatigue in until_then.slices]
+    assert [integrator.cycles for integrator in found.slices] == [
+        integrator.cycles for integrator in until_then.slices
+    ]
     wanted = singly(settled, loads)
     assert [f.cycles for f in found.slices] == pytest.approx([f.cycles for f in wanted.slices], rel=1e-9)
 
@@ -105,12 +109,12 @@ def test_runs_cut_anywhere_late_data_and_reassess_agree_bit_for_bit(tmp_path, wi
 
 def test_a_quiet_midnight_repeats_no_forecast(tmp_path, windows, monkeypatch):
     farm = write_farm(tmp_path, {"T": RECORDS}, commissioned=FIRST_DAY)
-    light = [resized(window, 0.4) for window in windows[:A_DAY]]
+    light = [scaled(window, 0.4) for window in windows[:A_DAY]]
     calm = [
         moved(window, FIRST_NS + (A_DAY + k) * WINDOW_NS) for k, window in enumerate(light * 2 + light[:2])
     ]
     assessed(farm, {"T": light + calm[:10]})
-    monkeypatch.setattr(forecast, "look_ahead", None)
+    monkeypatch.setattr(forecast, "project", None)
     for part in calm[10:100], calm[100:150], calm[150:]:
         assert assessed(farm, {"T": part})["T"]["remaining_life_years"]["p50"] > 0
 
@@ -121,7 +125,7 @@ def test_old_checkpoints_are_thinned_to_one_a_year(tmp_path):
     times = [(month, END_OF_TIME) for month in months] + [(day - clock.DAY_NS, month_end), (day, month_end)]
     times += [(day + k, day + clock.DAY_NS) for k in range(1, 5)]
     with open_ledger(tmp_path / "none") as db:
-        record = DamageRecord(db, "T")
+        record = DamageStore(db, "T")
         for until_ns, open_until_ns in times:
             record.store([Checkpoint("m", until_ns, 0, open_until_ns, "", b"", b"", b"")], [])
         kept = [until_ns for (until_ns,) in db.execute("SELECT until_ns FROM checkpoints ORDER BY 1")]

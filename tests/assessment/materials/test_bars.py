@@ -21,7 +21,7 @@ def test_the_geometry_of_a_crack():
 def test_the_life_of_the_check_bar():
     assert bars.initiation_life(250.0, 200.0) == pytest.approx(345_000, rel=0.005)
     breaking = bars.breaking_depth(250.0, 500.0, DIAMETER)
-    assert bars.growth_effort(START, breaking, DIAMETER) / 200**3 == pytest.approx(501_000, rel=0.005)
+    assert bars.paris_integral_to(START, breaking, DIAMETER) / 200**3 == pytest.approx(501_000, rel=0.005)
     assert bars.grow(START, DIAMETER, 200.0, 498_000) < breaking < bars.grow(START, DIAMETER, 200.0, 504_000)
 
 

@@ -3,8 +3,8 @@ import pytest
 
 from assessment.fe.block_test import push_from_rest
 from assessment.fe.loading_path import step_to
-from assessment.fe.model import Response, State
-from assessment.members.analysis import beam_history, beam_result, panel_history, panel_result
+from assessment.fe.model import MaterialState, Response
+from assessment.members.analysis import beam_block_test, beam_result, panel_block_test, panel_result
 from assessment.members.beam import beam_model
 from assessment.members.description import Beam, Panel
 from assessment.members.panel import panel_model
@@ -46,19 +46,19 @@ def beam(*blocks, rho_v=0.002, **model):
 
 
 def analyse(*blocks, **model):
-    return beam_result(beam_history(beam(*blocks, **model)))
+    return beam_result(beam_block_test(beam(*blocks, **model)))
 
 
 def test_pv19_at_3_mpa_matches_an_independent_solution():
     model = panel_model(Panel.model_validate(PV19))
-    response = step_to(model, State.new(model), 0 * model.loading.unit, 0.0, 3.0).solution.response
+    response = step_to(model, MaterialState.new(model), 0 * model.loading.unit, 0.0, 3.0).solution.response
     concrete = response.elements[0]
     found = [*response.bars["stress"], concrete["major_stress"], concrete["minor_stress"]]
     assert found == pytest.approx([119, 245, 1.08, -4.94], rel=0.1)
 
 
 def test_pv19_fails_where_the_test_did():
-    result = panel_result(panel_history(Panel.model_validate(PV19)))
+    result = panel_result(panel_block_test(Panel.model_validate(PV19)))
     assert result.figures["capacity_mpa"] == pytest.approx(3.95, rel=0.1)
     assert result.figures["capacity_mpa"] == pytest.approx(4.1, rel=0.1)
 
@@ -66,7 +66,7 @@ def test_pv19_fails_where_the_test_did():
 def test_a_cracked_tie_lives_as_long_as_its_bare_bar():
     """A 25 mm bar from 50 to 250 MPa starts a crack after 345,000 cycles and breaks after 501,000 more."""
     result = panel_result(
-        panel_history(Panel.model_validate(TIE | {"blocks": [{"max_mpa": 2.5, "min_mpa": 0.5}]}))
+        panel_block_test(Panel.model_validate(TIE | {"blocks": [{"max_mpa": 2.5, "min_mpa": 0.5}]}))
     )
     assert result.life_cycles == pytest.approx(846_000, rel=0.05)
     assert result.failed
@@ -78,7 +78,7 @@ def test_plain_concrete_cracks_by_fatigue_when_the_law_says():
     """At 0.74 of the tensile strength, R = 0.016 and 5 Hz, log N is 3.80."""
     plain = {"concrete": {"fc_mpa": 30, "ft_mpa": 2.0}, "loading": TIE["loading"]}
     blocks = {"blocks": [{"max_mpa": 0.74, "min_mpa": 0.74 * 0.016}], "model": {"jump_scale": 0.1}}
-    assert panel_result(panel_history(Panel.model_validate(plain | blocks))).life_cycles == pytest.approx(
+    assert panel_result(panel_block_test(Panel.model_validate(plain | blocks))).life_cycles == pytest.approx(
         10**3.8, rel=0.05
     )
 
@@ -99,7 +99,7 @@ def test_a_beam_that_yields_has_the_capacity_of_its_section():
 
 def test_a_beams_capacity_converges_with_the_mesh():
     models = [beam_model(beam(elements_deep=rows)) for rows in (14, 28)]
-    usual, fine = (push_from_rest(model, State.new(model)).capacity for model in models)
+    usual, fine = (push_from_rest(model, MaterialState.new(model)).capacity for model in models)
     assert usual == pytest.approx(fine, rel=0.05)
 
 
@@ -132,8 +132,8 @@ def test_finer_jumps_give_nearly_the_same_life():
 
 def test_the_options_of_isojeh_and_afaghi_add_deflection():
     def deflection(**options):
-        end = beam_history(beam((120, 5e4), elements_deep=6, **options)).end
-        return end.model.loading.unit @ end.shapes[1]
+        end = beam_block_test(beam((120, 5e4), elements_deep=6, **options)).end
+        return end.model.loading.unit @ end.displacements[1]
 
     plain = deflection()
     assert deflection(bar_prestrain=5e-4) > 1.1 * plain
@@ -143,9 +143,9 @@ def test_the_options_of_isojeh_and_afaghi_add_deflection():
 def test_a_large_bar_prestrain_leaves_the_capacity_of_yielding_bars():
     """By plasticity, a self-strain does not change the collapse load of a ductile beam."""
     model = beam_model(beam())
-    slack = State.new(model)
+    slack = MaterialState.new(model)
     slack.bars["prestrain"] = 0.002
-    as_built = push_from_rest(model, State.new(model)).capacity
+    as_built = push_from_rest(model, MaterialState.new(model)).capacity
     assert push_from_rest(model, slack).capacity == pytest.approx(as_built, rel=0.1)
 
 
@@ -162,5 +162,5 @@ def test_light_bars_have_the_pull_out_stress_of_one_crack():
     gauge, u = model.bars["gauge"][0], np.zeros(model.size)
     free = model.bars["dofs"][0] < model.size - 1
     u[model.bars["dofs"][0][free]] = 0.004 * gauge[free] / (gauge[free] @ gauge[free])
-    bar = Response(model).evaluate(model, State.new(model), u).bars[0]
+    bar = Response(model).evaluate(model, MaterialState.new(model), u).bars[0]
     assert bar["crack_stress"] == pytest.approx((4 * 4.0 * 200_000 * 0.004 * 50 / 10) ** 0.5)

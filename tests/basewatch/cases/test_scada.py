@@ -7,7 +7,8 @@ from basewatch import InputError, farm_status, reassess_farm, run_farm, what_if
 from basewatch.demo.loads import Site
 from basewatch.demo.scada import Weather
 from counting.blocks import WINDOW_NS
-from counting.windows import count_window, fragments
+from counting.partial_window import partial_windows
+from counting.windows import count_window
 from ingest import ReadError
 from ingest.scada_channels import Scada
 from ingest.scada_readings import read_scada
@@ -82,7 +83,7 @@ def test_months_of_a_dead_sensor_are_filled_by_their_scada_wherever_a_run_ends(t
         )
         for day in range(80):
             times = start_ns + 144 * day * WINDOW_NS + np.arange(3)
-            windows.append(count_window(next(fragments(times, np.full(3, np.nan), np.full(3, np.nan)))))
+            windows.append(count_window(next(partial_windows(times, np.full(3, np.nan), np.full(3, np.nan)))))
         if cut:
             assessed(farm, {"A": windows})
         back = moved(windows[0], start_ns + count * WINDOW_NS)

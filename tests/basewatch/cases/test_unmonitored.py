@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from basewatch import farm_status, reassess_farm, run_farm
-from basewatch.cases.design_loads import given_spectrum
+from basewatch.cases.design_loads import design_spectrum
 from basewatch.config.load_sources import Markov, Simulations
 from basewatch.demo.loads import Site
 from basewatch.demo.scada import Weather
@@ -150,7 +150,7 @@ def test_a_markov_matrix_fills_in_its_own_proportion_and_a_bad_one_changes_nothi
 def test_a_faulty_matrix_is_refused_by_its_cause(tmp_path, text, problem):
     (tmp_path / "m.csv").write_text(text)
     with pytest.raises(ReadError, match=problem):
-        given_spectrum(tmp_path, Markov(kind="markov", path="m.csv", unit="MN*m", years=1), 0)
+        design_spectrum(tmp_path, Markov(kind="markov", path="m.csv", unit="MN*m", years=1), 0)
 
 
 def test_simulations_are_weighted_by_the_wind_distribution(tmp_path):
@@ -163,4 +163,4 @@ def test_simulations_are_weighted_by_the_wind_distribution(tmp_path):
     above = np.exp(-np.pi / 4)
     assert weibull_shares([4, 12, 12], 8, 2) == pytest.approx({4: 1 - above, 12: above})
     wanted = 0.1 * 365.25 * 86_400 * ((1 - above) * 2e6**4 + above * 4e6**4)
-    assert given_spectrum(tmp_path, given, 0).range_sums(4)[2] == pytest.approx(wanted, rel=0.02, abs=0)
+    assert design_spectrum(tmp_path, given, 0).pseudo_damage(4)[2] == pytest.approx(wanted, rel=0.02, abs=0)

@@ -36,7 +36,7 @@ def test_a_stream_needs_names_and_units(tmp_path, my):
 
 def test_a_source_may_move_but_not_change_its_meaning(tmp_path):
     def reading(**keys):
-        return write_farm(tmp_path, {"T1": INFLUX | keys}).turbines[0].reading
+        return write_farm(tmp_path, {"T1": INFLUX | keys}).turbines[0].source_fingerprint
 
     assert reading(url="https://127.0.0.1", database="new", look_back_hours=1) == reading()
     assert reading(tags={"turbine": "T2"}) != reading()

@@ -61,12 +61,12 @@ def test_a_url_under_the_wrong_key_is_not_repeated(new_site):
 
 
 def test_only_settings_that_change_the_loads_change_the_reading(site):
-    before = site.farm.turbines[0].reading
+    before = site.farm.turbines[0].source_fingerprint
     site.edit('path = "records/1/*"', 'kind = "files"\npath = "moved/*"')
     site.edit("2024-01-01T00:00:00Z", "2024-01-01T01:00:00+01:00")
-    assert site.farm.turbines[0].reading == before
+    assert site.farm.turbines[0].source_fingerprint == before
     site.edit("kN*m", "N*m")
-    assert site.farm.turbines[0].reading != before
+    assert site.farm.turbines[0].source_fingerprint != before
 
 
 @pytest.mark.parametrize("pattern", ["records/1/*", "records/1", "records\\\\1\\\\*.csv", "**/*.csv"])

@@ -85,7 +85,7 @@ def test_files_influxdb_and_mqtt_give_the_same_assessment(new_farm, broker, infl
     expected = results(farm, "file")
     assert expected["samples"] == 15_000
     assert expected["damage"]["miner_rebar"] > 0
-    assert {finding["kind"] for finding in expected["quality"]} >= {"spike", "sentinel", "stuck"}
+    assert {quality_flag["kind"] for quality_flag in expected["quality"]} >= {"spike", "sentinel", "stuck"}
     assert results(farm, "influx") == expected
     assert results(farm, "mqtt") == expected
 

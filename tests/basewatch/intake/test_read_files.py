@@ -9,7 +9,7 @@ from basewatch.intake.read_files import offers_of, read_files
 from basewatch.ledger.database import open_ledger
 from basewatch.ledger.files import FileLog
 from counting.spans import Spans
-from ingest import Screen
+from ingest import QualityLimits
 
 pytestmark = pytest.mark.usefixtures("solve_each_design_once")
 
@@ -25,10 +25,10 @@ class Reader:
         return list_files(farm, farm.turbines[0]).new(self.log, farm.turbines[0])
 
     def read(self):
-        turbine, screen = self.site.farm.turbines[0], Screen(characteristic_moment_nm=1e8)
+        turbine, quality_limits = self.site.farm.turbines[0], QualityLimits(characteristic_moment_nm=1e8)
         offers = offers_of(gather(turbine, self.new()), self.log)
         now_ns = clock.to_ns(clock.now())
-        batch = read_files(turbine, offers, screen, self.spans, self.cursor, now_ns)
+        batch = read_files(turbine, offers, quality_limits, self.spans, self.cursor, now_ns)
         self.log.record(batch.taken, batch.rejected)
         self.spans, self.cursor = batch.counted.spans, batch.cursor
         return " ".join([*map(": ".join, batch.notes), *(rejection.reason for rejection in batch.rejected)])
@@ -114,5 +114,9 @@ def test_files_with_some_channels_are_joined_among_files_with_all(site, reader):
     rows = [line.split(",") for line in paths[1].read_text().splitlines()]
     for name, column in ("b", 1), ("c", 2):
         paths[1].with_stem(name).write_text("".join(f"{row[0]},{row[column]}\n" for row in rows))
-    bundles = gather(site.farm.turbines[0], reader.new())
-    assert [[found.path.stem for found in bundle.files] for bundle in bundles] == [["a"], ["b", "c"], ["d"]]
+    file_groups = gather(site.farm.turbines[0], reader.new())
+    assert [[found.path.stem for found in file_group.files] for file_group in file_groups] == [
+        ["a"],
+        ["b", "c"],
+        ["d"],
+    ]

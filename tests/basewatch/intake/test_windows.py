@@ -8,9 +8,10 @@ from hypothesis import strategies as st
 from basewatch.intake.partial_windows import stored
 from basewatch.intake.windows import Intake, UnusableRecord, settle
 from counting.blocks import WINDOW_NS
+from counting.partial_window import partial_windows
 from counting.periods import SECOND_NS
 from counting.spans import Spans
-from counting.windows import count_window, fragments
+from counting.windows import count_window
 from ingest import LoadChunk
 
 pytestmark = pytest.mark.usefixtures("solve_each_design_once")
@@ -20,7 +21,7 @@ TIMES = 1_700_000_100 * SECOND_NS + np.arange(ROWS) * SECOND_NS
 TIMES[2500:] += 1500 * SECOND_NS
 MX, MY = np.random.default_rng(1).normal(0, 1e7, (2, ROWS))
 MY[700:1400] = np.nan
-WHOLE = {piece.start_ns: stored(count_window(piece)) for piece in fragments(TIMES, MX, MY)}
+WHOLE = {piece.start_ns: stored(count_window(piece)) for piece in partial_windows(TIMES, MX, MY)}
 
 
 def chunks(first, end, size=450):
@@ -33,15 +34,19 @@ class Record:
     """What the ledger would hold after each run."""
 
     def __init__(self):
-        self.spans, self.windows, self.fragments = Spans(), {}, {}
+        self.spans, self.windows, self.partial_windows = Spans(), {}, {}
 
     def run(self, *streams):
         intake = Intake(self.spans)
         receipts = [intake.take(stream, str(n)) for n, stream in enumerate(streams)]
-        update = settle(intake.counted, list(self.fragments), lambda start: self.fragments.get(start, []))
+        update = settle(
+            intake.counted, list(self.partial_windows), lambda start: self.partial_windows.get(start, [])
+        )
         self.spans = update.spans
         self.windows |= update.windows
-        self.fragments = {start: data for start, data in (self.fragments | update.pieces).items() if data}
+        self.partial_windows = {
+            start: data for start, data in (self.partial_windows | update.window_parts).items() if data
+        }
         return receipts
 
 
@@ -83,7 +88,7 @@ def test_only_the_windows_at_the_ends_of_spans_keep_their_fragments():
         record.run(chunks(first, first + 1000))
     ends = TIMES[[0, 2499, 2500, -1]]
     assert record.spans.pairs() == [tuple(ends[:2]), tuple(ends[2:])]
-    assert sorted(record.fragments) == (ends - ends % WINDOW_NS).tolist()
+    assert sorted(record.partial_windows) == (ends - ends % WINDOW_NS).tolist()
 
 
 def test_a_stream_that_fails_leaves_nothing_behind():
@@ -92,4 +97,4 @@ def test_a_stream_that_fails_leaves_nothing_behind():
         intake.take([*chunks(0, 2000), *chunks(5, 10)], "a")
     with pytest.raises(UnusableRecord, match="no valid sample"):
         intake.take(chunks(700, 1400), "a")
-    assert (intake.counted.windows, intake.counted.pieces, intake.counted.spans.pairs()) == ({}, {}, [])
+    assert (intake.counted.windows, intake.counted.window_parts, intake.counted.spans.pairs()) == ({}, {}, [])

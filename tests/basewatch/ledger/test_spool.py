@@ -10,10 +10,10 @@ def test_a_repeat_is_stored_once_and_only_what_the_ledger_has_is_pruned(tmp_path
     with spool.opened(create=True) as db:
         for _ in range(2):
             add_samples(db, message, now_ns=10)
-    counts = spool.census(["mx"], 0, 2**62).counts
+    counts = spool.source_counts(["mx"], 0, 2**62).counts
     assert counts == {NOON_NS: 2, NOON_NS + WINDOW_NS: 2, NOON_NS + 2 * WINDOW_NS: 1}
     spool.prune(counts, received_before_ns=10)
-    assert spool.census(["mx"], 0, 2**62).counts == counts
+    assert spool.source_counts(["mx"], 0, 2**62).counts == counts
     spool.prune({NOON_NS: 2, NOON_NS + WINDOW_NS: 1}, received_before_ns=11)
     assert spool.read(["mx"], 0, 2**62)[0].values.ravel().tolist() == [3, 4, 5]
 

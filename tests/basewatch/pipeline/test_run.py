@@ -8,12 +8,13 @@ import numpy as np
 import pytest
 
 from assessment.errors import SolverError
-from assessment.gravity.slice.model import FoundationLife
-from assessment.lifetime.history import History
+from assessment.gravity.slice.model import SliceModel
+from assessment.lifetime.history import LifeHistory
 from basewatch import InputError, capacity_history, farm_alerts, farm_status, reassess_farm, run_farm
 from basewatch.demo.store import store_simulated_history
 from basewatch.ledger.database import open_ledger
-from counting.windows import count_window, fragments, scaled_window
+from counting.partial_window import partial_windows
+from counting.windows import count_window, scaled_window
 
 pytestmark = pytest.mark.usefixtures("solve_each_design_once")
 
@@ -34,7 +35,7 @@ def failing(monkeypatch, method, error):
     def fail(*_):
         raise error
 
-    monkeypatch.setattr(FoundationLife, method, fail)
+    monkeypatch.setattr(SliceModel, method, fail)
 
 
 def test_openfast_records_run_as_a_farm(new_site, shared, cli):
@@ -112,11 +113,11 @@ def test_a_backlog_in_several_batches_keeps_the_history_before_it(site, monkeypa
 def test_a_run_leaves_no_model_state_to_the_garbage_collector(site):
     site.record("a.csv")
     gc.collect()
-    before = {id(found) for found in gc.get_objects() if isinstance(found, History)}
+    before = {id(found) for found in gc.get_objects() if isinstance(found, LifeHistory)}
     gc.disable()
     try:
         assert run_farm(site.farm).problems == []
-        assert {id(found) for found in gc.get_objects() if isinstance(found, History)} <= before
+        assert {id(found) for found in gc.get_objects() if isinstance(found, LifeHistory)} <= before
     finally:
         gc.enable()
 
@@ -224,9 +225,9 @@ def test_a_changed_design_is_reassessed_and_a_removed_turbine_is_kept(site):
 def test_simulated_history_is_assessed_at_year_and_quarter_ends(new_site):
     site = new_site(extra="[farm]\nsimulated = true\n")
     seconds = np.arange(600)
-    (fragment,) = fragments(seconds * 10**9, np.zeros(600), 4e7 + 3e7 * np.sin(seconds))
+    (partial_window,) = partial_windows(seconds * 10**9, np.zeros(600), 4e7 + 3e7 * np.sin(seconds))
     months = np.array(["2024-01", "2024-04", "2025-01", "2025-04", "2025-07"], "M8[ns]").astype(int).tolist()
-    windows = [scaled_window(count_window(fragment), *ends) for ends in pairwise(months)]
+    windows = [scaled_window(count_window(partial_window), *ends) for ends in pairwise(months)]
     store_simulated_history(site.farm, "T1", windows)
     with pytest.raises(InputError, match="overlaps"):
         store_simulated_history(site.farm, "T1", windows[:1])

@@ -3,7 +3,7 @@ import shutil
 import pytest
 
 from assessment.errors import SolverError
-from assessment.gravity.slice.model import FoundationLife
+from assessment.gravity.slice.model import SliceModel
 from basewatch import farm_status, load_farm, run_farm, write_report
 from basewatch.report import write
 from tests.live_farm import MOMENTS, from_files, moments, write_farm
@@ -35,7 +35,7 @@ def farm(tmp_path_factory):
         raise SolverError("the solution did not converge")
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(FoundationLife, "assess", diverge)
+        patch.setattr(SliceModel, "assess", diverge)
         run_farm(farm)
     return farm
 

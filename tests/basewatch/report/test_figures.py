@@ -9,7 +9,7 @@ from assessment.gravity.slice import locations
 from basewatch.config.designs import read_designs
 from basewatch.intake.partial_windows import stored
 from basewatch.ledger.database import open_ledger
-from basewatch.ledger.loads import MEASURED, LoadRecord
+from basewatch.ledger.loads import MEASURED, LoadStore
 from basewatch.ledger.turbines import TurbineState
 from basewatch.report import wording
 from basewatch.report.charts.axes import calendar
@@ -17,7 +17,8 @@ from basewatch.report.charts.fleet import east_and_north_km
 from basewatch.report.charts.section import governing_spot
 from basewatch.results import loads
 from basewatch.results.period import Period, named_period
-from counting.windows import count_window, fragments
+from counting.partial_window import partial_windows
+from counting.windows import count_window
 from tests.report_farm import SOUND, lives
 
 DAY = Period(date(2024, 1, 1), date(2024, 1, 1))
@@ -30,9 +31,9 @@ def half_a_day(tmp_path):
     my = -4e7 + np.repeat(rng.uniform(1e6, 4e6, 72), 600) * rng.standard_normal(len(seconds))
     my[6300:6302] = -7e7, -1e7
     my = my.astype(np.float32).astype(float)
-    windows = map(count_window, fragments(DAY.start_ns + seconds * 10**9, 0 * my, my))
+    windows = map(count_window, partial_windows(DAY.start_ns + seconds * 10**9, 0 * my, my))
     with open_ledger(tmp_path / "none") as db:
-        LoadRecord(db, "T").store_windows([stored(w, MEASURED) for w in windows], TurbineState("T"))
+        LoadStore(db, "T").store_windows([stored(w, MEASURED) for w in windows], TurbineState("T"))
         yield db, np.array([cycle[:3] for cycle in rainflow.extract_cycles(my / 1e6)]).T
 
 

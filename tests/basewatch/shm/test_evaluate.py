@@ -37,7 +37,7 @@ def add_days(farm, structure, days, spoil=dict, **shares):
 
 
 def monitors(farm):
-    return {monitor["name"]: monitor for monitor in status_of(farm, "T1")["monitors"]}
+    return {indicator["name"]: indicator for indicator in status_of(farm, "T1")["monitors"]}
 
 
 def alerts(farm):
@@ -102,7 +102,7 @@ def test_a_drop_in_frequency_and_a_rise_in_strain_alert_until_a_repair_resets_th
     repaired = farm_in(sound.folder, channels(baseline_from=str(date(2024, 1, 14))))
     assert run_farm(repaired).problems == []
     assert alerts(repaired) == {}
-    assert {monitor["level"] for monitor in monitors(repaired).values()} == {"no-data"}
+    assert {indicator["level"] for indicator in monitors(repaired).values()} == {"no-data"}
     assert len(trends(repaired, "T1")[STIFFNESS]) == 13
 
 
@@ -225,7 +225,7 @@ def test_sensors_can_be_added_and_moved_without_reading_the_loads_again(tmp_path
     for bearing, side in (0, "downwind"), (180, "upwind"):
         farm = farm_in(tmp_path, channels(embedded=[GAUGE | {"bearing_deg": bearing}]))
         assert run_farm(farm).problems == []
-        valued = {name for name, monitor in monitors(farm).items() if monitor["value"]}
+        valued = {name for name, indicator in monitors(farm).items() if indicator["value"]}
         assert valued == {STIFFNESS, "Tower frequency", f"Strain at G1, {side}"}
 
 

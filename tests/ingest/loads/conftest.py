@@ -5,7 +5,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from ingest import Screen, open_loads
+from ingest import QualityLimits, open_loads
 
 START_NS = 1_767_225_600 * 10**9  # 2026-01-01
 
@@ -25,13 +25,15 @@ def table(tmp_path):
 @pytest.fixture(scope="session")
 def loads():
     def loads(paths, channels, moment=None):
-        record = open_loads(paths, channels, screen=moment and Screen(characteristic_moment_nm=moment))
+        record = open_loads(
+            paths, channels, quality_limits=moment and QualityLimits(characteristic_moment_nm=moment)
+        )
         chunks = list(record.chunks())
-        findings = [finding for chunk in chunks for finding in chunk.findings]
+        quality_flags = [quality_flag for chunk in chunks for quality_flag in chunk.quality_flags]
         return SimpleNamespace(
             **{key: np.concatenate([getattr(c, key) for c in chunks]) for key in ("times_ns", "mx", "my")},
-            findings=findings,
-            kinds={(finding.kind, finding.channel) for finding in findings},
+            quality_flags=quality_flags,
+            kinds={(quality_flag.kind, quality_flag.channel) for quality_flag in quality_flags},
             notes=" ".join(record.notes),
         )
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ingest import LoadChannels, MissingChannel, Screen, group_files, open_loads, survey
+from ingest import LoadChannels, MissingChannel, QualityLimits, group_files, open_loads, survey
 
 MOMENTS = {name: {"column": name, "unit": "Nm"} for name in ("mx", "my")}
 CHANNELS = LoadChannels(**MOMENTS)
@@ -38,11 +38,11 @@ def test_nacelle_moments_turn_with_the_yaw_through_north(table, loads, clockwise
     np.testing.assert_allclose(got.my * np.cos(towards) - got.mx * np.sin(towards), 1, atol=1e-9)
 
 
-@pytest.mark.parametrize("screen", [None, Screen(characteristic_moment_nm=10)])
-def test_an_undated_record_is_placed_in_time(write, screen):
-    record = open_loads(write("t,mx,my\n60,1,2\n61,3,4\n62,5,6\n"), CHANNELS, screen=screen)
+@pytest.mark.parametrize("quality_limits", [None, QualityLimits(characteristic_moment_nm=10)])
+def test_an_undated_record_is_placed_in_time(write, quality_limits):
+    record = open_loads(write("t,mx,my\n60,1,2\n61,3,4\n62,5,6\n"), CHANNELS, quality_limits=quality_limits)
     chunks = [(chunk.times_ns / 1e9).tolist() for chunk in record.chunks(start_ns=1199 * 10**9)]
-    assert chunks == ([[1199], [1200, 1201]] if screen else [[1199, 1200, 1201]])
+    assert chunks == ([[1199], [1200, 1201]] if quality_limits else [[1199, 1200, 1201]])
 
 
 def test_groups(table):

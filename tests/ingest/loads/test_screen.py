@@ -21,7 +21,7 @@ def test_real_transients_are_untouched(shared, loads, name, moment):
     channels = LoadChannels(mx={"column": "TwrBsMxt"}, my={"column": "TwrBsMyt"})
     got, raw = loads(path, channels, moment), loads(path, channels)
     np.testing.assert_array_equal([got.mx, got.my], [raw.mx, raw.my])
-    assert got.findings == []
+    assert got.quality_flags == []
 
 
 @pytest.mark.parametrize("every", [1, 2, 5, 10])
@@ -55,10 +55,14 @@ def test_sensor_faults_are_removed_and_reported(screened, sway, rows, value, kin
     faulty = my.copy()
     faulty[rows] = value
     got = screened(seconds, mx, faulty)
-    own = [finding for finding in got.findings if finding.channel == "my" and finding.removed]
-    assert {finding.kind for finding in own} == {kind}
-    assert sum(finding.samples for finding in own) == len(my[rows])
-    assert not any(f.could_be_real and f.peak_nm > MOMENT for f in got.findings)
+    own = [
+        quality_flag
+        for quality_flag in got.quality_flags
+        if quality_flag.channel == "my" and quality_flag.removed
+    ]
+    assert {quality_flag.kind for quality_flag in own} == {kind}
+    assert sum(quality_flag.samples for quality_flag in own) == len(my[rows])
+    assert not any(f.could_be_real and f.peak_nm > MOMENT for f in got.quality_flags)
     if left == "nan":
         my[rows] = np.nan
     np.testing.assert_allclose(got.my, my, atol=7e6 if isinstance(value, list) else 4e6)
@@ -67,15 +71,15 @@ def test_sensor_faults_are_removed_and_reported(screened, sway, rows, value, kin
 def test_a_signal_passing_through_a_sentinel_is_kept(screened, sway):
     seconds, mx, my = sway
     mx[np.argmin(np.abs(mx + 999e3))] = -999e3
-    assert screened(seconds, mx, my).findings == []
+    assert screened(seconds, mx, my).quality_flags == []
 
 
 def test_a_pulse_in_slow_data_could_be_real(screened, sway):
     seconds, mx, my = (array[::5] for array in sway)
     my[900] = 4e8
-    (finding,) = screened(seconds, mx, my).findings
-    assert (finding.kind, finding.removed, finding.could_be_real) == ("spike", True, True)
-    assert finding.peak_nm == pytest.approx(np.hypot(mx[900], 4e8))
+    (quality_flag,) = screened(seconds, mx, my).quality_flags
+    assert (quality_flag.kind, quality_flag.removed, quality_flag.could_be_real) == ("spike", True, True)
+    assert quality_flag.peak_nm == pytest.approx(np.hypot(mx[900], 4e8))
 
 
 def test_jumps_and_clipping_are_kept_and_doubted(screened, sway):
@@ -84,19 +88,19 @@ def test_jumps_and_clipping_are_kept_and_doubted(screened, sway):
         got = screened(seconds, mx, faulty)
         np.testing.assert_allclose(got.my, faulty)
         assert got.kinds == {(kind, "my")}
-        assert all(finding.could_be_real for finding in got.findings)
+        assert all(quality_flag.could_be_real for quality_flag in got.quality_flags)
 
 
 def test_held_and_rounded_values_are_not_faults(screened, sway):
     seconds, mx, my = sway
-    assert screened(seconds, np.round(mx, -5), np.repeat(my[::5], 5)).findings == []
+    assert screened(seconds, np.round(mx, -5), np.repeat(my[::5], 5)).quality_flags == []
 
 
 def test_frozen_channels(screened, sway):
     seconds, mx, my = sway
     one = screened(seconds, 0 * mx, my)
     np.testing.assert_allclose(one.my, my)
-    assert {(f.kind, f.channel, f.removed) for f in one.findings} == {("stuck", "mx", False)}
+    assert {(f.kind, f.channel, f.removed) for f in one.quality_flags} == {("stuck", "mx", False)}
     assert np.isnan(screened(seconds, 0 * mx, 0 * my + 4e7).my).all()
 
 
@@ -110,7 +114,7 @@ def test_wrong_units(screened, sway):
 
 def test_gaps(screened, sway):
     kept = (sway[0] < 500) | (sway[0] >= 1300)
-    (gap,) = screened(*(array[kept] for array in sway)).findings
+    (gap,) = screened(*(array[kept] for array in sway)).quality_flags
     assert (gap.kind, gap.samples, gap.end_ns - gap.start_ns) == ("gap", 8000, 800_100_000_000)
 
 
@@ -129,4 +133,4 @@ def test_chunks_and_files_change_nothing(table, loads, sway, monkeypatch):
     for paths in ([part("whole", slice(None))], [part("b", slice(7100, None)), part("a", slice(7300))]):
         got = loads(paths, CHANNELS, MOMENT)
         np.testing.assert_array_equal([got.times_ns, got.mx, got.my], [whole.times_ns, whole.mx, whole.my])
-        assert got.findings == whole.findings
+        assert got.quality_flags == whole.quality_flags

@@ -2,7 +2,7 @@ import tomllib
 
 import pytest
 
-from assessment.gravity.design import FoundationDesign
+from assessment.gravity.design import GravityDesign
 from basewatch.config.scaffold import template
 
 
@@ -14,6 +14,6 @@ def design():
         data = tomllib.loads(template("reference.toml"))
         for name, table in tables.items():
             data[name] = data.get(name, {}) | table if isinstance(table, dict) else table
-        return FoundationDesign.model_validate(data)
+        return GravityDesign.model_validate(data)
 
     return changed

@@ -6,11 +6,11 @@ from pydantic import ValidationError
 from scipy.optimize import brentq
 
 from assessment.errors import DesignError
-from assessment.fe.cycle_jump import Fatigue
+from assessment.fe.cycle_jump import CycleJumpIntegrator
 from assessment.gravity.slice import section
 from assessment.gravity.slice.damage import code_checks
-from assessment.gravity.slice.fe_model import foundation_model
-from assessment.gravity.slice.model import FoundationLife, as_built
+from assessment.gravity.slice.fe_model import slice_fe_model
+from assessment.gravity.slice.model import SliceModel, as_built
 from assessment.gravity.slice.slab_shear import SlabShear
 from counting.blocks import Block
 
@@ -31,7 +31,7 @@ GRIDS = [
 
 
 def assessed(foundation):
-    return FoundationLife(foundation, as_built(foundation)).assess()
+    return SliceModel(foundation, as_built(foundation)).assess()
 
 
 def slab_moment(foundation, tower_moment):
@@ -77,12 +77,12 @@ def test_a_design_weak_in_flexure_fails_as_a_hand_calculation_says(design):
 def test_its_bars_have_the_stress_of_a_cracked_section(design):
     """The hand calculation takes the base as rigid, which a cracked slab is only on very soft soil."""
     weak = design(layers=GRIDS, soil={"shear_modulus_mpa": 5})
-    model = foundation_model(weak)
-    fatigue = Fatigue(model, weak.model, code_checks(weak, model))
-    fatigue.apply(Block(np.array([[0, 100e9, 2e4, 3.0]]), 0, 100e9))
+    model = slice_fe_model(weak)
+    integrator = CycleJumpIntegrator(model, weak.model, code_checks(weak, model))
+    integrator.apply(Block(np.array([[0, 100e9, 2e4, 3.0]]), 0, 100e9))
     bottom = model.bars["group"] == model.groups.index("bottom")
     by_hand = slab_moment(weak, 100e9) / (GRID_AREA * 0.93 * 2400)
-    assert fatigue.table.bar_stresses(100e9)[bottom].max() == pytest.approx(by_hand, rel=0.15)
+    assert integrator.table.bar_stresses(100e9)[bottom].max() == pytest.approx(by_hand, rel=0.15)
 
 
 @pytest.mark.parametrize("embedment", [600, 1000])

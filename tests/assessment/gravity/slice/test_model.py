@@ -3,8 +3,8 @@ import pytest
 
 from assessment.codes import en1992, ople
 from assessment.gravity.slice import anchor_plate
-from assessment.gravity.slice.capacity import Rating
-from assessment.gravity.slice.model import FoundationLife, as_built
+from assessment.gravity.slice.capacity import Capacity
+from assessment.gravity.slice.model import SliceModel, as_built
 from counting.blocks import DIRECTIONS, Block
 
 COARSE = {"element_mm": 400}
@@ -33,10 +33,10 @@ def cycle_until_weakened(life, least, greatest, step, bearing_deg=0):
 @pytest.fixture(scope="module")
 def after(design):
     coarse = design(model=COARSE)
-    built = Rating.from_bytes(as_built(coarse).to_bytes())
+    built = Capacity.from_bytes(as_built(coarse).to_bytes())
 
     def life_after(*history):
-        life = FoundationLife(coarse, built)
+        life = SliceModel(coarse, built)
         for block in history:
             life.apply(blocks(*block))
         return life
@@ -99,7 +99,7 @@ def test_a_stored_life_goes_on_exactly_and_assessing_changes_nothing(after):
     for block in history:
         life.apply(blocks(*block))
         life.assess(blocks(0, 100, 0.5))
-        life = FoundationLife.from_bytes(life.design, life.to_bytes())
+        life = SliceModel.from_bytes(life.design, life.to_bytes())
     assert life.assess() == after(*history).assess()
 
 
@@ -119,18 +119,18 @@ def test_open_cycles_count_without_being_committed(after):
 
 def test_the_code_sum_is_miners_on_the_bars_stress(after):
     life = after((0, 120, 1e4))
-    fatigue = life.slices[0]
-    before = fatigue.wear.bars["code"]
+    integrator = life.slices[0]
+    before = integrator.damage.bars["miner_sum"]
     life.apply(blocks(30, 100, 100))
-    swing = fatigue.table.bar_stresses(100e9) - fatigue.table.bar_stresses(30e9)
+    swing = integrator.table.bar_stresses(100e9) - integrator.table.bar_stresses(30e9)
     bar = swing.argmax()
-    gained = life.slices[0].wear.bars["code"][bar] - before[bar]
+    gained = life.slices[0].damage.bars["miner_sum"][bar] - before[bar]
     assert gained == pytest.approx(100 / en1992.bar_life(swing[bar], *en1992.bar_curve()), rel=1e-3)
 
 
 def test_anchors_without_preload_fatigue_on_their_whole_force(design):
     loose = design(anchors={"preload_kn": 0}, model=COARSE)
-    life = FoundationLife(loose, as_built(loose))
+    life = SliceModel(loose, as_built(loose))
     life.apply(blocks(20, 40, 1e5))
     stress_range, strength = 2 * 20e9 / (168 * 3000) / 1120, 50 * (30 / 42) ** 0.25 / 1.15
     worst = life.assess().damage["miner_anchor"]
@@ -140,7 +140,7 @@ def test_anchors_without_preload_fatigue_on_their_whole_force(design):
 
 def test_a_slab_without_links_fatigues_in_shear(design, after):
     bare = design(vertical_bars=[], model=COARSE)
-    life = FoundationLife(bare, as_built(bare))
+    life = SliceModel(bare, as_built(bare))
     life.apply(blocks(0, 80, 1000))
     damage = life.assess().damage
     level, least = damage["shear_utilisation"].value, life._slab.level(0.0)[0]
@@ -167,6 +167,6 @@ def test_the_plates_probability_is_oples_at_one_level_and_flagged_outside_the_te
 def test_a_foundation_of_fibre_concrete_lasts_longer(design, after):
     fibres = {"volume_percent": 0.75, "length_mm": 60, "diameter_mm": 0.75}
     tough = design(concrete={"fibres": fibres}, model=COARSE)
-    life = FoundationLife(tough, as_built(tough))
+    life = SliceModel(tough, as_built(tough))
     life.apply(blocks(0, 110, 1e5))
     assert life.assess().damage["rebar"].value < after((0, 110, 1e5)).assess().damage["rebar"].value

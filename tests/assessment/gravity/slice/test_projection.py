@@ -6,9 +6,9 @@ from pydantic import TypeAdapter
 from scipy.stats import norm
 
 from assessment.errors import SolverError
-from assessment.foundation.events import Event, Upkeep
-from assessment.gravity.slice.model import FoundationLife, as_built
-from assessment.gravity.slice.projection import HEAVY, Future, Lives, Outlook, look_ahead
+from assessment.foundation.events import Event, MaintenanceHistory
+from assessment.gravity.slice.model import SliceModel, as_built
+from assessment.gravity.slice.projection import HEAVY, Future, LifeProjection, Lives, project
 from assessment.lifetime import uncertainty
 from counting.blocks import DIRECTIONS, Block
 
@@ -32,7 +32,7 @@ def along_x(greatest, cycles):
 
 def test_corrosion_thins_a_bar_from_both_sides_and_a_measured_loss_replaces_it(design):
     drawn = next(layer for layer in design().layers if layer.name == BARS).diameter_mm
-    upkeep = Upkeep(
+    maintenance = MaintenanceHistory(
         design(),
         events(
             (2020, "bar_loss", {"bars": BARS, "lost_percent": 19}),
@@ -41,23 +41,25 @@ def test_corrosion_thins_a_bar_from_both_sides_and_a_measured_loss_replaces_it(d
     )
 
     def diameter(year):
-        return next(b for b in upkeep.design_on(date(year, 6, 1)).layers if b.name == BARS).diameter_mm
+        return next(b for b in maintenance.design_on(date(year, 6, 1)).layers if b.name == BARS).diameter_mm
 
     assert [diameter(year) for year in (2009, 2014, 2024)] == pytest.approx(
         [drawn, drawn - 1, 0.9 * drawn - 1], abs=0.01
     )
-    assert upkeep.next_change(date(2014, 6, 1)) == date(2015, 1, 1)
+    assert maintenance.next_change(date(2014, 6, 1)) == date(2015, 1, 1)
 
 
 def test_weak_cores_lower_both_strengths_and_outlast_a_strengthening(design):
     found = events((2010, "core_strength", {"fc_mpa": 30}), (2012, "strengthening", {"design": "new"}))
-    later = Upkeep(design(), found, {"new": design(anchors={"count": 200})}).design_on(date(2013, 1, 1))
+    later = MaintenanceHistory(design(), found, {"new": design(anchors={"count": 200})}).design_on(
+        date(2013, 1, 1)
+    )
     assert (later.concrete.mean.fc_mpa, later.concrete.fck_mpa, later.anchors.count) == (30, 22, 200)
 
 
 @pytest.fixture(scope="module")
 def worn(design):
-    life = FoundationLife(design(model=COARSE), as_built(design(model=COARSE)))
+    life = SliceModel(design(model=COARSE), as_built(design(model=COARSE)))
     life.apply(along_x(115, 2e4))
     return life
 
@@ -71,7 +73,7 @@ def test_damage_is_carried_into_a_changed_design_and_a_finer_mesh(design, worn):
 
 def test_observed_cracks_raise_the_stress_in_the_bars(worn):
     crack = events((2010, "cracking", {"face": "bottom", "to_radius_mm": 6000, "depth_mm": 1500}))
-    sound = FoundationLife(worn.design, worn.built)
+    sound = SliceModel(worn.design, worn.built)
     cracked = sound.changed(worn.design, crack, rebuilt=False)
     for life in sound, cracked:
         life.apply(along_x(60, 10))
@@ -88,21 +90,21 @@ def test_only_a_strengthening_ends_a_failure(design, worn):
 
 def test_the_outlook_is_the_life_that_the_model_then_has(worn):
     year = along_x(115, 5e4)
-    outlook = look_ahead(worn.design, worn.built, worn.slices, Future(year, lambda _: worn.design, 135.6e9))
+    projection = project(worn.design, worn.built, worn.slices, Future(year, lambda _: worn.design, 135.6e9))
     life, years, code_years = worn.copy(), 0.0, None
     while not life.slices[0].failure:
         life.apply(along_x(115, 5e3))
         years += 0.1
         code_years = code_years or (years if life.damage()["miner_rebar"] >= 1 else None)
-    assert outlook.expected.capacity == pytest.approx(years, rel=0.25)
-    assert outlook.expected.code == pytest.approx(code_years, rel=0.25, abs=0.1)
-    assert outlook.heavy.capacity < outlook.expected.capacity
+    assert projection.expected.capacity == pytest.approx(years, rel=0.25)
+    assert projection.expected.code == pytest.approx(code_years, rel=0.25, abs=0.1)
+    assert projection.heavy.capacity < projection.expected.capacity
 
 
 def test_the_range_is_the_log_normal_one_of_the_whole_life():
     """Life goes with the fifth power of the load, and 10 of its 40 years are spent."""
-    outlook = Outlook(Lives(30, 30), Lives(30 / HEAVY**5, 30 / HEAVY**5), Lives(10, 10))
-    lives = uncertainty.sample(outlook, uncertainty.Uncertainty(0.05, 0.0, 0.0), elapsed=1.0)
+    projection = LifeProjection(Lives(30, 30), Lives(30 / HEAVY**5, 30 / HEAVY**5), Lives(10, 10))
+    lives = uncertainty.sample(projection, uncertainty.Uncertainty(0.05, 0.0, 0.0), elapsed=1.0)
     for years, spread in (lives.capacity, np.hypot(0.2 * np.log(10), 0.25)), (lives.code, 0.25):
         wanted = 40 * np.exp(spread * norm.ppf([0.05, 0.5, 0.95])) - 11
         assert list(vars(uncertainty.quantiles(years, 100)).values()) == pytest.approx(wanted, rel=0.1)
@@ -119,12 +121,12 @@ def test_a_weak_side_ends_the_life_though_the_loads_lean_away_from_it(worn):
     low, high = sorted([0.0, 2e7 * sign])
     away = [Block(np.array([[low, high, 10, 3.0]]), low, high)] * DIRECTIONS
     future = Future(away, lambda _: life.design, 1e9 * (weak + strong) / 2)
-    assert look_ahead(life.design, life.built, life.slices, future).expected.capacity < 0.1
+    assert project(life.design, life.built, life.slices, future).expected.capacity < 0.1
 
 
 def test_damage_that_is_not_a_number_is_never_read_as_none(worn):
     life = worn.copy()
     life.apply(along_x(60, 1))
-    life.slices[0].wear.bars["code"][0] = np.nan
+    life.slices[0].damage.bars["miner_sum"][0] = np.nan
     with pytest.raises(SolverError, match="miner_rebar"):
         life.damage()

@@ -3,12 +3,12 @@ import tomllib
 import numpy as np
 import pytest
 
-from assessment.gravity.design import FoundationDesign
-from assessment.gravity.slice.fe_model import foundation_model
+from assessment.gravity.design import GravityDesign
+from assessment.gravity.slice.fe_model import slice_fe_model
 from assessment.gravity.slice.sensor_response import lies_in_concrete, rocking_stiffness, strains_at
 from basewatch.config.scaffold import template
 
-DESIGN = FoundationDesign(**tomllib.loads(template("reference.toml") + "\n[model]\nelement_mm = 600\n"))
+DESIGN = GravityDesign(**tomllib.loads(template("reference.toml") + "\n[model]\nelement_mm = 600\n"))
 
 
 def test_the_rocking_stiffness_is_that_of_a_rigid_disc():
@@ -17,7 +17,7 @@ def test_the_rocking_stiffness_is_that_of_a_rigid_disc():
 
 @pytest.mark.parametrize(("x", "y"), [(3000, 2700), (-3700, 3000), (3700, 3000), (-7000, 90), (9750, 800)])
 def test_a_uniform_strain_is_read_back_anywhere_in_the_concrete(x, y):
-    model = foundation_model(DESIGN)
+    model = slice_fe_model(DESIGN)
     u = np.zeros(model.size)
     u[model.dofs] = model.mesh.nodes @ [[2e-4, 5e-5], [0.0, -3e-4]]
     assert lies_in_concrete(DESIGN, abs(x), y)

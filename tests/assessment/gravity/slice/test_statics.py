@@ -3,10 +3,10 @@ import math
 import numpy as np
 import pytest
 
-from assessment.fe.equilibrium import balance
-from assessment.fe.model import State
+from assessment.fe.equilibrium import solve_equilibrium
+from assessment.fe.model import MaterialState
 from assessment.gravity.slice import section
-from assessment.gravity.slice.fe_model import ANCHORS, SOIL, foundation_model
+from assessment.gravity.slice.fe_model import ANCHORS, SOIL, slice_fe_model
 from assessment.gravity.slice.slab_shear import downwind_shear
 
 RADIUS, PEDESTAL = 9750, 3700
@@ -21,8 +21,8 @@ MUD = {"shear_modulus_mpa": 2}
 
 
 def solve(model, moment):
-    solution = balance(
-        model, State.new(model), np.zeros(model.size), model.loading.at(moment), tolerance=1e-6
+    solution = solve_equilibrium(
+        model, MaterialState.new(model), np.zeros(model.size), model.loading.at(moment), tolerance=1e-6
     )
     assert solution.converged
     return solution
@@ -46,14 +46,14 @@ def test_groundwater_lifts_the_base(design):
 
 
 def test_the_soil_balances_weight_moment_and_shear(design):
-    model = foundation_model(design())
+    model = slice_fe_model(design())
     springs, forces = forces_of(model, solve(model, 50e9), SOIL)
     assert -forces.sum() == pytest.approx(WEIGHT, rel=1e-3)
     assert -forces @ springs["x"] == pytest.approx(50e9 * (1 + 3000 * 1124 / 123.3e6), rel=1e-3)
 
 
 def test_contact_is_lost_at_a_quarter_of_the_radius(design):
-    model = foundation_model(design(soil=MUD, loads=NO_SHEAR))
+    model = slice_fe_model(design(soil=MUD, loads=NO_SHEAR))
     before, after = (
         forces_of(model, solve(model, share * WEIGHT * RADIUS / 4), SOIL)[1] for share in (0.97, 1.03)
     )
@@ -62,7 +62,7 @@ def test_contact_is_lost_at_a_quarter_of_the_radius(design):
 
 
 def test_the_rocking_stiffness_is_that_of_a_half_space(design):
-    model = foundation_model(design(soil=MUD, loads=NO_SHEAR))
+    model = slice_fe_model(design(soil=MUD, loads=NO_SHEAR))
     ends = model.dofs[[model.mesh.lines[0][0], model.mesh.lines[-1][0]], 1]
     upwind, downwind = solve(model, 30e9).u[ends]
     assert 30e9 * 2 * RADIUS / (upwind - downwind) == pytest.approx(8 * 2 * RADIUS**3 / (3 * 0.7), rel=0.02)
@@ -71,7 +71,7 @@ def test_the_rocking_stiffness_is_that_of_a_half_space(design):
 def test_section_forces_match_statics(design):
     """The stresses in a column of elements, against a linear soil pressure less the weight beyond it."""
     rigid = design(soil=MUD, loads=NO_SHEAR, layers=[], vertical_bars=[])
-    model, moment = foundation_model(rigid), 40e9
+    model, moment = slice_fe_model(rigid), 40e9
     column = model.mesh.columns[int(np.searchsorted(model.mesh.xs, 5500))]
     elements, stress = model.elements[column], solve(model, moment).response.elements["stress"][column]
     areas, cut = elements["volume"] / elements["width"], elements["x"][0]
@@ -88,11 +88,11 @@ def test_section_forces_match_statics(design):
 
 
 def test_preloaded_anchors_take_little_of_the_load_until_the_joint_opens(design):
-    model = foundation_model(design(anchors={"preload_kn": 100}, concrete={"ft_mpa": 10}))
+    model = slice_fe_model(design(anchors={"preload_kn": 100}, concrete={"ft_mpa": 10}))
 
     def worst_anchor(moment):
         springs, forces = forces_of(model, solve(model, moment), ANCHORS)
-        return (forces / springs["greatest_force"]).max() * 900 * 1120
+        return (forces / springs["maximum_force"]).max() * 900 * 1120
 
     def pull(moment):
         return 2 * moment / (168 * 3000) - 8.1e6 / 168
