@@ -15,9 +15,9 @@ class Damage:
 
 @dataclass(frozen=True)
 class Life:
-    """The remaining years that are judged, those with a 5% and a 50% chance of fewer, and what ends them."""
+    """The remaining years that set the level, those with a 5% and a 50% chance of fewer, and what ends them."""
 
-    judged: float
+    graded: float
     p05: float
     p50: float
     end: str
@@ -25,7 +25,7 @@ class Life:
 
 @dataclass(frozen=True)
 class Structure:
-    """The result of an assessment. `rise` is the most life that concrete or bars used in 30 days of late."""
+    """The result of an assessment. `rise` is the most fatigue damage of the last 30 days."""
 
     capacity_mnm: float
     as_built_mnm: float
@@ -120,7 +120,7 @@ class Facts:
 
 @dataclass(frozen=True)
 class Condition:
-    """One rule's verdict. A rule that could not be judged gives none, which is not the same as `ok`.
+    """One rule's verdict. A rule that could not be evaluated gives none, which is not the same as `ok`.
 
     `occurrences` counts the events behind it, so that a new one can reopen an acknowledged alert.
     """
@@ -130,6 +130,8 @@ class Condition:
     message: str
     structural: bool
     occurrences: int = 1
+    unconfirmed: bool = False
+    """Whether it rests on a peak that may be a sensor fault."""
 
 
 def first_few(items: Sequence[str], most: int) -> str:

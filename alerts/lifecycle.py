@@ -33,6 +33,7 @@ class Alert:
     raised_at: datetime
     announced_at: datetime
     occurrences: int
+    unconfirmed: bool = False
 
 
 @dataclass(frozen=True)
@@ -108,6 +109,7 @@ def _raise(turbine: str, condition: Condition, earlier: int, now: datetime) -> C
         raised_at=now,
         announced_at=now,
         occurrences=condition.occurrences,
+        unconfirmed=condition.unconfirmed,
     )
     return _move(alert, AlertState.RAISED)
 
@@ -118,7 +120,11 @@ def _follow(alert: Alert, condition: Condition, now: datetime) -> Iterator[Chang
     if eased and condition.structural and not acknowledged:
         return  # Someone has to see it first.
     current = replace(
-        alert, level=condition.level, message=condition.message, occurrences=condition.occurrences
+        alert,
+        level=condition.level,
+        message=condition.message,
+        occurrences=condition.occurrences,
+        unconfirmed=condition.unconfirmed,
     )
     if condition.level is Level.OK:
         yield _move(alert, AlertState.CLEARED, "The cause is gone.")

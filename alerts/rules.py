@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 
+from alerts.advice import ALERT_ACTIONS
 from alerts.data_rules import FAULT_NAMES, data_conditions
 from alerts.facts import Condition, Facts, Loads, Peak, Structure, first_few, minute
 from alerts.levels import Level
@@ -12,25 +13,18 @@ from alerts.thresholds import Scale
 
 Scales = Mapping[str, Scale]
 
-_ACTIONS = {
-    Level.OK: "",
-    Level.WATCH: "Follow the trend, and look at this place at the next inspection.",
-    Level.WARNING: "Have a structural engineer inspect the foundation, and consider curtailing the turbine.",
-    Level.CRITICAL: "Stop the turbine, keep people clear, and call a structural engineer now.",
-}
-_LIVES = {"concrete": "the concrete has", "rebar": "the bars have"}
+_FATIGUE_DAMAGE = {"concrete": "the concrete", "rebar": "the bars"}
 _MINER_SUMS = {
-    "miner_concrete": "EN 1992 damage sum of the concrete",
-    "miner_rebar": "EN 1992 damage sum of the bars",
-    "miner_anchor": "EN 1993-1-9 damage sum of the anchors",
+    "miner_concrete": "EN 1992 Miner sum of the concrete",
+    "miner_rebar": "EN 1992 Miner sum of the bars",
+    "miner_anchor": "EN 1993-1-9 Miner sum of the anchors",
 }
-_CHECKS = {
+_SIDE_CHECKS = {
     "shear_utilisation": "the largest shear so far is {value:.0%} of the slab's strength at {where}.",
-    "miner_shear": "the damage sum for shear without links is {value:.3g} at {where}; 1 is the end of life.",
+    "miner_shear": "the Miner sum for shear without links is {value:.3g} at {where}; 1 is the end of life.",
     "plate_failure_probability": "the probability of fatigue failure is {value:.1g} at {where}.",
 }
 _FILES_NAMED = 3
-_UNCONFIRMED = "UNCONFIRMED: "
 
 
 def evaluate(facts: Facts, scales: Scales, holding: Mapping[str, Level], now: datetime) -> list[Condition]:
@@ -44,11 +38,7 @@ def evaluate(facts: Facts, scales: Scales, holding: Mapping[str, Level], now: da
         conditions += _loads(facts.loads, scales)
     conditions += [_structural(*found) for found in shm_verdicts(facts.shm, scales, holding)]
     conditions.append(check_fault(facts.shm))
-    return [replace(found, message=f"{facts.turbine}: {found.message}") for found in conditions]
-
-
-def is_unconfirmed(turbine: str, message: str) -> bool:
-    return message.startswith(f"{turbine}: {_UNCONFIRMED}")
+    return [replace(found, message=_addressed(facts.turbine, found)) for found in conditions]
 
 
 def lowest_peak_limit(characteristic_mnm: float, stability_mnm: float, scales: Scales) -> float:
@@ -68,8 +58,12 @@ def staleness(data_until: datetime, scales: Scales, now: datetime) -> Condition:
     return Condition("stale_data", scales["stale_data"].level(hours), message, structural=False)
 
 
+def _addressed(turbine: str, condition: Condition) -> str:
+    return f"{turbine}: {'UNCONFIRMED: ' if condition.unconfirmed else ''}{condition.message}"
+
+
 def _structural(rule: str, level: Level, why: str, occurrences: int = 1) -> Condition:
-    return Condition(rule, level, f"{why} {_ACTIONS[level]}", structural=True, occurrences=occurrences)
+    return Condition(rule, level, f"{why} {ALERT_ACTIONS[level]}", structural=True, occurrences=occurrences)
 
 
 def _largest(peaks: Sequence[Peak]) -> Peak:
@@ -81,22 +75,22 @@ def _doubted(condition: Condition, peak: Peak | None) -> Condition:
     if peak is None or peak.doubt is None:
         return condition
     caveat = f"The peak of {peak.moment_mnm:.1f} MN*m may be a sensor fault ({FAULT_NAMES[peak.doubt]})."
-    return replace(condition, message=f"{_UNCONFIRMED}{condition.message} {caveat}")
+    return replace(condition, message=f"{condition.message} {caveat}", unconfirmed=True)
 
 
 def _structure(structure: Structure, scales: Scales) -> Iterator[Condition]:
     def graded(rule: str, value: float, why: str) -> Condition:
-        return _structural(rule, scales[rule].level(value), why + basis)
+        return _structural(rule, scales[rule].level(value), why + estimated)
 
     share = structure.estimated_share
-    basis = f" The loads of {share:.0%} of its life are estimated." if share >= 0.005 else ""
+    estimated = f" The loads of {share:.0%} of its life are estimated." if share >= 0.005 else ""
 
     place = f"{structure.where} ({structure.mode})"
     yield _structural(
         "model_failed",
         Level.CRITICAL if structure.failed else Level.OK,
         f"the model of the foundation failed under the recorded loads, at {place}. "
-        "Unless the records or the design file are wrong, it has no capacity left." + basis,
+        "Unless the records or the design file are wrong, it has no capacity left." + estimated,
     )
     capacity = f"the residual capacity is {structure.capacity_mnm:.1f} MN*m"
     ratio = structure.capacity_mnm / structure.as_built_mnm
@@ -110,23 +104,25 @@ def _structure(structure: Structure, scales: Scales) -> Iterator[Condition]:
         f"{capacity}, {margin:.2f} times the design moment of {structure.design_moment_mnm:.1f} MN*m, "
         f"governed by {place}.",
     )
-    for key, subject in _LIVES.items():
-        used = structure.damage[key]
+    for key, subject in _FATIGUE_DAMAGE.items():
+        damage = structure.damage[key]
         yield graded(
-            f"{key}_life", used.value, f"{subject} used {used.value:.0%} of the fatigue life at {used.where}."
+            f"{key}_life",
+            damage.value,
+            f"the fatigue damage of {subject} is {damage.value:.0%} at {damage.where}.",
         )
     for key, name in _MINER_SUMS.items():
         total = structure.damage[key]
         yield graded(
             key, total.value, f"the {name} is {total.value:.3g} at {total.where}; the code allows 1."
         )
-    for key, finding in _CHECKS.items():
+    for key, wording in _SIDE_CHECKS.items():
         found = structure.damage[key]
-        yield graded(key, found.value, finding.format(value=found.value, where=found.where))
+        yield graded(key, found.value, wording.format(value=found.value, where=found.where))
     if life := structure.life:
         yield graded(
             "remaining_life",
-            life.judged,
+            life.graded,
             f"there is a 5% chance that within {life.p05:.1f} years {life.end}; "
             f"the median is {life.p50:.1f} years.",
         )
@@ -175,11 +171,13 @@ def _suspect_overload(peaks: Sequence[Peak]) -> Condition:
         return Condition("suspect_overload", Level.OK, "", structural=False)
     peak = _largest(peaks)
     message = (
-        f"{_UNCONFIRMED}the reading of {peak.moment_mnm:.1f} MN*m at {minute(peak.time)} is either an "
+        f"the reading of {peak.moment_mnm:.1f} MN*m at {minute(peak.time)} is either an "
         f"overload or a sensor fault ({FAULT_NAMES[peak.doubt or '']}). "
         f"It is {'' if peak.counted else 'NOT '}counted as damage. Check the sensor and the event log."
     )
-    return Condition("suspect_overload", Level.WARNING, message, structural=False, occurrences=len(peaks))
+    return Condition(
+        "suspect_overload", Level.WARNING, message, structural=False, occurrences=len(peaks), unconfirmed=True
+    )
 
 
 def _monitoring(

@@ -1,4 +1,4 @@
-"""The rules on what sensors measure of the structure itself."""
+"""The rules on structural health monitoring (SHM): what sensors measure of the structure itself."""
 
 from collections.abc import Iterator, Mapping
 
@@ -39,8 +39,8 @@ def check_fault(shm: ShmFacts) -> Condition:
     return Condition(
         "check_fault",
         Level.WARNING if shm.implausible else Level.WATCH if faults else Level.OK,
-        f"the checks of the structure cannot be relied on: {first_few(faults, _NAMED)}. The loads are "
-        "not affected. Check the sensor, its logger and [turbines.channels.checks]. If they are sound, "
+        f"the SHM indicators cannot be relied on: {first_few(faults, _NAMED)}. The loads are "
+        "not affected. Check the sensor, its logger and [turbines.channels.checks]. If they are in order, "
         "have the foundation inspected.",
         structural=False,
         occurrences=len(faults),

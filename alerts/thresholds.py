@@ -29,22 +29,22 @@ class Scale:
         )
 
     def _is_past(self, value: float, limit: float, slack: float) -> bool:
-        # Negated, so that a NaN is past every limit and never reads as sound.
+        # Negated, so that a NaN is past every limit and never reads as ok.
         if self.falling:
             return not value >= limit + min(limit * slack, max(self.best - limit, 0.0) / 2)
         return not value <= limit * (1 - slack)
 
 
 _MINER_SUM = Scale({Level.WATCH: 0.8, Level.WARNING: 1.0})
-_LIFE_USED = Scale({Level.WATCH: 0.5, Level.WARNING: 0.7, Level.CRITICAL: 0.9})
+_FATIGUE_DAMAGE = Scale({Level.WATCH: 0.5, Level.WARNING: 0.7, Level.CRITICAL: 0.9})
 
 DEFAULTS = {
     "capacity_ratio": Scale({Level.WATCH: 0.97, Level.WARNING: 0.95, Level.CRITICAL: 0.85}, falling=True),
     "capacity_margin": Scale({Level.WATCH: 1.1, Level.WARNING: 1.05, Level.CRITICAL: 1.0}, falling=True),
     "peak_load": Scale({Level.WARNING: 1.0}),
     "overturning": Scale({Level.WARNING: 0.85, Level.CRITICAL: 0.95}),
-    "concrete_life": _LIFE_USED,
-    "rebar_life": _LIFE_USED,
+    "concrete_life": _FATIGUE_DAMAGE,
+    "rebar_life": _FATIGUE_DAMAGE,
     "miner_concrete": _MINER_SUM,
     "miner_rebar": _MINER_SUM,
     "miner_anchor": _MINER_SUM,

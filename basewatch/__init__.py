@@ -1,4 +1,7 @@
-"""Residual capacity of wind-turbine concrete foundations. docs/python-api.md describes these names."""
+"""Residual capacity of wind-turbine concrete foundations.
+
+docs/reference/python-api.md describes these names.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any

@@ -2,7 +2,7 @@
 
 
 class BasewatchError(Exception):
-    """The work could not be finished. What was stored before it stopped is sound."""
+    """The work could not be finished. What was stored before it stopped is intact."""
 
     exit_status = 1
 

@@ -1,8 +1,14 @@
-"""What an assessment of one foundation says."""
+"""What an assessment of one foundation says. The field names are stored in the ledger."""
 
 from dataclasses import dataclass, field
 
-MEASURES = ("concrete", "rebar", "miner_concrete", "miner_rebar", "miner_anchor")
+FATIGUE_DAMAGE = ("concrete", "rebar")
+"""N/Nf at the worst point, in load order and from mean strengths: 0 when new, 1 at the end of its life."""
+MINER_SUMS = ("miner_concrete", "miner_rebar", "miner_anchor")
+"""Palmgren-Miner sums by the Eurocodes, from design strengths. The codes allow 1."""
+MEASURES = (*FATIGUE_DAMAGE, *MINER_SUMS)
+SIDE_CHECKS = ("shear_utilisation", "miner_shear", "plate_failure_probability")
+"""The slab's largest shear over its strength, its Miner sum in shear, and the risk at the anchor plate."""
 
 
 @dataclass(frozen=True)
@@ -12,6 +18,9 @@ class Governing:
     sector_deg: int
     location: str
     mode: str
+    downwind_mm: float | None = None
+    """How far downwind of the axis the point lies. Negative is upwind."""
+    height_mm: float | None = None
 
 
 @dataclass(frozen=True)
@@ -32,11 +41,13 @@ class Estimated:
     basis_days: float | None
     damage: dict[str, float]
     extrapolated_share: float
-    """Of its life: the time that was borrowed from windows with less wind, or from idle ones."""
+    """Of its life: the time that was extrapolated from windows with less wind, or from idle ones."""
 
 
 @dataclass(frozen=True)
 class Range:
+    """The 5th, 50th and 95th percentile of a life in years."""
+
     p05: float
     p50: float
     p95: float
@@ -61,16 +72,15 @@ class Forecast:
 
 @dataclass(frozen=True)
 class Assessment:
-    """Capacity and damage of one foundation.
+    """Capacity and damage of one foundation. Moments are in MN*m.
 
-    `damage` has the keys `concrete` and `rebar` (fractions of life used, in load order, from mean strengths)
-    and `miner_concrete`, `miner_rebar` and `miner_anchor` (code sums, from design strengths).
-    The checks beside the FE model are there too: `shear_utilisation` (the slab's largest shear over its
-    strength), `miner_shear` (where it has no links) and `plate_failure_probability`.
-    `failed` means that the model could not carry a recorded load; the capacity is then zero.
+    `damage` has the worst point of each of `MEASURES` and `SIDE_CHECKS`, and `sector_damage` has `MEASURES`
+    for each of the 12 sectors. `failed` means that the model could not carry a recorded load, and the
+    capacity is then zero. `stability_mnm` is the moment that overturns the foundation.
+
     `notes` are the assumptions and extrapolations behind these figures, as sentences for the reader.
-    `sector_damage` has the first five measures for each of the 12 sectors.
-    `pushover` is the weakest sector's curve of (rotation in mrad, moment in MNm). It is empty after failure.
+    `pushover` is the weakest sector's curve of (rotation in mrad, moment in MN*m), and is empty after
+    failure.
     """
 
     capacity_mnm: float
@@ -92,4 +102,15 @@ class Assessment:
 
     @property
     def capacity_ratio(self) -> float:
+        """Residual over as-built capacity. A strengthening can take it above 1."""
         return self.capacity_mnm / self.as_built_capacity_mnm
+
+    @property
+    def margin(self) -> float:
+        """Residual capacity over the design moment."""
+        return self.capacity_mnm / self.design_moment_mnm
+
+    @property
+    def fatigue_damage(self) -> float:
+        """The larger of the concrete's and the bars'."""
+        return max(self.damage[key].value for key in FATIGUE_DAMAGE)

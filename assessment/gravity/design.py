@@ -1,190 +1,33 @@
 """A circular gravity foundation, described as its drawings are. Heights are above the underside."""
 
 import math
-from typing import Literal
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import Literal, Self
 
-from pydantic import Field, model_validator
+import numpy as np
+from pydantic import model_validator
 
-from assessment.description import Description, NotNegative, Positive
-from assessment.materials.description import Concrete, FatigueOptions, Fibres
-
-
-class Geometry(Description):
-    """A slab that rises as a cone from its edge to the pedestal."""
-
-    diameter_mm: float = Field(ge=4000, le=50_000)
-    edge_depth_mm: float = Field(ge=150)
-    slab_depth_mm: float = Field(ge=500)
-    pedestal_diameter_mm: float = Field(ge=1000)
-    total_depth_mm: float = Field(le=10_000)
-
-    @model_validator(mode="after")
-    def _is_possible(self) -> "Geometry":
-        if self.pedestal_diameter_mm > 0.9 * self.diameter_mm:
-            raise ValueError("pedestal_diameter_mm must be less than diameter_mm, by a tenth or more")
-        if self.edge_depth_mm > self.slab_depth_mm:
-            raise ValueError("edge_depth_mm is more than slab_depth_mm")
-        if self.slab_depth_mm > self.total_depth_mm:
-            raise ValueError("slab_depth_mm is more than total_depth_mm")
-        return self
+from assessment.foundation.design import Design
+from assessment.foundation.events import BarLoss, Corrosion, Cracking, Event, Preload, Strengthening
+from assessment.gravity.events import anchors_after, bars_after, concrete_after
+from assessment.gravity.parts import (
+    AnchorCage,
+    Backfill,
+    FoundationConcrete,
+    Geometry,
+    Layer,
+    Loads,
+    ModelOptions,
+    Reinforcement,
+    Soil,
+    VerticalBars,
+)
 
 
-class FoundationConcrete(Description):
-    """The characteristic strength goes into code sums, and the mean into everything else."""
+class GravityDesign(Design):
+    """A round slab with a pedestal, on soil, that holds the tower by an anchor cage."""
 
-    fck_mpa: float = Field(ge=12, le=100)
-    fcm_mpa: float | None = Field(default=None, ge=12, le=130)
-    ft_mpa: Positive | None = None
-    aggregate_mm: float = Field(default=20.0, ge=0, le=150)
-    unit_weight_kn_m3: float = Field(default=25.0, ge=15, le=40)
-    fibres: Fibres | None = None
-
-    @property
-    def mean(self) -> Concrete:
-        strength = self.fcm_mpa or self.fck_mpa + 8
-        return Concrete(
-            fc_mpa=strength, ft_mpa=self.ft_mpa, aggregate_mm=self.aggregate_mm, fibres=self.fibres
-        )
-
-    @model_validator(mode="after")
-    def _is_possible(self) -> "FoundationConcrete":
-        if self.fcm_mpa is not None and self.fcm_mpa < self.fck_mpa:
-            raise ValueError("fcm_mpa is less than fck_mpa")
-        if self.ft_mpa is not None and self.ft_mpa > 0.3 * self.fck_mpa:
-            raise ValueError("ft_mpa is over 30% of fck_mpa, which no concrete reaches")
-        return self
-
-
-class Reinforcement(Description):
-    """The steel of all bars. The mean yield stress defaults to 1.1 times the characteristic one."""
-
-    fyk_mpa: float = Field(default=500.0, ge=200, le=1000)
-    fym_mpa: float | None = Field(default=None, ge=200, le=1200)
-
-    @property
-    def mean_yield(self) -> float:
-        return self.fym_mpa or 1.1 * self.fyk_mpa
-
-
-class Bars(Description):
-    """Bars that are fully anchored between two radii. `detail` and `mandrel_mm` choose the code's curve."""
-
-    name: str = Field(min_length=1)
-    diameter_mm: float = Field(ge=6, le=63)
-    from_radius_mm: NotNegative = 0.0
-    to_radius_mm: Positive
-    detail: Literal["straight", "welded", "coupled"] = "straight"
-    mandrel_mm: Positive | None = None
-
-    @property
-    def bar_area(self) -> float:
-        return math.pi * self.diameter_mm**2 / 4
-
-    @model_validator(mode="after")
-    def _has_a_length(self) -> "Bars":
-        if self.from_radius_mm >= self.to_radius_mm:
-            raise ValueError("from_radius_mm must be less than to_radius_mm")
-        return self
-
-
-class Layer(Bars):
-    """Bars along a face: radial bars by `count`, rings and square grids by `spacing_mm`.
-
-    `inset_mm` is from the face to the bars' centres. The top face is the slab's, also under the pedestal.
-    """
-
-    face: Literal["bottom", "top", "pedestal"]
-    pattern: Literal["radial", "ring", "grid"]
-    inset_mm: Positive
-    count: int | None = Field(default=None, gt=0)
-    spacing_mm: Positive | None = None
-
-    @model_validator(mode="after")
-    def _has_an_amount(self) -> "Layer":
-        needed, other = ("count", "spacing_mm") if self.pattern == "radial" else ("spacing_mm", "count")
-        if getattr(self, needed) is None or getattr(self, other) is not None:
-            raise ValueError(f"a {self.pattern} layer takes {needed}, and not {other}")
-        if self.spacing_mm is not None and self.spacing_mm < self.diameter_mm:
-            raise ValueError("spacing_mm is less than diameter_mm, so the bars overlap")
-        if self.count and self.count * self.diameter_mm > 2 * math.pi * self.to_radius_mm:
-            raise ValueError("count: that many bars do not fit side by side at to_radius_mm")
-        return self
-
-
-class VerticalBars(Bars):
-    """Vertical legs over the whole depth, spread evenly over a ring."""
-
-    count: int = Field(gt=0)
-
-    @property
-    def ratio(self) -> float:
-        return self.count * self.bar_area / (math.pi * (self.to_radius_mm**2 - self.from_radius_mm**2))
-
-    @model_validator(mode="after")
-    def _fits(self) -> "VerticalBars":
-        if self.ratio > 0.15:
-            raise ValueError("count: the bars would fill over 15% of the ring between the two radii")
-        return self
-
-
-class AnchorCage(Description):
-    """Unbonded, preloaded anchors from the tower flange down to an embedded ring plate."""
-
-    ring_diameter_mm: Positive
-    count: int = Field(ge=8)
-    diameter_mm: float = Field(ge=12, le=100)
-    stress_area_mm2: Positive
-    fy_mpa: float = Field(default=900.0, ge=200, le=1800)
-    preload_kn: NotNegative
-    flange_width_mm: float = Field(ge=50)
-    plate_width_mm: float = Field(ge=50)
-    plate_height_mm: float = Field(ge=50)
-
-    @model_validator(mode="after")
-    def _is_possible(self) -> "AnchorCage":
-        if self.stress_area_mm2 > math.pi * self.diameter_mm**2 / 4:
-            raise ValueError("stress_area_mm2 is more than a bar of diameter_mm has")
-        if 1000 * self.preload_kn >= self.fy_mpa * self.stress_area_mm2:
-            raise ValueError("preload_kn would yield an anchor of this stress_area_mm2 and fy_mpa")
-        if max(self.flange_width_mm, self.plate_width_mm) >= self.ring_diameter_mm / 2:
-            raise ValueError("flange_width_mm and plate_width_mm must be under half of ring_diameter_mm")
-        return self
-
-
-class Soil(Description):
-    shear_modulus_mpa: float = Field(ge=2, le=20_000)
-    poisson_ratio: float = Field(default=0.3, ge=0, le=0.5)
-    groundwater_height_mm: NotNegative = 0.0
-
-
-class Backfill(Description):
-    """Soil over the slab, up to a level surface."""
-
-    height_mm: NotNegative = 0.0
-    unit_weight_kn_m3: float = Field(default=18.0, ge=5, le=25)
-
-
-class Loads(Description):
-    """Characteristic loads at the tower base. The shear keeps its ratio to the moment."""
-
-    weight_kn: Positive
-    extreme_moment_mnm: float = Field(gt=0, le=5000)
-    extreme_shear_kn: NotNegative
-    load_factor: float = Field(ge=1, le=2)
-
-    @property
-    def design_moment_mnm(self) -> float:
-        return self.extreme_moment_mnm * self.load_factor
-
-
-class ModelOptions(FatigueOptions):
-    """The effective width defaults to the pedestal's diameter plus the slab's depth."""
-
-    element_mm: float = Field(default=300.0, ge=75, le=1000)
-    effective_width_mm: float | None = Field(default=None, ge=1000)
-
-
-class GravityDesign(Description):
     kind: Literal["foundation"] = "foundation"
     method: Literal["fe"] = "fe"
     name: str = ""
@@ -201,9 +44,55 @@ class GravityDesign(Description):
 
     @property
     def effective_width(self) -> float:
+        """The width in mm, across the wind, of the concrete that a plane slice stands for."""
         shape = self.geometry
         width = self.model.effective_width_mm or shape.pedestal_diameter_mm + shape.slab_depth_mm
         return min(width, shape.diameter_mm)
+
+    @property
+    def bar_names(self) -> list[str]:
+        """The names of the layers, and then of the vertical bars."""
+        return [bars.name for bars in (*self.layers, *self.vertical_bars)]
+
+    @property
+    def subgrade_modulus(self) -> float:
+        """The bedding in MPa/mm under which the base has the rocking stiffness of a half-space.
+
+        A rigid disc on an elastic half-space has K = 8 G R^3 / (3 (1 - nu)). On springs it has k pi R^4 / 4.
+        """
+        radius, soil = self.geometry.diameter_mm / 2, self.soil
+        half_space = 8 * soil.shear_modulus_mpa * radius**3 / (3 * (1 - soil.poisson_ratio))
+        return half_space / (math.pi * radius**4 / 4)
+
+    @property
+    def rocking_stiffness(self) -> float:
+        """That of the rigid base on its bedding, k pi R^4 / 4, in N mm per radian."""
+        return self.subgrade_modulus * math.pi * (self.geometry.diameter_mm / 2) ** 4 / 4
+
+    def contains(self, radius: float, height: float) -> bool:
+        """Whether the point lies in the slab or the pedestal."""
+        shape = self.geometry
+        return radius <= shape.diameter_mm / 2 and height <= float(shape.top(np.array(radius)))
+
+    def after(self, events: Sequence[Event], corroded_until: date) -> Self:
+        """The design with the cores' strength, the last preload, and its bars as corrosion has left them."""
+        parts = {
+            "concrete": concrete_after(self.concrete, events),
+            "anchors": anchors_after(self.anchors, events),
+            "layers": tuple(bars_after(bars, events, corroded_until) for bars in self.layers),
+            "vertical_bars": tuple(bars_after(bars, events, corroded_until) for bars in self.vertical_bars),
+        }
+        return self.model_copy(update=parts)
+
+    def event_errors(self, event: Event) -> Iterator[tuple[str, str]]:
+        """Bars that the design lacks, cracks outside it, and a preload that would yield its anchors."""
+        if isinstance(event, BarLoss | Corrosion) and event.bars not in self.bar_names:
+            names = ", ".join(map(repr, self.bar_names))
+            yield "bars", f"the design has no bars named {event.bars!r}. It has {names}."
+        if isinstance(event, Cracking) and event.from_radius_mm >= self.geometry.diameter_mm / 2:
+            yield "from_radius_mm", "lies outside the foundation"
+        if isinstance(event, Preload | Strengthening) and self.anchors.yields_under_preload:
+            yield "preload_kn", "would yield the anchors"
 
     @model_validator(mode="after")
     def _anchors_lie_in_the_concrete(self) -> "GravityDesign":

@@ -4,99 +4,90 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
 
-from pydantic import TypeAdapter
-
-from assessment.foundation.events import MaintenanceHistory
-from assessment.lifetime.checkpoint import SolvedModel, case_key
+from assessment.foundation.interface import FoundationModel
+from assessment.foundation.maintenance import MaintenanceHistory
+from assessment.lifetime.checkpoint import SolvedModel
 from assessment.lifetime.settings import ForecastSettings
-from basewatch.config.farm import Farm, Turbine
-from basewatch.config.fingerprint import fingerprint
-from counting import periods as clock
 from counting.capture_matrix import CaptureMatrix
-from counting.periods import END_OF_TIME, YEAR_DAYS
+from counting.periods import END_OF_TIME, YEAR_DAYS, from_ns, midnight_ns, next_month_ns
 from counting.spectrum import LoadSpectrum
-
-UPKEEP = TypeAdapter(MaintenanceHistory)
 
 
 @dataclass(frozen=True)
 class LoadEstimate:
-    """`fill` and `future` are packed spectra, for the gaps and the forecast. `capture_matrix` is a packed library.
-
-    `plan` stands for what it rests on, and `key` for its content. `days` of data lie behind `future`, or None
-    if it was given. `uses_capture_matrix` says that gaps with SCADA use the library. Unless it is `from_valid` windows,
-    time with a faulty sensor is not filled.
-    """
+    """The loads that stand for time without a record, in their stored form."""
 
     plan: str
+    """A fingerprint of what the estimate was made from."""
     key: str
+    """A fingerprint of its content."""
     until_ns: int
+    """The end of its reference period. A change to data before then outdates it."""
     source: str
+    """Where its loads come from, in words."""
     days: float | None
+    """The days of data behind `future`, or None if that is the design loads."""
     capture_matrix_days: float
     uses_capture_matrix: bool
+    """Whether gaps with SCADA get their loads from the capture matrix."""
     from_valid: bool
+    """Whether it rests on valid windows. Only then is time with a faulty sensor filled."""
     fill: bytes | None
+    """The load spectrum that fills gaps."""
     future: bytes | None
+    """The load spectrum of the forecast."""
     capture_matrix: bytes | None
 
 
 @dataclass(frozen=True)
 class Case:
+    """One turbine's foundation, maintenance and estimated loads. A checkpoint holds only for its `key`.
+
+    A turbine that is not `monitored` has no loads of its own, and extrapolates a reference turbine's.
+    """
+
+    key: str
+    model_type: type[FoundationModel]
     solved: SolvedModel
     maintenance: MaintenanceHistory
     load_estimate: LoadEstimate
     settings: ForecastSettings
-    turbine: Turbine
+    commissioned: date
+    monitored: bool
+    has_design_loads: bool
 
-    @classmethod
-    def of(
-        cls,
-        farm: Farm,
-        turbine: Turbine,
-        solved: SolvedModel,
-        maintenance: MaintenanceHistory,
-        load_estimate: LoadEstimate,
-    ) -> "Case":
-        return cls(solved, maintenance, load_estimate, farm.forecast_settings(turbine), turbine)
+    @property
+    def commissioned_ns(self) -> int:
+        """The start of the day of commissioning."""
+        return midnight_ns(self.commissioned)
 
     @cached_property
-    def key(self) -> str:
-        events = UPKEEP.dump_python(self.maintenance, mode="json", exclude={"events": {"__all__": {"note"}}})
-        rest = (
-            events,
-            self.load_estimate.key,
-            self.load_estimate.days,
-            self.settings.model_dump(),
-            self.turbine.commissioned_ns,
-        )
-        return case_key(self.solved.key, fingerprint(*rest))
-
-    @cached_property
-    def fill(self) -> LoadSpectrum | None:
+    def gap_loads(self) -> LoadSpectrum | None:
+        """The loads that fill a gap without SCADA. None while there are none to go by."""
         return LoadSpectrum.from_bytes(self.load_estimate.fill) if self.load_estimate.fill else None
 
     @cached_property
-    def future(self) -> LoadSpectrum | None:
+    def future_loads(self) -> LoadSpectrum | None:
+        """The loads that the forecast expects. None while there are none to go by."""
         return LoadSpectrum.from_bytes(self.load_estimate.future) if self.load_estimate.future else None
 
     @cached_property
     def capture_matrix(self) -> CaptureMatrix | None:
-        return (
-            CaptureMatrix.from_bytes(self.load_estimate.capture_matrix)
-            if self.load_estimate.capture_matrix
-            else None
-        )
+        """Measured windows by wind speed and operating state: the turbine's own, or its reference's."""
+        stored = self.load_estimate.capture_matrix
+        return CaptureMatrix.from_bytes(stored) if stored else None
 
     @property
     def required_mnm(self) -> float:
+        """The capacity under which the foundation's life has ended."""
         return self.settings.required_capacity_mnm or self.solved.baseline.design_moment_mnm
+
+    @property
+    def design_life_end(self) -> date:
+        """The day on which the design life runs out."""
+        return self.commissioned + timedelta(days=round(YEAR_DAYS * self.settings.design_life_years))
 
     def next_stop_ns(self, time_ns: int) -> int:
         """The end of this time's period: the next month's start, or an earlier change to the foundation."""
-        change = self.maintenance.next_change(clock.from_ns(time_ns).date())
-        return min(clock.next_month_ns(time_ns), clock.midnight_ns(change) if change else END_OF_TIME)
-
-    def life_end(self, years: float | None = None) -> date:
-        days = YEAR_DAYS * (years or self.settings.design_life_years)
-        return self.turbine.commissioned + timedelta(days=round(days))
+        change = self.maintenance.next_change(from_ns(time_ns).date())
+        return min(next_month_ns(time_ns), midnight_ns(change) if change else END_OF_TIME)

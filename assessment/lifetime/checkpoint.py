@@ -7,7 +7,7 @@ from assessment.foundation.result import Assessment
 
 @dataclass(frozen=True)
 class SolvedModel:
-    """A design's undamaged FE solution, and its assessment before any load."""
+    """A design's undamaged solution in its model's stored form, and its assessment before any load."""
 
     key: str
     baseline: Assessment
@@ -16,10 +16,11 @@ class SolvedModel:
 
 @dataclass(frozen=True)
 class Checkpoint:
-    """The damage state after all windows that end by `until_ns`.
+    """A life's stored state, after all windows that end by `until_ns`.
 
     Inside a day or a month it holds only while no window starts from `open_until_ns` on, since a period that
-    has ended is merged.
+    has ended is merged. `bookkeeping` is JSON. The residue, the model and its snapshot are in their own
+    forms.
     """
 
     case_key: str
@@ -42,8 +43,10 @@ class DatedAssessment:
 
 
 def case_key(model_key: str, rest: str) -> str:
+    """A case's key: that of its design and model, and a fingerprint of all else."""
     return f"{model_key}+{rest}"
 
 
 def model_key(case: str) -> str:
+    """The part of a case's key that stands for its design and model."""
     return case.partition("+")[0]

@@ -1,8 +1,8 @@
 """Taking a foundation through a month or a day of windows at once, wherever nothing happens in it.
 
-Between FE solutions the stress table stands still, so the cycles of a whole period can be merged. A direction
-whose merged cycles come near to calling for a solution goes day by day instead, and such a day window by
-window. So every FE solution, and any failure, still falls in its own ten minutes.
+Between two solutions of a model its stresses stand still, so the cycles of a whole period can be merged. A
+direction whose merged cycles the model will not absorb goes day by day instead, and such a day window by
+window. So every solution, and any failure, still falls in its own ten minutes.
 """
 
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from assessment.gravity.slice.model import SliceModel
+from assessment.foundation.interface import FoundationModel
 from counting.blocks import Block, Series
 from counting.compression import compress
 from counting.spectrum import condensed
@@ -20,31 +20,33 @@ FEWEST_WINDOWS = 36
 """Fewer are not worth merging."""
 
 
-def carried_through(life: SliceModel, series: Sequence[Series], days: NDArray[np.int64]) -> SliceModel:
-    """The life after these windows, each of which has the number of its day."""
-    return _through(life, dict(enumerate(series)), days)
+def carried_through(
+    model: FoundationModel, series: Sequence[Series], days: NDArray[np.int64]
+) -> FoundationModel:
+    """The model after these windows, each of which has the number of its day."""
+    return _through(model, dict(enumerate(series)), days)
 
 
-def _through(life: SliceModel, series: dict[int, Series], days: NDArray[np.int64]) -> SliceModel:
-    after, busy = life.copy(), series
-    if len(days) >= FEWEST_WINDOWS and not life.failed:
+def _through(model: FoundationModel, series: dict[int, Series], days: NDArray[np.int64]) -> FoundationModel:
+    after, busy = model.copy(), series
+    if len(days) >= FEWEST_WINDOWS and not model.failed:
         busy = {k: one for k, one in series.items() if not after.absorb(k, _merged(one.whole(), days))}
     after = _in_parts(after, busy, days)
-    # A failure ends the wear in every direction, and the merged ones have gone past it.
-    return _in_parts(life, series, days) if after.failed and len(busy) < len(series) else after
+    # A failure ends the damage in every direction, and the merged ones have gone past it.
+    return _in_parts(model, series, days) if after.failed and len(busy) < len(series) else after
 
 
-def _in_parts(life: SliceModel, series: dict[int, Series], days: NDArray[np.int64]) -> SliceModel:
-    life = life.copy()
-    if life.failed or not series:
-        return life
+def _in_parts(model: FoundationModel, series: dict[int, Series], days: NDArray[np.int64]) -> FoundationModel:
+    model = model.copy()
+    if model.failed or not series:
+        return model
     if days[0] == days[-1]:
         for blocks in zip(*(one.blocks() for one in series.values()), strict=True):
-            life.apply(blocks, list(series))
-        return life
+            model.apply(blocks, list(series))
+        return model
     for first, stop in pairwise([0, *(np.flatnonzero(np.diff(days)) + 1).tolist(), len(days)]):
-        life = _through(life, {k: one.part(first, stop) for k, one in series.items()}, days[first:stop])
-    return life
+        model = _through(model, {k: one.part(first, stop) for k, one in series.items()}, days[first:stop])
+    return model
 
 
 def _merged(block: Block, days: NDArray[np.int64]) -> Block:

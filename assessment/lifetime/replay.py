@@ -1,20 +1,19 @@
 """The job that carries a foundation's damage through stored windows, and assesses it."""
 
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 
-from assessment.errors import SolverError
+from assessment.lifetime.assess import assess
 from assessment.lifetime.case import Case
 from assessment.lifetime.checkpoint import Checkpoint, DatedAssessment
-from assessment.lifetime.history import LifeHistory
-from basewatch.ledger.loads import StoredWindow
-from counting import periods as clock
-from counting.periods import END_OF_TIME
+from assessment.lifetime.forecast import forecast
+from assessment.lifetime.history import LifeHistory, StoredWindow
+from assessment.lifetime.state import LifeState
+from counting.periods import DAY_NS, END_OF_TIME, next_day_ns
 from counting.scada_bins import ScadaBins
 
-_QUARTERLY_NS = 400 * clock.DAY_NS
+_Day = list[StoredWindow]
 
 
 @dataclass(frozen=True)
@@ -22,7 +21,7 @@ class Stretch:
     """The next windows, and the SCADA of their time. After them there is no record up to `blank_until_ns`.
 
     Unless it is the `final` one, a stretch ends with a month. `latest` is the last checkpoint of the run
-    before, if the replay began ahead of it. Its pushovers and its forecast may still hold.
+    before, if the replay began ahead of it. Its solutions and its projection may still hold.
     """
 
     windows: Sequence[StoredWindow]
@@ -34,59 +33,65 @@ class Stretch:
 
 @dataclass
 class Replayed:
-    """The last checkpoint is the state after the last window."""
+    """What a replay leaves to be stored. The last checkpoint is the state after the last window."""
 
     checkpoints: list[Checkpoint] = field(default_factory=list)
     assessments: list[DatedAssessment] = field(default_factory=list)
 
 
 def replay(case: Case, start: Checkpoint | None, stretch: Stretch, data_until_ns: int) -> Replayed:
-    history, result = LifeHistory(case, start, stretch.scada), Replayed()
+    """Take the life on from a checkpoint, or from commissioning, through one stretch."""
+    state = LifeState.from_checkpoint(start, case.model_type) if start else LifeState.at_commissioning(case)
+    history, checkpoints = LifeHistory(case, state, stretch.scada, data_until_ns), []
 
-    def record(history: LifeHistory, time_ns: int) -> None:
-        with suppress(SolverError):  # The history goes without this point. Today's capacity stands alone.
-            result.assessments.append(replace(history.assess(), data_until_ns=time_ns))
-
-    def on_month(history: LifeHistory, time_ns: int) -> None:
-        """A point for the history when a year ends or, near the end of the record, a quarter."""
-        month = clock.from_ns(time_ns).month
-        if month == 1 or (month % 3 == 1 and data_until_ns - time_ns < _QUARTERLY_NS):
-            record(history, history.last_ns)
-
-    history.on_month, history.on_event = on_month, record
+    # Periods that have ended are taken whole. The last one of the data may still grow.
     periods = _by_period(case, stretch.windows)
-    open_end_ns, open_days = periods.popitem() if stretch.final and periods else (END_OF_TIME, [])
+    open_until_ns, open_days = periods.popitem() if stretch.final and periods else (END_OF_TIME, [])
     for end_ns, days in periods.items():
-        history.apply_period([window for day in days for window in day], end_ns)
+        history.add_period([window for day in days for window in day], end_ns)
     if open_days:
-        # A later run goes back to where the period, the day or the last window began, when that has grown.
-        *days, today = open_days
         if periods:
-            result.checkpoints.append(history.checkpoint(END_OF_TIME))
-        for day in days:
-            history.apply_period(day, clock.next_day_ns(day[0].start_ns))
-        if days:
-            result.checkpoints.append(history.checkpoint(open_end_ns))
-        open_end_ns = clock.next_day_ns(today[0].start_ns)
-        for window in today:
-            if window is today[-1] and window is not today[0]:
-                result.checkpoints.append(history.checkpoint(open_end_ns))
-            history.apply(window)
-    elif start and stretch.final and not stretch.windows:
-        open_end_ns = start.open_until_ns
+            checkpoints.append(state.to_checkpoint(case, END_OF_TIME))
+        checkpoints += _add_open_period(history, open_days, open_until_ns)
+        open_until_ns = next_day_ns(open_days[-1][0].start_ns)
+    elif start and stretch.final:
+        open_until_ns = start.open_until_ns
     if stretch.blank_until_ns:
         history.pass_to(stretch.blank_until_ns)
-    if stretch.final and history.last_ns:
+
+    if stretch.final and state.last_ns:
         if stretch.latest:
-            history.learn_from(LifeHistory(case, stretch.latest, stretch.scada))
-        result.assessments.append(history.assess(with_forecast=True))
-    result.checkpoints.append(history.checkpoint(open_end_ns))
-    return result
+            state.learn_from(LifeState.from_checkpoint(stretch.latest, case.model_type))
+        history.assessments.append(_with_forecast(case, state, assess(case, state, stretch.scada)))
+    return Replayed([*checkpoints, state.to_checkpoint(case, open_until_ns)], history.assessments)
 
 
-def _by_period(case: Case, windows: Sequence[StoredWindow]) -> dict[int, list[list[StoredWindow]]]:
+def _by_period(case: Case, windows: Sequence[StoredWindow]) -> dict[int, list[_Day]]:
     """The windows of each day, under the end of its period."""
-    periods: dict[int, list[list[StoredWindow]]] = {}
-    for day, same_day in groupby(windows, lambda window: window.start_ns // clock.DAY_NS):
-        periods.setdefault(case.next_stop_ns(day * clock.DAY_NS), []).append(list(same_day))
+    periods: dict[int, list[_Day]] = {}
+    for day, same_day in groupby(windows, lambda window: window.start_ns // DAY_NS):
+        periods.setdefault(case.next_stop_ns(day * DAY_NS), []).append(list(same_day))
     return periods
+
+
+def _add_open_period(history: LifeHistory, days: list[_Day], end_ns: int) -> Iterator[Checkpoint]:
+    """Day by day, and its last day window by window.
+
+    The checkpoints let a later run go back to where the last day or window began, once that has grown.
+    """
+    *past_days, today = days
+    for day in past_days:
+        history.add_period(day, next_day_ns(day[0].start_ns))
+    if past_days:
+        yield history.state.to_checkpoint(history.case, end_ns)
+    for window in today:
+        if window is today[-1] and window is not today[0]:
+            yield history.state.to_checkpoint(history.case, next_day_ns(today[0].start_ns))
+        history.add_period([window], window.end_ns)
+
+
+def _with_forecast(case: Case, state: LifeState, latest: DatedAssessment) -> DatedAssessment:
+    if case.future_loads is None:
+        return latest
+    ahead = forecast(case, state, latest.assessment, case.future_loads)
+    return replace(latest, assessment=replace(latest.assessment, forecast=ahead))

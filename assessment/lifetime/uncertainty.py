@@ -1,4 +1,4 @@
-"""Remaining life as a range, by sampling what is not known around the model's own outlook.
+"""Remaining life as a range, by sampling what is not known around the model's own projection.
 
 With L the model's whole life, M the scatter of lives about the model, and f(x) the factor on life of loads
 that are x times as large:
@@ -7,7 +7,7 @@ that are x times as large:
     remaining = (1 - used) L M f(g e)
 
 g is the error of the sensors' gain, e that of the estimated loads, and s the share of the damage so far that
-is estimated. All three are log-normal with a median of 1. docs/remaining-life.md gives their sources.
+is estimated. All three are log-normal with a median of 1. docs/theory/remaining-life.md gives their sources.
 Times are in years.
 """
 
@@ -15,15 +15,17 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from assessment.fe.dtypes import Vector
+from assessment.foundation.projection import HEAVY, USUAL_SLOPE, LifeProjection
 from assessment.foundation.result import Range
-from assessment.gravity.slice.projection import HEAVY, USUAL_SLOPE, LifeProjection
+
+Vector = NDArray[np.float64]
 
 SAMPLES, SEED = 4000, 0
 LIFE_SCATTER = 0.2
 """The standard deviation of log10 M."""
-YEAR_TO_YEAR, SEASONS, ONE_DAY, BORROWING, GIVEN, WIDEST = 0.03, 0.06, 0.2, 0.05, 0.15, 0.35
+YEAR_TO_YEAR, SEASONS, ONE_DAY, EXTRAPOLATION, DESIGN_LOADS, WIDEST = 0.03, 0.06, 0.2, 0.05, 0.15, 0.35
 """Parts of the standard deviation of ln e."""
 SLOPES, STEEPEST_RELIEF = (3.0, 25.0), 9.0
 """The bounds of the power with which life falls under larger loads, and of that with which it rises."""
@@ -40,20 +42,30 @@ class Uncertainty:
 
 @dataclass(frozen=True)
 class Samples:
+    """Possible remaining lives in years: until the capacity is too low, and until a Miner sum reaches 1."""
+
     capacity: Vector
     code: Vector
 
 
-def load_scatter(days: float | None, borrowed: bool) -> float:
-    """How far long-term loads may lie from those of so many days of data. None stands for given loads."""
+def load_scatter(days: float | None, extrapolated: bool) -> float:
+    """The standard deviation of ln e: how far long-term loads may lie from those of so many days of data.
+
+    None stands for design loads. The parts are assumptions, and add as squares.
+    """
     if days is None:
-        return GIVEN
+        return DESIGN_LOADS
     seasons = SEASONS * max(1 - days / 365, 0.0)
-    return min(math.hypot(YEAR_TO_YEAR, seasons, ONE_DAY / math.sqrt(days), BORROWING * borrowed), WIDEST)
+    return min(
+        math.hypot(YEAR_TO_YEAR, seasons, ONE_DAY / math.sqrt(days), EXTRAPOLATION * extrapolated), WIDEST
+    )
 
 
 def sample(projection: LifeProjection, unknown: Uncertainty, elapsed: float) -> Samples:
-    """`elapsed` is the time since the state that the outlook began from. Code sums have no scatter M."""
+    """Draw remaining lives by the equations above, always with the same seed.
+
+    `elapsed` is the time since the snapshot that the projection began from. Miner sums have no scatter M.
+    """
     material, gain, loads = np.random.default_rng(SEED).standard_normal((3, SAMPLES))
     measured = unknown.gain * gain
     estimated = measured + unknown.loads * loads
@@ -77,4 +89,5 @@ def sample(projection: LifeProjection, unknown: Uncertainty, elapsed: float) -> 
 
 
 def quantiles(years: Vector, horizon: float) -> Range:
+    """The range of these lives, with none longer than the horizon."""
     return Range(*np.minimum(np.quantile(years, [0.05, 0.5, 0.95]), horizon).tolist())

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from functools import partial
 
 from assessment.errors import DesignError, SolverError
-from assessment.gravity.design import GravityDesign
-from assessment.gravity.slice.model import SliceModel, as_built
+from assessment.foundation.design import Design
+from assessment.foundation_types import model_type
 from assessment.lifetime.checkpoint import SolvedModel
 from basewatch.config.designs import DesignFile
 from basewatch.errors import InputError
@@ -18,12 +18,17 @@ from ingest import QualityLimits
 
 @dataclass(frozen=True)
 class AsBuiltModel:
-    design: GravityDesign
+    design: Design
     solved: SolvedModel
 
     @property
+    def extreme_moment_nm(self) -> float:
+        """The design's characteristic extreme moment."""
+        return self.solved.baseline.characteristic_moment_mnm * 1e6
+
+    @property
     def quality_limits(self) -> QualityLimits:
-        return QualityLimits(characteristic_moment_nm=self.solved.baseline.characteristic_moment_mnm * 1e6)
+        return QualityLimits(characteristic_moment_nm=self.extreme_moment_nm)
 
 
 def solve_designs(
@@ -55,7 +60,8 @@ def solve_designs(
     }
 
 
-def solve(key: str, design: GravityDesign) -> SolvedModel:
-    undamaged = as_built(design)
-    baseline = SliceModel(design, undamaged).assess(Residue().open_blocks())
-    return SolvedModel(key, baseline, undamaged.to_bytes())
+def solve(key: str, design: Design) -> SolvedModel:
+    """The job that solves a design before any load."""
+    model = model_type(design)
+    as_built = model.solve_as_built(design)
+    return SolvedModel(key, model.new(design, as_built).assess(Residue().open_blocks()), as_built)

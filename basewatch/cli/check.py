@@ -51,7 +51,7 @@ def zero(
 
     turbine = basewatch.load_farm(location).turbine(turbine_id)
     if not turbine.monitored:
-        raise InputError(f"--turbine: {turbine.id} borrows its loads, and has no gauges")
+        raise InputError(f"--turbine: {turbine.id} has no gauges, as its loads are extrapolated")
     options = turbine.source if isinstance(turbine.source, ReadOptions) else ReadOptions()
     try:
         zeros = zero_from_yaw_sweep(files, turbine.channels, options)

@@ -74,8 +74,9 @@ def reassess(location: FarmPath, workers: WorkerCount = None, scheduler: Schedul
 
 
 def status(location: FarmPath, as_json: AsJson = False) -> None:
-    """Show each turbine's latest assessment."""
+    """Show which turbines need attention, and each one's latest assessment."""
     from basewatch.report.console import print_status
+    from basewatch.results.read import farm_results
     from basewatch.terminal import print_json
 
     farm = basewatch.load_farm(location)
@@ -88,7 +89,7 @@ def status(location: FarmPath, as_json: AsJson = False) -> None:
             }
         )
     else:
-        print_status(farm)
+        print_status(farm, farm_results(farm))
 
 
 def alerts(
@@ -105,6 +106,7 @@ def alerts(
 ) -> None:
     """List alerts, or acknowledge one."""
     from basewatch.report.console import print_alerts
+    from basewatch.results.alerts import alert_results
     from basewatch.terminal import print_json, say
 
     farm = basewatch.load_farm(location)
@@ -116,19 +118,21 @@ def alerts(
             {"farm": farm.file.farm.name, "simulated": farm.simulated, "alerts": basewatch.farm_alerts(farm)}
         )
     else:
-        print_alerts(farm, history=history)
+        print_alerts(farm, alert_results(farm), history=history)
 
 
 def report_run(farm: "Farm", result: "RunResult") -> None:
     """Print the status and the alerts, and end with exit status 1 if the run left anything undone."""
     from basewatch.report.console import print_alerts, print_status
+    from basewatch.results.alerts import alert_results
+    from basewatch.results.read import farm_results
     from basewatch.terminal import say
 
+    print_status(farm, farm_results(farm), run_notes=set(result.notes))
+    typer.echo()
+    print_alerts(farm, alert_results(farm))
     for note in result.notes:
         say(f"Note: {note}", "yellow")
-    print_status(farm)
-    typer.echo()
-    print_alerts(farm)
     for problem in result.problems:
         say(f"Not done: {problem}", "red")
     if result.problems:

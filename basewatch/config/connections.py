@@ -44,11 +44,11 @@ class _Server(Table):
             raise ValueError(f"must hold no credentials. Use username, and {cls._SECRET}_env")
         try:
             address = urlsplit(url)
-            sound = address.scheme in cls._SCHEMES and address.port != 0 and url.isprintable()
-            sound = sound and bool((address.hostname or "").encode("idna"))
+            well_formed = address.scheme in cls._SCHEMES and address.port != 0 and url.isprintable()
+            well_formed = well_formed and bool((address.hostname or "").encode("idna"))
         except ValueError:
-            sound = False
-        if not sound:
+            well_formed = False
+        if not well_formed:
             raise ValueError("should look like {}://host:port or {}://host:port".format(*cls._SCHEMES))
         return url
 

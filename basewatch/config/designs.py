@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from assessment.foundation.events import MaintenanceHistory, Strengthening
-from assessment.gravity.design import GravityDesign
-from assessment.gravity.slice.model import MODEL_VERSION
+from assessment.foundation.design import Design
+from assessment.foundation.events import Strengthening
+from assessment.foundation.maintenance import MaintenanceHistory
+from assessment.foundation_types import design_type, model_type
 from basewatch.config.farm import Farm, Turbine
 from basewatch.config.fingerprint import fingerprint
 from basewatch.config.toml_input import parse, read_toml
@@ -15,11 +16,16 @@ from basewatch.errors import InputError
 @dataclass(frozen=True)
 class DesignFile:
     path: Path
-    description: GravityDesign
+    description: Design
 
     @property
     def key(self) -> str:
-        return fingerprint(self.description.model_dump(mode="json"), MODEL_VERSION)
+        return design_key(self.description)
+
+
+def design_key(design: Design) -> str:
+    """A fingerprint of the design and of its model's version. Stored solutions hold only for the same one."""
+    return fingerprint(design.model_dump(mode="json"), model_type(design).version)
 
 
 def read_designs(farm: Farm) -> dict[str, DesignFile]:
@@ -31,7 +37,7 @@ def read_designs(farm: Farm) -> dict[str, DesignFile]:
     return {turbine.id: by_path[turbine.design] for turbine in farm.turbines}
 
 
-def read_maintenance(farm: Farm, turbine: Turbine, design: GravityDesign) -> MaintenanceHistory:
+def read_maintenance(farm: Farm, turbine: Turbine, design: Design) -> MaintenanceHistory:
     """The turbine's events, checked against its design."""
     later = {
         event.design: _read_design(farm, turbine, f"events[{number}].design", event.design).description
@@ -39,8 +45,8 @@ def read_maintenance(farm: Farm, turbine: Turbine, design: GravityDesign) -> Mai
         if isinstance(event, Strengthening)
     }
     maintenance = MaintenanceHistory(design, turbine.events, later)
-    if misfit := next(maintenance.validation_errors(), None):
-        raise InputError(f"{farm.key(turbine, misfit[0])}: {misfit[1]}")
+    if error := next(maintenance.validation_errors(), None):
+        raise InputError(f"{farm.key(turbine, error[0])}: {error[1]}")
     return maintenance
 
 
@@ -48,4 +54,5 @@ def _read_design(farm: Farm, turbine: Turbine, key: str, name: str) -> DesignFil
     path = farm.folder / name.replace("\\", "/")
     if not path.is_file():
         raise InputError(f"{farm.key(turbine, key)}: there is no file {path}")
-    return DesignFile(path, parse(GravityDesign, read_toml(path), path))
+    data = read_toml(path)
+    return DesignFile(path, parse(design_type(data.get("kind")), data, path))

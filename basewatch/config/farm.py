@@ -98,7 +98,7 @@ class Turbine(Table):
         if self.monitored and self.given_channels is None:
             raise ValueError("channels: is missing")
         if not self.monitored and (self.given_channels or not self.scada):
-            raise ValueError("a turbine that borrows its loads needs [turbines.scada], and takes no channels")
+            raise ValueError('a turbine with kind = "borrowed" needs [turbines.scada], and takes no channels')
         return self
 
     @model_validator(mode="after")
@@ -114,7 +114,7 @@ class Turbine(Table):
 
     @property
     def reference_turbine(self) -> str | None:
-        """The id of the turbine whose loads it borrows."""
+        """The id of the turbine from whose loads its own are extrapolated."""
         return self.source.turbine if isinstance(self.source, ExtrapolatedSource) else None
 
     @property
@@ -142,7 +142,7 @@ class Turbine(Table):
 
     @property
     def source_fingerprint(self) -> str:
-        """Stands for every setting that decides which loads come out of a record."""
+        """A fingerprint of every setting that decides which loads come out of a record."""
         if not self.monitored:
             return f"{self.source.kind}:"
         keys = None if isinstance(self.source, FileSource) else _DECIDE_A_STREAM
@@ -150,13 +150,13 @@ class Turbine(Table):
         channels = self.channels.model_dump(mode="json", exclude_defaults=True)
         return f"{self.source.kind}:{fingerprint(source, channels)}"
 
-    def same_kind(self, source_fingerprint: str) -> bool:
-        """Whether loads stored with that reading came from this kind of source."""
-        return source_fingerprint.startswith(f"{self.source.kind}:")
+    def same_kind(self, stored: str) -> bool:
+        """Whether loads stored with that fingerprint came from this kind of source."""
+        return stored.startswith(f"{self.source.kind}:")
 
-    def reads_otherwise(self, source_fingerprint: str) -> bool:
+    def reads_otherwise(self, stored: str) -> bool:
         """A new kind of source only carries on from the old one, so it contradicts nothing."""
-        return self.same_kind(source_fingerprint) and source_fingerprint != self.source_fingerprint
+        return self.same_kind(stored) and stored != self.source_fingerprint
 
 
 class Settings(Table):
@@ -192,8 +192,8 @@ class FarmFile(Table):
         for turbine in turbines:
             if turbine.reference_turbine is not None and turbine.reference_turbine not in reference_turbines:
                 raise ValueError(
-                    f"{turbine.id} borrows from {turbine.reference_turbine!r}, which must be a turbine of "
-                    "this farm with load records and a [turbines.scada] table"
+                    f"the reference turbine of {turbine.id} is {turbine.reference_turbine!r}, which "
+                    "must be a turbine of this farm with load records and a [turbines.scada] table"
                 )
         return turbines
 

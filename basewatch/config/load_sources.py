@@ -15,7 +15,7 @@ class ExtrapolatedSource(Table):
 
     @property
     def place(self) -> str:
-        return f"the SCADA by which it borrows from {self.turbine}"
+        return f"the SCADA by which its loads are extrapolated from {self.turbine}"
 
 
 class Markov(Table):

@@ -107,7 +107,7 @@ SCENARIOS = (
     ),
     Scenario(
         "T05",
-        "has only its last year of SCADA, and borrows its loads from T01",
+        "has only its last year of SCADA, and its loads are extrapolated from T01",
         "reference",
         loads.Site(0.12),
         0,

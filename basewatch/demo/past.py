@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from assessment.gravity.design import GravityDesign
-from assessment.gravity.slice.model import SliceModel, as_built
+from assessment.gravity.slice.capacity import as_built
+from assessment.gravity.slice.model import SliceModel
 from basewatch.demo.loads import RATE_HZ, WINDOW_SAMPLES, Site, moments
 from counting.blocks import DIRECTIONS, Block
 from counting.partial_window import partial_windows
@@ -64,25 +65,25 @@ def until_weakened(periods: Iterable[Period], design: GravityDesign, ratio: floa
     From there to fracture takes about a hundredth of the bars' life, so a fixed age would miss that stage.
     Only the prevailing direction is followed, and in shorter periods once its bars have deep cracks.
     """
-    life, residue = SliceModel(design, as_built(design)), Residue()
-    _compile_model(life)
+    model, residue = SliceModel(design, as_built(design)), Residue()
+    _compile_model(model)
     lived: list[Period] = []
     cracked, unloaded = False, Block(np.empty((0, 4)), 0.0, 0.0)
     for period in periods:
-        for piece in [period[k : k + 2] for k in range(0, SPELLS, 2)] if cracked else [period]:
-            blocks = residue.add(next(windows([piece], duration_ns(lived))))
-            lived.append(piece)
-            life.apply([block if k == PREVAILING else unloaded for k, block in enumerate(blocks)])
-            area_left = life.slices[PREVAILING].state.bars["area"].min()
+        for part in [period[k : k + 2] for k in range(0, SPELLS, 2)] if cracked else [period]:
+            blocks = residue.add(next(windows([part], duration_ns(lived))))
+            lived.append(part)
+            model.apply([block if k == PREVAILING else unloaded for k, block in enumerate(blocks)])
+            area_left = model.slices[PREVAILING].state.bars["area"].min()
             cracked = area_left < ratio
-            if area_left < ratio**4 and life.assess().capacity_ratio < ratio:
+            if area_left < ratio**4 and model.assess().capacity_ratio < ratio:
                 return lived
     return lived
 
 
-def _compile_model(life: SliceModel) -> None:
+def _compile_model(model: SliceModel) -> None:
     """Call the FE kernels before any counting. The process that simulates the others compiles the counter."""
-    life.copy().apply([Block(np.array([[0.0, 1e6, 1.0, 1.0]]), 0.0, 1e6)] * DIRECTIONS)
+    model.copy().apply([Block(np.array([[0.0, 1e6, 1.0, 1.0]]), 0.0, 1e6)] * DIRECTIONS)
 
 
 def compile_replay(window: CountedWindow) -> None:

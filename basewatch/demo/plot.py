@@ -1,4 +1,4 @@
-"""A farm's capacity and bar life over time, as a picture."""
+"""A farm's capacity and reinforcement fatigue damage over time, as a picture."""
 
 from itertools import cycle
 from pathlib import Path
@@ -29,7 +29,7 @@ def plot_capacity(farm: Farm, path: Path) -> None:
         capacity.plot(days, [point.capacity_ratio for point in points], **style)
         life.plot(days, [point.damage["rebar"] for point in points], **style)
     capacity.set(ylabel="Capacity, of as built", title=f"{farm.title}: residual capacity over time")
-    life.set(ylabel="Life used, of the most worn bars", ylim=(-0.03, 1.03))
+    life.set(ylabel="Fatigue damage of the worst bars", ylim=(-0.03, 1.03))
     life.xaxis_date()
     capacity.legend(loc="lower left", frameon=False)
     for axes in (capacity, life):

@@ -13,6 +13,8 @@ from basewatch.ledger.turbines import TurbineState
 from basewatch.workers.local import Progress, Task
 from ingest import QualityLimits
 
+_LINES_KEPT = 20
+
 
 @dataclass
 class RunResult:
@@ -53,6 +55,17 @@ class Feed(ABC):
         self.held: Batch | None = None
         self.notes: list[tuple[str, str]] = []
 
+    def summed_notes(self) -> list[str]:
+        """Each remark once, the rarest first, so that what all files share does not drown the rest."""
+        names_by_note: dict[str, list[str]] = {}
+        for name, note in self.notes:
+            names_by_note.setdefault(note, []).append(name)
+        lines = []
+        for note, names in sorted(names_by_note.items(), key=lambda item: len(item[1])):
+            others = f" and {len(names) - 1:,} more" if len(names) > 1 else ""
+            lines.append(f"{names[0]}{others}: {note}")
+        return shortened(lines)
+
     @abstractmethod
     def take_in(self, write_held: Callable[[], None]) -> Task:
         """Read what is new, calling `write_held` before each batch. A failure goes into the state."""
@@ -63,7 +76,7 @@ class Feed(ABC):
 
 
 class NoFeed(Feed):
-    """For a turbine that borrows its loads."""
+    """For a turbine without load records of its own."""
 
     def take_in(self, write_held: Callable[[], None]) -> Task:
         self._state.source_error = None
@@ -71,3 +84,9 @@ class NoFeed(Feed):
 
     def finish(self) -> RunResult:
         return RunResult()
+
+
+def shortened(lines: list[str]) -> list[str]:
+    """The first lines of a long list, and how many are left out."""
+    more = [f"and {len(lines) - _LINES_KEPT:,} more of the kind"] if len(lines) > _LINES_KEPT else []
+    return lines[:_LINES_KEPT] + more

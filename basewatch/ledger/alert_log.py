@@ -15,6 +15,16 @@ _IS_OPEN = f"state IN ({', '.join(repr(state.value) for state in AlertState if s
 
 
 @dataclass(frozen=True)
+class AlertEvent:
+    """One step in an alert's audit trail."""
+
+    at: datetime
+    event: str
+    level: Level
+    detail: str
+
+
+@dataclass(frozen=True)
 class AlertLog:
     db: Database
 
@@ -33,9 +43,12 @@ class AlertLog:
         query = "SELECT rule, count(*) FROM alerts WHERE turbine = ? GROUP BY rule"
         return {row[0]: row[1] for row in self.db.execute(query, (turbine,))}
 
-    def events(self, alert_id: str) -> list[dict[str, str]]:
+    def events(self, alert_id: str) -> list[AlertEvent]:
         query = "SELECT at, event, level, detail FROM alert_events WHERE alert = ? ORDER BY step"
-        return [dict(row) for row in self.db.execute(query, (alert_id,))]
+        return [
+            AlertEvent(datetime.fromisoformat(at), event, Level(level), detail)
+            for at, event, level, detail in self.db.execute(query, (alert_id,))
+        ]
 
     def record(self, changes: Iterable[Change], now: datetime, farm: str, targets: Sequence[Target]) -> None:
         """Store each change, with its line in the audit trail and a notice for each target that wants one."""
@@ -84,4 +97,5 @@ def _alert(row: sqlite3.Row) -> Alert:
     values = dict(row)
     values |= {"level": Level(row["level"]), "state": AlertState(row["state"])}
     values |= {key: datetime.fromisoformat(row[key]) for key in ("raised_at", "announced_at")}
+    values["unconfirmed"] = bool(row["unconfirmed"])
     return Alert(**values)

@@ -1,4 +1,4 @@
-"""What is derived from the load record: as-built models, damage checkpoints and assessments."""
+"""What is derived from the stored loads: as-built models, damage checkpoints and assessments."""
 
 import json
 from collections.abc import Iterable
@@ -40,19 +40,24 @@ class DamageStore:
     db: Database
     turbine: str
 
-    def checkpoint(self, model: str, not_after_ns: int, last_start_ns: int = 0) -> Checkpoint | None:
+    def checkpoint(self, case_key: str, not_after_ns: int, last_start_ns: int = 0) -> Checkpoint | None:
         """The latest that still holds for a record whose last window starts then."""
         names = columns("checkpoints", (column.name for column in fields(Checkpoint)))
         row = self.db.execute(
             f"SELECT {names} FROM checkpoints WHERE turbine = ? AND model = ? AND until_ns <= ? "
             "AND open_until_ns > ? ORDER BY until_ns DESC LIMIT 1",
-            (self.turbine, model, not_after_ns, last_start_ns),
+            (self.turbine, case_key, not_after_ns, last_start_ns),
         ).fetchone()
         return Checkpoint(*row) if row else None
 
     def latest(self, not_after_ns: int = END_OF_TIME) -> DatedAssessment | None:
         clause = "AND data_until_ns <= ? ORDER BY data_until_ns DESC LIMIT 1"
         return next(iter(self._assessments(clause, not_after_ns)), None)
+
+    def assessment_times(self, not_after_ns: int) -> list[int]:
+        """The end of the data behind each stored assessment, oldest first."""
+        query = "SELECT data_until_ns FROM assessments WHERE turbine = ? AND data_until_ns <= ? ORDER BY 1"
+        return [time_ns for (time_ns,) in self.db.execute(query, (self.turbine, not_after_ns))]
 
     def history(self) -> list[DatedAssessment]:
         return self._assessments("ORDER BY data_until_ns")

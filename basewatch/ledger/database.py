@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from basewatch.errors import BasewatchError, BusyError, InputError
-from basewatch.ledger.schema import APPLICATION_ID, COLUMN_NAMES, TABLES, UPGRADES, VERSION
+from basewatch.ledger.schema import APPLICATION_ID, COLUMN_NAMES, TABLES, VERSION
+from basewatch.ledger.upgrades import UPGRADES
 
 Database = sqlite3.Connection
 DatabaseError = sqlite3.Error
@@ -140,6 +141,5 @@ def _upgrade(db: Database) -> None:
     if version() < VERSION:
         with transaction(db):
             for old in range(version(), VERSION):  # Read again, as another process may have been first.
-                for statement in UPGRADES[old].split(";"):
-                    db.execute(statement)
+                UPGRADES[old](db)
                 db.execute(f"PRAGMA user_version = {old + 1}")

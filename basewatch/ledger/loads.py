@@ -1,4 +1,4 @@
-"""A turbine's load record: its counted windows, the spans they cover, and the pieces that may yet grow."""
+"""A turbine's stored loads: its counted windows, the spans they cover, and the windows that may yet grow."""
 
 import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -22,8 +22,8 @@ MEASURED, SIMULATED = "measured", "simulated"
 class StoredWindow:
     """A counted window as bytes, with the figures that can be looked up without decoding it.
 
-    `valid_ns` is the covered time less that with a stuck channel or a suspect unit. `quality_flags` are written to
-    the quality record, and `readings` to that of the checks. Neither is read back with the window.
+    `valid_ns` is the covered time less that with a stuck channel or a suspect unit. `quality_flags` and the
+    SHM `readings` are written to tables of their own, and are not read back with the window.
     """
 
     start_ns: int
@@ -54,7 +54,9 @@ class Summary(NamedTuple):
 
 @dataclass(frozen=True)
 class StoredWindowPart:
-    """What one stream gave to a window that may yet change: its time and findings as JSON, and a fragment."""
+    """What one stream gave to a window that may yet change: its time and quality flags as JSON, and its
+    loads.
+    """
 
     stream: str
     taken: str
@@ -108,18 +110,42 @@ class LoadStore:
         with closing(plain_rows(self.db, f"{query} ORDER BY start_ns", (self.turbine,))) as rows:
             yield from map(Summary._make, rows)
 
+    def window_data(self, start_ns: int) -> bytes:
+        """The counted cycles of the window that starts then."""
+        query = "SELECT data FROM windows WHERE turbine = ? AND start_ns = ?"
+        return self.db.execute(query, (self.turbine, start_ns)).fetchone()[0]
+
+    def valid_times(self, start_ns: int, stop_ns: int) -> list[tuple[int, int, int]]:
+        """The start, end and valid time of each window in a period, and of the last one before it."""
+        query = (
+            "SELECT start_ns, end_ns, sound_ns FROM windows WHERE turbine = :id AND start_ns < :stop "
+            "AND start_ns >= coalesce((SELECT max(start_ns) FROM windows WHERE turbine = :id "
+            "AND start_ns <= :start), :start) "
+            "ORDER BY start_ns"
+        )
+        rows = self.db.execute(query, {"id": self.turbine, "start": start_ns, "stop": stop_ns})
+        return [tuple(row) for row in rows]
+
+    def peaks(self, start_ns: int, stop_ns: int) -> list[tuple[int, int, float]]:
+        """The start, end and peak moment in N m of each window with samples that starts in a period."""
+        query = (
+            "SELECT start_ns, end_ns, peak_nm FROM windows "
+            "WHERE turbine = ? AND start_ns >= ? AND start_ns < ? AND samples > 0 ORDER BY start_ns"
+        )
+        return plain_rows(self.db, query, (self.turbine, start_ns, stop_ns)).fetchall()
+
     def last_start_ns(self) -> int:
         query = "SELECT max(start_ns) FROM windows WHERE turbine = ?"
         return self.db.execute(query, (self.turbine,)).fetchone()[0] or 0
 
     def holds(self, window: StoredWindow) -> bool:
-        """Whether this window is stored with these very blocks, and as much sound time."""
+        """Whether this window is stored with these very blocks, and as much valid time."""
         query = "SELECT 1 FROM windows WHERE turbine = ? AND start_ns = ? AND data = ? AND sound_ns = ?"
         values = self.turbine, window.start_ns, window.data, window.valid_ns
         return self.db.execute(query, values).fetchone() is not None
 
     def valid_gain_ns(self, windows: Iterable[StoredWindow]) -> int:
-        """What storing these windows would add to the sound time."""
+        """What storing these windows would add to the valid time."""
         query = "SELECT total(sound_ns) FROM windows WHERE turbine = ? AND start_ns = ?"
         return sum(
             w.valid_ns - int(self.db.execute(query, (self.turbine, w.start_ns)).fetchone()[0])
@@ -187,7 +213,7 @@ class LoadStore:
             put(self.db, "spans", {"turbine": self.turbine, "first_ns": first_ns, "last_ns": last_ns})
 
     def store_window_parts(self, windows: Mapping[int, Sequence[StoredWindowPart]]) -> None:
-        """Replace the pieces of these windows. One that is now complete has none."""
+        """Replace the parts of these windows. One that is now complete has none."""
         for start_ns, window_parts in windows.items():
             self.db.execute("DELETE FROM pieces WHERE turbine = ? AND start_ns = ?", (self.turbine, start_ns))
             for part in window_parts:

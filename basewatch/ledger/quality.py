@@ -1,4 +1,4 @@
-"""What the screen found in each of a turbine's windows, and the doubt that this casts on its peaks."""
+"""The quality flags of each of a turbine's windows, and the doubt that they cast on its peaks."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ _SAME_PEAK = 0.999
 
 @dataclass(frozen=True)
 class FlagTotal:
-    """All findings of one kind on one channel. `removed` of the `samples` were taken out of the loads."""
+    """The quality flags of one kind on one channel. `removed` of the `samples` were left out of the loads."""
 
     kind: str
     channel: str
@@ -41,16 +41,16 @@ class QualityStore:
     turbine: str
 
     def store(self, windows: Mapping[int, Sequence[QualityFlag]]) -> None:
-        """Replace the findings of these windows, given by their starts."""
+        """Replace the quality flags of these windows, given by their starts."""
         periods, remove = set(), "DELETE FROM findings WHERE turbine = ? AND window_ns = ?"
-        for window_ns, quality_flags in windows.items():
-            if self.db.execute(remove, (self.turbine, window_ns)).rowcount or quality_flags:
+        for window_ns, flags in windows.items():
+            if self.db.execute(remove, (self.turbine, window_ns)).rowcount or flags:
                 periods.add(window_ns // TOTALS_NS)
-            for quality_flag in quality_flags:
+            for flag in flags:
                 put(
                     self.db,
                     "findings",
-                    vars(quality_flag) | {"turbine": self.turbine, "window_ns": window_ns},
+                    vars(flag) | {"turbine": self.turbine, "window_ns": window_ns},
                 )
         for period in periods:
             self.db.execute(
@@ -83,11 +83,13 @@ class QualityStore:
         return [FlagTotal(*row) for row in rows]
 
     def latest(self, period_ns: int) -> tuple[list[FlagTotal], int]:
-        """The totals for this period up to the last window, and the number of time steps in it."""
+        """The totals of a period up to the last window and, if there are any, its number of time steps."""
         query = "SELECT max(start_ns) FROM windows WHERE turbine = ?"
         from_ns = (self.db.execute(query, (self.turbine,)).fetchone()[0] or 0) - period_ns
+        if not (totals := self.totals_since(from_ns)):
+            return [], 0  # The usual case, which spares a pass over the period's windows.
         query = "SELECT total(samples + missing) FROM windows WHERE turbine = ? AND start_ns >= ?"
-        return self.totals_since(from_ns), int(self.db.execute(query, (self.turbine, from_ns)).fetchone()[0])
+        return totals, int(self.db.execute(query, (self.turbine, from_ns)).fetchone()[0])
 
     def jumps(self) -> tuple[int, int | None]:
         """How many offset jumps there have been, and when the first was."""

@@ -1,7 +1,7 @@
-"""The ledger's tables. docs/ledger.md explains them."""
+"""The ledger's tables. docs/reference/ledger.md explains them."""
 
 APPLICATION_ID = int.from_bytes(b"BsWt")
-VERSION = 2
+VERSION = 3
 
 COLUMN_NAMES = {
     "turbines": {
@@ -29,9 +29,9 @@ INSERT INTO finding_totals SELECT turbine, window_ns / {TOTALS_NS} AS period, ki
     count(DISTINCT window_ns), sum(events), sum(samples), sum(samples * removed), min(start_ns), max(end_ns)
 FROM findings WHERE {{}} GROUP BY turbine, period, kind, channel
 """
-"""Totals the findings that meet a condition, which is to be filled in."""
+"""Totals the quality flags that meet a condition, which is to be filled in."""
 
-_SINCE_2 = """
+FLAG_TOTALS = """
 CREATE TABLE finding_totals (
     turbine TEXT NOT NULL,
     period INTEGER NOT NULL,
@@ -49,16 +49,6 @@ CREATE INDEX removed_peaks ON findings (turbine, peak_nm, start_ns) WHERE could_
 CREATE INDEX partial_files ON files (turbine, last_ns) WHERE partial
 """
 
-UPGRADES = {
-    1: f"""
-ALTER TABLE checkpoints DROP COLUMN windows;
-ALTER TABLE checkpoints RENAME COLUMN periodic TO open_until_ns;
-UPDATE checkpoints SET open_until_ns = 1; -- Still read for reports, but no replay starts from one.
-{_SINCE_2};
-{SUM_FLAGS.format("TRUE")}
-"""
-}
-"""What takes a ledger of each version to the next. Version 1's checkpoints can be shown, but not resumed."""
 
 TABLES = f"""
 CREATE TABLE turbines (
@@ -263,7 +253,8 @@ CREATE TABLE alerts (
     message TEXT NOT NULL,
     raised_at TEXT NOT NULL,
     announced_at TEXT NOT NULL,
-    occurrences INTEGER NOT NULL
+    occurrences INTEGER NOT NULL,
+    unconfirmed INTEGER NOT NULL DEFAULT 0
 );
 CREATE INDEX alerts_by_turbine ON alerts (turbine, state);
 CREATE TABLE alert_events (
@@ -288,5 +279,5 @@ CREATE TABLE outbox (
     UNIQUE (target, notice)
 );
 CREATE INDEX waiting_notices ON outbox (target) WHERE sent_at IS NULL;
-{_SINCE_2}
+{FLAG_TOTALS}
 """

@@ -1,4 +1,4 @@
-"""What is stored for a turbine's checks of the structure: readings, daily values and the latest results."""
+"""A turbine's structural health monitoring as stored: readings, daily values and the latest results."""
 
 import json
 from collections.abc import Iterable, Mapping
@@ -88,7 +88,7 @@ class ReadingStore:
 
 @dataclass(frozen=True)
 class IndicatorStore:
-    """All that is derived from the readings. `basis` stands for the settings behind the daily values."""
+    """All that is derived from the readings. `settings` is a fingerprint of those behind the daily values."""
 
     db: Database
     turbine: str
@@ -117,5 +117,9 @@ class IndicatorStore:
         row = self.db.execute(query, (self.turbine,)).fetchone()
         return (row[0], json.loads(row[1])) if row else ("", [])
 
-    def store_latest(self, basis: str, results: Iterable[Mapping[str, Any]]) -> None:
-        put(self.db, "monitors", {"turbine": self.turbine, "basis": basis, "results": json.dumps([*results])})
+    def store_latest(self, settings: str, results: Iterable[Mapping[str, Any]]) -> None:
+        put(
+            self.db,
+            "monitors",
+            {"turbine": self.turbine, "basis": settings, "results": json.dumps([*results])},
+        )

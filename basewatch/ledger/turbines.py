@@ -17,7 +17,7 @@ class TurbineState:
     case_key: str = ""
     """The key of the design, the events and the estimated loads behind the checkpoints and assessments."""
     alert_fingerprint: str = ""
-    """The model and limits by which alerts were last judged. A change lets alerts be superseded."""
+    """A fingerprint of the case and limits at the last evaluation. A change lets alerts be superseded."""
     assessment_pending: bool = False
     """There is no assessment to show: it has failed, or a run has yet to finish it."""
     unassessed_ns: int | None = None

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 
-from basewatch.cases.load_estimate import unusable_design_loads
+from basewatch.cases.design_loads import unusable_design_loads
 from basewatch.config.farm import Farm, FileSource, Turbine
 from basewatch.intake import probe_stream
 from basewatch.intake.file_groups import FileGroup, gather
@@ -27,10 +27,10 @@ def mistakes(db: Database, farm: Farm, turbine: Turbine, *, afresh: bool = False
     yield from unusable_design_loads(db, farm, turbine)
     yield from unusable_scada(db, farm, turbine)
     if not turbine.monitored:
-        yield from changed_reading(db, farm, turbine)
+        yield from changed_source(db, farm, turbine)
         return
     if not afresh:
-        yield from changed_reading(db, farm, turbine)
+        yield from changed_source(db, farm, turbine)
     if afresh or not _vouched_for(db, turbine):
         if isinstance(turbine.source, FileSource):
             yield from _unusable_settings(farm, turbine, list_load_files(farm, turbine))
@@ -41,8 +41,8 @@ def mistakes(db: Database, farm: Farm, turbine: Turbine, *, afresh: bool = False
 def _own_loads_hidden(db: Database, farm: Farm, turbine: Turbine) -> Iterator[str]:
     if LoadStore(db, turbine.id).first_ns():
         yield (
-            f"{farm.key(turbine, 'source')}: the ledger holds loads of its own, which borrowing would hide. "
-            "Put its source back."
+            f"{farm.key(turbine, 'source')}: the ledger holds loads of its own, which extrapolation "
+            "would hide. Put its source back."
         )
 
 
@@ -51,7 +51,7 @@ def losses_on_rereading(db: Database, farm: Farm, turbine: Turbine) -> Iterator[
         present = {found.name for found in listing.files}
         if gone := ReadingStore(db, turbine.id).file_stamps().keys() - present:
             yield (
-                f"Reading {turbine.id} again would lose readings of its checks: {len(gone)} of their "
+                f"Reading {turbine.id} again would lose SHM readings: {len(gone)} of their "
                 f"files are gone, the first being {min(gone)}. Put them back, or add --allow-loss to go on."
             )
     if not isinstance(turbine.source, FileSource):
@@ -72,7 +72,7 @@ def _vouched_for(db: Database, turbine: Turbine) -> bool:
     return SourceCountStore(db, turbine.id).any_open()
 
 
-def changed_reading(db: Database, farm: Farm, turbine: Turbine) -> Iterator[str]:
+def changed_source(db: Database, farm: Farm, turbine: Turbine) -> Iterator[str]:
     if not turbine.monitored:
         yield from _own_loads_hidden(db, farm, turbine)
     elif _vouched_for(db, turbine) and turbine.reads_otherwise(load_state(db, turbine.id).source_fingerprint):

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from alerts.lifecycle import supersede
 from basewatch import clock
 from basewatch.cases.as_built import solve_designs
-from basewatch.cases.load_estimate import unusable_design_loads
+from basewatch.cases.design_loads import unusable_design_loads
 from basewatch.config.designs import read_designs, read_maintenance
 from basewatch.config.farm import Farm, Turbine
 from basewatch.errors import InputError
@@ -22,10 +22,10 @@ from basewatch.ledger.scada import ScadaStore
 from basewatch.ledger.source_counts import SourceCountStore
 from basewatch.ledger.turbines import load_state, save_state, stored_turbines
 from basewatch.pipeline import JOB_MODULE, preflight
-from basewatch.pipeline.step import Step
+from basewatch.pipeline.step import Step, run_step
 from basewatch.publish.notices import deliver_notices
 from basewatch.workers.choose import open_workers
-from basewatch.workers.local import Progress, Task
+from basewatch.workers.local import Progress, Task, Workers
 
 
 def run_farm(
@@ -92,21 +92,24 @@ def _run(farm: Farm, count: int, scheduler: str | None, progress: Progress | Non
                 for turbine_id in models if plan.reassess else plan.reread:
                     _start_over(db, turbine_id, loads_too=not plan.reassess)
 
-            def task(turbine: Turbine) -> Task:
-                refusal = mistakes[turbine.id] or None
-                step = Step(run, turbine, models[turbine.id], maintenance[turbine.id])
-                yield from step.task(take_in=not (plan.reassess or refusal), refusal=refusal)
-
-            monitored = {turbine.id: task(turbine) for turbine in farm.turbines if turbine.monitored}
-            borrowers: dict[Task, list[Task]] = {
-                reference_turbine: [] for reference_turbine in monitored.values()
-            }
+            tasks = {}
             for turbine in farm.turbines:
-                if turbine.reference_turbine is not None:
-                    borrowers[monitored[turbine.reference_turbine]].append(task(turbine))
-            workers.drive(monitored.values(), followers=borrowers)
+                refusal = mistakes[turbine.id] or None
+                take_in = not (plan.reassess or refusal)
+                step = Step(run, turbine, models[turbine.id], maintenance[turbine.id], take_in, refusal)
+                tasks[turbine.id] = run_step(step)
+            _drive(workers, farm, tasks)
     run.result.notes += workers.notes
     return run.result
+
+
+def _drive(workers: Workers, farm: Farm, tasks: dict[str, Task]) -> None:
+    """A turbine whose loads are extrapolated starts as soon as its reference turbine is done."""
+    followers: dict[Task, list[Task]] = {tasks[t.id]: [] for t in farm.turbines if t.monitored}
+    for turbine in farm.turbines:
+        if turbine.reference_turbine is not None:
+            followers[tasks[turbine.reference_turbine]].append(tasks[turbine.id])
+    workers.drive(list(followers), followers=followers)
 
 
 def _announced(farm: Farm, result: RunResult) -> RunResult:
@@ -121,7 +124,7 @@ def _announced(farm: Farm, result: RunResult) -> RunResult:
 def _mistakes(db: Database, farm: Farm, turbine: Turbine, plan: _Plan) -> Iterator[str]:
     if plan.reassess:
         yield from unusable_design_loads(db, farm, turbine)
-        yield from preflight.changed_reading(db, farm, turbine)
+        yield from preflight.changed_source(db, farm, turbine)
         return
     afresh = turbine.id in plan.reread
     if afresh and turbine.monitored and not plan.allow_loss:

@@ -14,8 +14,8 @@ from basewatch.errors import BasewatchError
 from basewatch.ledger.damage import DamageStore
 from basewatch.ledger.database import Database, open_ledger, transaction
 from basewatch.ledger.exports import ExportLog, Position
-from basewatch.results.metrics import LEVEL_CODES, figures
-from basewatch.results.status import farm_status
+from basewatch.results.metrics import LEVEL_CODES, assessment_figures, turbine_figures
+from basewatch.results.read import farm_results
 from ingest.streams.influx_server import InfluxServer, Refused
 from ingest.streams.store import StoreError
 
@@ -60,16 +60,12 @@ def _next_batch(farm: Farm, log: ExportLog) -> tuple[list[str], Position] | None
 
 
 def _status_lines(farm: Farm) -> Iterator[str]:
-    now = clock.now()
-    for status in farm_status(farm):
-        fields = figures(status) | {
-            "level_code": LEVEL_CODES[status["level"]],
-            "assessed": float(status["capacity_mnm"] is not None),
-            "open_alerts": float(len(status["open_alerts"])),
-        }
-        if status["data_until"]:
-            fields["data_age_s"] = (now - datetime.fromisoformat(status["data_until"])).total_seconds()
-        yield _line("basewatch_status", farm, {"turbine": status["id"]}, fields, clock.to_ns(now))
+    for result in farm_results(farm):
+        fields = turbine_figures(result)
+        fields |= {"level_code": LEVEL_CODES[result.level], "assessed": float(result.assessment is not None)}
+        if until_ns := result.data.until_ns:
+            fields["data_age_s"] = (result.read_at - clock.from_ns(until_ns)).total_seconds()
+        yield _line("basewatch_status", farm, {"turbine": result.id}, fields, clock.to_ns(result.read_at))
 
 
 def _history_line(farm: Farm, db: Database, turbine: str, day_ns: int) -> str:
@@ -78,13 +74,7 @@ def _history_line(farm: Farm, db: Database, turbine: str, day_ns: int) -> str:
     fields = {"current": 0.0}
     if recorded and recorded.data_until_ns >= day_ns:
         result = recorded.assessment
-        status = {
-            "capacity_mnm": result.capacity_mnm,
-            "capacity_ratio": result.capacity_ratio,
-            "damage": {key: worst.value for key, worst in result.damage.items()},
-            "equivalent_loads_mnm": recorded.equivalent_loads,
-        }
-        fields = figures(status) | {"current": 1.0}
+        fields = assessment_figures(result, result.damage, recorded.equivalent_loads) | {"current": 1.0}
     return _line("basewatch_history", farm, {"turbine": turbine}, fields, day_ns)
 
 

@@ -1,1 +1,1 @@
-"""Reports: what the ledger holds, as pages, a PDF and spreadsheets. docs/reports.md describes them."""
+"""Reports: what the ledger holds, as pages, a PDF, spreadsheets and text for the terminal."""

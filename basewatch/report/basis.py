@@ -4,8 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
 
-from assessment.gravity.slice.model import MODEL_VERSION
-from basewatch import clock
+from assessment.foundation.interface import FoundationModel
 from basewatch.config.fingerprint import fingerprint
 from basewatch.report.document import (
     DISCLAIMER,
@@ -22,16 +21,14 @@ from basewatch.report.document import (
 )
 from basewatch.report.summary import TurbineSummary
 from basewatch.report.validation_summary import COMPARISONS
-from basewatch.report.wording import minute
+from basewatch.results.notes import notes_on
 from basewatch.results.period import Period
+from basewatch.results.wording import minute
 
-_MODELS = {
+_METHODS = {
     "Loads": "Rainflow counting (ASTM E1049) of the tower-base moment in 12 sectors, in order.",
-    "Capacity": "A pushover of a nonlinear FE slice, as damaged (disturbed stress field model).",
-    "Life used": "Isojeh's fatigue laws for concrete, and crack initiation and growth in the bars.",
-    "Code sums": "Miner sums by EN 1992-1-1, EN 1992-2 and EN 1993-1-9, without a national annex.",
-    "Estimated loads": "Time without records gets measured or given loads, by wind speed where SCADA has it.",
-    "Remaining life": "The FE model run ahead, with the scatter of materials, sensors and loads sampled.",
+    "Estimated loads": "Unrecorded time gets measured or design loads, by wind speed where SCADA has it.",
+    "Remaining life": "The model run ahead, with the scatter of materials, sensors and loads sampled.",
 }
 _LIMITS = (
     f"{DISCLAIMER} It does not replace inspection.",
@@ -47,7 +44,7 @@ _VALIDATION_KEY = (
     "How well the models predict published tests. The FE model is the one behind this report. CoV is the "
     "scatter over the mean, and an error of 0.3 in log N is a factor of 2 in life."
 )
-_VALIDATION = (*(Column(heading, 3) for heading in ("Model", "Tests", "Target", "Result")), Column("Verdict"))
+_VALIDATION = tuple(map(Column, ("Model", "Tests", "Result", "For comparison")))
 
 
 @dataclass(frozen=True)
@@ -57,6 +54,17 @@ class Edition:
     farm_name: str
     period: Period
     written: str
+    models: Sequence[type[FoundationModel]]
+
+    @property
+    def methods(self) -> dict[str, str]:
+        """How each figure is found. Where the farm's models differ, the sentences of all are given."""
+        parts = {part: None for model in self.models for part in model.methods}
+        of_models = {
+            part: " ".join(dict.fromkeys(m.methods[part] for m in self.models if part in m.methods))
+            for part in parts
+        }
+        return {"Loads": _METHODS["Loads"]} | of_models | _METHODS
 
     def page(
         self,
@@ -78,7 +86,7 @@ class Edition:
         shared: list[Block] = [
             Bullets("Limits", _LIMITS),
             Heading("Models"),
-            Facts(_MODELS),
+            Facts(self.methods),
             Heading("Validation"),
             Text(_VALIDATION_KEY),
             plain_table(_VALIDATION, COMPARISONS),
@@ -96,26 +104,30 @@ class Edition:
             yield "Data", SIMULATED
         yield from self._provenance(about).items()
         yield from (("Limit", line) for line in _LIMITS)
-        yield from ((f"Model: {part.lower()}", text) for part, text in _MODELS.items())
+        yield from ((f"Model: {part.lower()}", text) for part, text in self.methods.items())
         yield from (
-            (f"Validation: {row.model}", f"{row.tests}. {row.figure}. Target {row.verdict}: {row.target}")
+            (f"Validation: {row.model}", f"{row.tests}. {row.figure}. For comparison: {row.peer}")
             for row in COMPARISONS
         )
         common = _common_assumptions(about)
         yield from (("Assumption", line) for line in common)
         for summary in about:
-            lines = summary.status["assumptions"] + summary.status["notes"]
-            yield from ((f"Note on {summary.id}", line) for line in lines if line not in common)
+            lines = summary.result.assumptions + notes_on(summary.result)
+            yield from ((f"Note on {summary.result.id}", line) for line in lines if line not in common)
 
     def _provenance(self, about: Sequence[TurbineSummary]) -> dict[str, str]:
-        first_ns = min((summary.first_ns for summary in about if summary.first_ns), default=None)
-        assessed = sorted({minute(summary.status["assessed_until"]) for summary in about if summary.assessed})
+        results = [summary.result for summary in about]
+        first_ns = min((result.data.first_ns for result in results if result.data.first_ns), default=None)
+        assessed = sorted(
+            {minute(result.assessed_until_ns) for result in results if result.assessed_until_ns}
+        )
+        versions = ", ".join(str(model.version) for model in self.models)
         hashes = sorted(summary.inputs_hash for summary in about)
         assessed_span = " to ".join(dict.fromkeys(assessed[:1] + assessed[-1:]))
-        data_span = first_ns and f"{clock.minute(clock.from_ns(first_ns))} to {_data_until(about)}"
+        data_span = first_ns and f"{minute(first_ns)} to {_data_until(about)}"
         facts = {
             "Written": f"{self.written} UTC",
-            "Version": f"basewatch {version('basewatch')}, model version {MODEL_VERSION}",
+            "Version": f"basewatch {version('basewatch')}, model version {versions}",
             "Hash of the inputs": hashes[0] if len(hashes) == 1 else fingerprint(hashes),
             "Data span": data_span or "Nothing measured",
             "Assessed up to": f"{assessed_span} UTC" if assessed else "Not assessed",
@@ -127,14 +139,14 @@ class Edition:
 
 
 def _data_until(about: Sequence[TurbineSummary]) -> str:
-    until = max(summary.status["data_until"] or "" for summary in about)
-    return until and f"{minute(until)} UTC"
+    until_ns = max(summary.result.data.until_ns or 0 for summary in about)
+    return f"{minute(until_ns)} UTC" if until_ns else ""
 
 
 def _simulated(about: Sequence[TurbineSummary]) -> bool:
-    return any(summary.status["simulated"] for summary in about)
+    return any(summary.result.simulated for summary in about)
 
 
 def _common_assumptions(about: Sequence[TurbineSummary]) -> list[str]:
-    lists = [summary.status["assumptions"] for summary in about if summary.assessed] or [[]]
+    lists = [summary.result.assumptions for summary in about if summary.result.assessment] or [[]]
     return [line for line in lists[0] if all(line in other for other in lists)]

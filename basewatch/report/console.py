@@ -1,8 +1,8 @@
-"""The status and the alerts, for reading at 80 columns."""
+"""The status, the alerts and a what-if, for reading in a terminal of 80 columns."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from textwrap import fill, indent
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from textwrap import fill
 from typing import Any
 
 from rich import box
@@ -11,81 +11,131 @@ from rich.table import Table
 from rich.text import Text
 
 from alerts.data_rules import FAULT_NAMES
+from assessment.foundation.result import MINER_SUMS
+from basewatch import clock
 from basewatch.config.farm import Farm
-from basewatch.report.wording import MINER_SUMS, minute
-from basewatch.results.alerts import farm_alerts
-from basewatch.results.status import days_in_words, farm_status
+from basewatch.results.advice import advise, headline, urgency
+from basewatch.results.alerts import AlertResult
+from basewatch.results.notes import days_in_words, notes_on
+from basewatch.results.turbine import TurbineResult
+from basewatch.results.wording import minute
+from basewatch.shm.indicators import IndicatorResult
 from basewatch.terminal import console, plain
 
+_Row = Sequence[Text | str]
+
 _STYLES = {"ok": "green", "watch": "yellow", "warning": "bold dark_orange", "critical": "bold red"}
-_STRUCTURE_FIGURES = ("Capacity\nMN*m", "Of as\nbuilt", "Concrete\nlife used", "Bar life\nused", "Code\nsum")
-_LOAD_FIGURES = ("Covered", "Peak\nMN*m", "Design\nMN*m", "Overturning\nMN*m")
-_LIFE_FIGURES = ("Years left,\np05", "p50", "p95", "Chance of\nfailure by then", "Estimated\nbar damage")
+_CAPACITY_FIGURES = (
+    *("Capacity\nMN*m", "Of as\nbuilt", "Design\nMN*m", "Peak\nMN*m", "Overturning\nMN*m", "Slab\nshear"),
+)
+_DAMAGE_FIGURES = ("Covered", "Concrete\ndamage", "Bar\ndamage", "Of which\nestimated", "Miner\nsum")
+_YEARS_LEFT = ("Years left,\np05", "p50", "p95")
 _REJECTIONS_SHOWN = 10
-_BASIS = (
-    "Capacity and life used are best estimates from a model: mean strengths, no partial factors. "
-    "Code sum is the largest Miner sum of concrete, bars and anchors, from design strengths. "
-    "Design is the factored extreme moment. Covered is the monitored share of life up to the last sample. "
-    "Remaining life ends when the capacity is under the required one, or a code sum reaches 1."
+_NEGLIGIBLE_PROBABILITY = 1e-9
+_TABLE_KEY = (
+    "Design is the factored extreme moment. Slab shear is the largest so far, over the slab's strength. "
+    "Covered is the monitored share of life up to the last sample. Damage is the share of the fatigue life "
+    "that is used. Miner sum is the largest Palmgren-Miner sum of concrete, bars and anchors. Remaining life "
+    "ends when the capacity is under the required one, or a Miner sum reaches 1."
 )
 
 
-def print_status(farm: Farm, out: Console | None = None) -> None:
-    turbines = farm_status(farm)
+def print_status(
+    farm: Farm, results: Sequence[TurbineResult], out: Console | None = None, run_notes: Collection[str] = ()
+) -> None:
+    """The answer, then the figures, and then the notes. Those among a run's own notes are not said again."""
     out = out or console()
     out.print(plain(farm.title, "bold"))
-    out.print(_table("Level", _STRUCTURE_FIGURES, map(_structure_row, turbines)))
-    out.print(_table("Data until, UTC", _LOAD_FIGURES, map(_loads_row, turbines)))
-    out.print(_table("Design life\nends", _LIFE_FIGURES, map(_life_row, turbines)))
-    remarks = defaultdict(list)
-    for turbine in turbines:
-        for remark in _remarks(turbine):
-            remarks[remark].append(turbine["id"])
-    for remark, ids in sorted(remarks.items(), key=lambda item: len(item[1])):
-        who = "All" if len(ids) == len(turbines) > 1 else ", ".join(ids)
-        out.print(plain(who, "bold") + plain(f": {remark}"))
-    out.print()
-    out.print(plain(_BASIS, "dim"))
+    _print_answer(out, results)
+    out.print(_table("Level", _CAPACITY_FIGURES, map(_capacity_row, results)))
+    out.print(_table("Data until, UTC", _DAMAGE_FIGURES, map(_damage_row, results)))
+    out.print(
+        _table("Design life\nends", (*_YEARS_LEFT, "Chance of\nfailure by then"), map(_life_row, results))
+    )
+    _print_notes(out, results, run_notes)
+    out.print(plain(_TABLE_KEY, "dim"))
 
 
-def print_alerts(farm: Farm, *, history: bool = False, out: Console | None = None) -> None:
+def print_alerts(
+    farm: Farm, alerts: Sequence[AlertResult], *, history: bool = False, out: Console | None = None
+) -> None:
     """The open alerts or, with `history`, all of them with their audit trails."""
-    alerts = [alert for alert in farm_alerts(farm) if history or alert["open"]]
+    shown = [result for result in alerts if history or result.alert.state.is_open]
     out = out or console()
-    count = f"{len(alerts) or 'no'} {'' if history else 'open '}alert{'' if len(alerts) == 1 else 's'}"
+    count = f"{len(shown) or 'no'} {'' if history else 'open '}alert{'' if len(shown) == 1 else 's'}"
     out.print(plain(f"{farm.title}: {count}", "bold"))
-    for alert in alerts:
-        heading = (
-            f"  {alert['id']}  {alert['rule']}, {alert['state']}, since {minute(alert['raised_at'])} UTC"
-        )
+    for result in shown:
+        alert = result.alert
+        heading = f"  {alert.id}  {alert.rule}, {alert.state}, since {clock.minute(alert.raised_at)} UTC"
         out.print()
-        out.print(_level(alert["level"]) + plain(heading))
-        lines = [alert["message"]]
-        if history:
-            lines += [f"{minute(e['at'])} {e['event']} ({e['level']}) {e['detail']}" for e in alert["events"]]
-        for line in lines:
-            out.print(indent(fill(plain(line).plain, out.width - 2, break_on_hyphens=False), "  "))
+        out.print(_level(alert.level) + plain(heading))
+        _print_wrapped(out, alert.message, "  ")
+        for step in result.events if history else ():
+            _print_wrapped(out, f"{clock.minute(step.at)} {step.event} ({step.level}) {step.detail}", "  ")
 
 
-def print_what_if(farm: Farm, result: dict[str, Any]) -> None:
+def print_what_if(farm: Farm, document: dict[str, Any]) -> None:
+    """`document` is what `what_if` returns."""
     out, rows = console(), []
-    for name, forecast in (("As it is", result["as_is"]), ("What if", result["what_if"])):
+    for name, forecast in (("As it is", document["as_is"]), ("What if", document["what_if"])):
         rows += [
-            [name, "until " + end, *_years(forecast[key], forecast), chance]
+            [name, "until " + end, *_years(forecast[key].values(), forecast["horizon_years"]), chance]
             for end, key, chance in (
-                ("too weak", "capacity_life_years", _chance(forecast)),
-                ("a code sum is 1", "code_life_years", ""),
+                ("too weak", "capacity_life_years", _chance(forecast["failure_probability"])),
+                ("a Miner sum is 1", "code_life_years", ""),
             )
         ]
-    out.print(plain(f"{farm.title}: {result['turbine']}", "bold"))
-    out.print(_table("Life", (*_LIFE_FIGURES[:3], "Chance of failure\nin its design life"), rows, first=""))
-    for assumption in result["assumptions"]:
+    out.print(plain(f"{farm.title}: {document['turbine']}", "bold"))
+    out.print(_table("Life", (*_YEARS_LEFT, "Chance of failure\nin its design life"), rows, first=""))
+    for assumption in document["assumptions"]:
         out.print(plain(assumption))
 
 
-def _table(
-    second: str, figures: Sequence[str], rows: Iterable[Sequence[Text | str]], first: str = "Turbine"
-) -> Table:
+def _print_answer(out: Console, results: Sequence[TurbineResult]) -> None:
+    """Which turbines need attention, how soon, why, and what to do. Those with the same answer share it."""
+    out.print(plain(f"{headline(results)}.", "bold"))
+    groups: dict[tuple[str, ...], list[tuple[str, str]]] = defaultdict(list)
+    for result in sorted(results, key=urgency):
+        advice = advise(result)
+        answer = result.level, advice.when, " ".join(advice.reasons), advice.step, advice.confidence
+        groups[answer].append((result.id, advice.doubt))
+    for (level, when, why, step, confidence), members in groups.items():
+        ids, doubts = zip(*members, strict=True)
+        doubt = f" ({doubts[0]})" if len(set(doubts)) == 1 else ""
+        out.print()
+        out.print(plain(f"{when}: {', '.join(ids)} (", "bold") + _level(level) + plain(")", "bold"))
+        _print_wrapped(out, why, "  Why: ")
+        _print_wrapped(out, step, "  Do:  ")
+        _print_wrapped(out, f"Confidence: {confidence.lower()}{doubt}.", "  ")
+
+
+def _print_notes(out: Console, results: Sequence[TurbineResult], run_notes: Collection[str]) -> None:
+    """Each note once, under the turbines that it holds for. Those of single turbines come first."""
+    holders: dict[str, list[str]] = defaultdict(list)
+    for result in results:
+        for note in dict.fromkeys(_notes(result)):
+            if f"{result.id}: {note}" not in run_notes:
+                holders[note].append(result.id)
+    notes_by_holders: dict[tuple[str, ...], list[str]] = defaultdict(list)
+    for note, ids in sorted(holders.items(), key=lambda item: len(item[1])):
+        notes_by_holders[tuple(ids)].append(note)
+
+    everyone, assessed = tuple(r.id for r in results), tuple(r.id for r in results if r.assessment)
+    names = {assessed: "every assessed turbine", everyone: "every turbine"}
+    for holding, notes in notes_by_holders.items():
+        name = names.get(holding) if len(holding) > 1 else None
+        out.print(plain(f"Notes on {name or ', '.join(holding)}", "bold"))
+        for note in notes:
+            _print_wrapped(out, note, "- ")
+        out.print()
+
+
+def _print_wrapped(out: Console, text: str, label: str) -> None:
+    indents: dict[str, Any] = {"initial_indent": label, "subsequent_indent": " " * len(label)}
+    out.print(fill(plain(text).plain, out.width, break_on_hyphens=False, **indents))
+
+
+def _table(second: str, figures: Sequence[str], rows: Iterable[_Row], first: str = "Turbine") -> Table:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     table.add_column(first, overflow="fold")
     table.add_column(second, no_wrap=True)
@@ -96,108 +146,103 @@ def _table(
     return table
 
 
-def _structure_row(turbine: dict[str, Any]) -> list[Text | str]:
-    damage = turbine["damage"]
-    sums = [damage[key] for key in MINER_SUMS if damage[key] is not None]
+def _capacity_row(result: TurbineResult) -> _Row:
+    built = result.as_built
     return [
-        plain(turbine["id"]),
-        _level(turbine["level"]),
-        _figure(turbine["capacity_mnm"], ".1f"),
-        _figure(turbine["capacity_ratio"], ".1%"),
-        _figure(damage["concrete"], ".1%"),
-        _figure(damage["rebar"], ".1%"),
+        plain(result.id),
+        _level(result.level),
+        _figure(result.capacity_mnm, ".1f"),
+        _figure(result.capacity_ratio, ".1%"),
+        _figure(built.design_moment_mnm if built else None, ".1f"),
+        _figure(result.data.peak_mnm, ".1f"),
+        _figure(built.stability_mnm if built else None, ".1f"),
+        _figure(result.damage("shear_utilisation"), ".0%"),
+    ]
+
+
+def _damage_row(result: TurbineResult) -> _Row:
+    bars, estimated = result.damage("rebar"), result.estimated.damage["rebar"] if result.estimated else 0.0
+    sums = [total for key in MINER_SUMS if (total := result.damage(key)) is not None]
+    return [
+        plain(result.id),
+        minute(result.data.until_ns) if result.data.until_ns else "-",
+        _figure(result.measured_share, ".1%"),
+        _figure(result.damage("concrete"), ".1%"),
+        _figure(bars, ".1%"),
+        _figure(estimated / bars if bars else None, ".0%"),
         _figure(max(sums, default=None), ".2g"),
     ]
 
 
-def _loads_row(turbine: dict[str, Any]) -> list[Text | str]:
-    moments = [
-        _figure(turbine[key], ".1f") for key in ("peak_moment_mnm", "design_moment_mnm", "stability_mnm")
-    ]
-    until = minute(turbine["data_until"]) if turbine["data_until"] else "-"
-    return [plain(turbine["id"]), until, _figure(turbine["coverage"], ".1%"), *moments]
+def _life_row(result: TurbineResult) -> _Row:
+    if not (forecast := result.forecast):
+        return [plain(result.id), *"-----"]
+    years = _years(vars(forecast.life_years).values(), forecast.horizon_years)
+    return [plain(result.id), forecast.design_life_end, *years, _chance(forecast.failure_probability)]
 
 
-def _life_row(turbine: dict[str, Any]) -> list[Text | str]:
-    forecast, estimated, used = turbine["forecast"], turbine["estimated"], turbine["damage"]["rebar"]
-    share = _figure((estimated["damage"]["rebar"] if estimated else 0) / used if used else None, ".0%")
-    if not forecast:
-        return [plain(turbine["id"]), *"-----", share]
-    years = _years(turbine["remaining_life_years"], forecast)
-    return [plain(turbine["id"]), forecast["design_life_end"], *years, _chance(forecast), share]
+def _notes(result: TurbineResult) -> Iterator[str]:
+    if result.open_alerts:
+        yield f"Open alerts: {', '.join(f'{alert.rule} ({alert.level})' for alert in result.open_alerts)}."
+    yield from _structure_notes(result)
+    yield from map(_indicator_line, result.indicators)
+    for event in sorted(result.events, key=lambda event: event.date):
+        if event.in_effect:
+            yield f"{event.date}: {event.description}"
+    if result.forecast and 0 < (days := result.forecast.basis_days or 0) < 30:
+        yield f"The forecast rests on only {days_in_words(days)} of data."
+    yield from _data_notes(result)
+    yield from notes_on(result)
+    yield from result.assumptions
 
 
-def _years(lives: dict[str, float], forecast: dict[str, Any]) -> list[str]:
-    horizon = forecast["horizon_years"]
-    return [
-        f">{horizon:g}" if n >= horizon else format(n, ".0f" if n >= 10 else ".1f") for n in lives.values()
-    ]
+def _structure_notes(result: TurbineResult) -> Iterator[str]:
+    if not (now := result.assessment):
+        return
+    governing, verb = now.governing, "Failed" if now.failed else "Would fail first"
+    yield f"{verb} at {governing.location} ({governing.mode}), sector {governing.sector_deg} deg."
+    if shear_sum := now.damage["miner_shear"].value:
+        yield f"The slab's Miner sum in shear is {shear_sum:.2g}."
+    chance = now.damage["plate_failure_probability"].value
+    shown = f"under {_NEGLIGIBLE_PROBABILITY:g}" if chance < _NEGLIGIBLE_PROBABILITY else f"{chance:.1g}"
+    yield f"Probability of fatigue failure at the anchor plate: {shown}."
 
 
-def _chance(forecast: dict[str, Any]) -> str:
-    chance = forecast["failure_probability"]
-    return "<1%" if chance < 0.01 else f"{chance:.0%}"
-
-
-def _probability(value: float) -> str:
-    return f"{value:.1g}" if value >= 1e-9 else "under 1e-9"
-
-
-def _remarks(turbine: dict[str, Any]) -> list[str]:
-    governing, rejected = turbine["governing"], turbine["rejected_files"]
-    remarks = []
-    if alerts := [f"{rule} ({level})" for rule, level in turbine["open_alerts"].items()]:
-        remarks.append(f"Open alerts: {', '.join(alerts)}.")
-    if governing["location"]:
-        verb = "Failed" if turbine["failed"] else "Would fail first"
-        remarks.append(
-            f"{verb} at {governing['location']} ({governing['mode']}), sector {governing['sector_deg']} deg."
+def _data_notes(result: TurbineResult) -> Iterator[str]:
+    if peak_mnm := result.unconfirmed_peak_mnm:
+        yield f"UNCONFIRMED: {peak_mnm:.1f} MN*m, an overload or a sensor fault."
+    for flag in result.data.flags:
+        yield (
+            f"Data: {FAULT_NAMES[flag.kind]} on {flag.channel}, samples: {flag.samples:,}, "
+            f"removed or absent: {flag.removed:,}, the last at {minute(flag.last_ns)}."
         )
-        checks = turbine["checks"]
-        remarks.append(
-            f"Slab shear has reached {checks['shear_utilisation']:.0%} of its strength, with a damage sum of "
-            f"{checks['miner_shear']:.2g}. Probability of fatigue failure at the anchor plate: "
-            f"{_probability(checks['plate_failure_probability'])}."
-        )
-    remarks += map(_indicator_line, turbine["monitors"])
-    remarks += [
-        f"{event['date']}: {event['description']}" for event in turbine["events"] if event["in_effect"]
-    ]
-    if turbine["forecast"] and 0 < (days := turbine["forecast"]["basis_days"] or 0) < 30:
-        remarks.append(f"The forecast rests on only {days_in_words(days)} of data.")
-    if turbine["unconfirmed_peak_mnm"]:
-        remarks.append(
-            f"UNCONFIRMED: {turbine['unconfirmed_peak_mnm']:.1f} MN*m, an overload or a sensor fault."
-        )
-    remarks += [
-        f"Data: {FAULT_NAMES[found['kind']]} on {found['channel']}, samples: {found['samples']:,}, "
-        f"removed or absent: {found['removed']:,}, the last at {minute(found['last'])}."
-        for found in turbine["quality"]
-    ]
-    remarks += [f"NOT COUNTED: {file['reason']}" for file in rejected[:_REJECTIONS_SHOWN]]
+    rejected = result.data.rejected_files
+    yield from (f"NOT COUNTED: {file.reason}" for file in rejected[:_REJECTIONS_SHOWN])
     if len(rejected) > _REJECTIONS_SHOWN:
-        remarks.append(f"NOT COUNTED: {len(rejected) - _REJECTIONS_SHOWN} more files, which --json lists.")
-    return remarks + turbine["notes"] + turbine["assumptions"]
+        yield f"NOT COUNTED: {len(rejected) - _REJECTIONS_SHOWN} more files, which --json lists."
 
 
-def _indicator_line(indicator: dict[str, Any]) -> str:
+def _indicator_line(indicator: IndicatorResult) -> str:
     parts = ["no value yet"]
-    if indicator["value"] is not None:
-        parts = [
-            f"{indicator['value']:.4g} {indicator['unit']} up to {indicator['until']}",
-            "no baseline yet",
-        ]
-    if indicator["change"] is not None:
-        parts[-1] = f"{indicator['change']:+.1%} on the baseline of {indicator['baseline']:.4g}"
-    if indicator["model"] is not None:
-        parts.append(f"model {indicator['model']:.4g}")
-    return (
-        f"{indicator['name']} ({indicator['level']}): {', '.join(parts)}. {indicator['note'] or ''}".strip()
-    )
+    if indicator.value is not None:
+        parts = [f"{indicator.value:.4g} {indicator.unit} up to {indicator.until}", "no baseline yet"]
+    if indicator.change is not None:
+        parts[-1] = f"{indicator.change:+.1%} on the baseline of {indicator.baseline:.4g}"
+    if indicator.model is not None:
+        parts.append(f"model {indicator.model:.4g}")
+    return f"{indicator.name} ({indicator.level}): {', '.join(parts)}. {indicator.note or ''}".strip()
+
+
+def _years(lives: Iterable[float], horizon: float) -> list[str]:
+    return [f">{horizon:g}" if n >= horizon else format(n, ".0f" if n >= 10 else ".1f") for n in lives]
+
+
+def _chance(probability: float) -> str:
+    return "<1%" if probability < 0.01 else f"{probability:.0%}"
 
 
 def _level(level: str) -> Text:
-    return Text.assemble((level, _STYLES.get(level, "magenta")))
+    return Text.assemble((str(level), _STYLES.get(level, "magenta")))
 
 
 def _figure(value: float | None, form: str) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from basewatch.report.charts.drawing import Drawing
+from basewatch.report.drawing import Drawing
 
 
 @dataclass(frozen=True)

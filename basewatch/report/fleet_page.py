@@ -1,11 +1,10 @@
 """The first page: which foundations need attention, how soon, and how sure that is."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
+from alerts.levels import Level
 from basewatch import clock
-from basewatch.report import wording
 from basewatch.report.basis import Edition
-from basewatch.report.charts.drawing import shortened
 from basewatch.report.charts.fleet import capacity_against_demand, farm_map
 from basewatch.report.document import (
     FLEET_PAGE,
@@ -19,10 +18,13 @@ from basewatch.report.document import (
     Verdict,
     figures,
 )
+from basewatch.report.drawing import shortened
 from basewatch.report.levels import LOOKS
-from basewatch.report.summary import TurbineSummary
-from basewatch.report.wording import MNM, UNKNOWN, moment, percent, significant
-from basewatch.results.advice import Advice
+from basewatch.report.summary import Change, TurbineSummary
+from basewatch.results import wording
+from basewatch.results.advice import headline
+from basewatch.results.turbine import TurbineResult
+from basewatch.results.wording import MNM, UNKNOWN, moment, percent, significant
 
 _NAMED, _CAUSES = 6, 5
 _LONG_TABLE = 20
@@ -43,48 +45,42 @@ _READING = {
     "moment of its design. It should stay above 1.",
     "Remaining life": "From the last record until capacity falls to the required level or a code's fatigue "
     "limit is reached, from the 5th to the 95th percentile. Read it as an order of magnitude.",
-    "Change in the period": "In capacity and in fatigue life used, from the last assessment before the "
+    "Change in the period": "In capacity and in fatigue damage, from the last assessment before the "
     "period to the last one in it. The other columns show the latest state, whatever the period.",
-    "Data coverage": "The share of its life that sound sensors monitored. Confidence is Fair at best, since "
+    "Data coverage": "The share of its life that has valid load records. Confidence is Fair at best, since "
     "no test of a foundation backs the model. It is Low with under 90% coverage, or doubtful data.",
 }
 
 
-def fleet_page(edition: Edition, fleet: Sequence[TurbineSummary], advice: Mapping[str, Advice]) -> Page:
-    return edition.page(
-        FLEET_PAGE, edition.farm_name, fleet, [_verdict(fleet, advice)], _sections(fleet, advice)
-    )
+def fleet_page(edition: Edition, fleet: Sequence[TurbineSummary]) -> Page:
+    return edition.page(FLEET_PAGE, edition.farm_name, fleet, [_verdict(fleet)], _sections(fleet))
 
 
-def _verdict(fleet: Sequence[TurbineSummary], advice: Mapping[str, Advice]) -> Verdict:
-    total, attention = len(fleet), sum(summary.level != "ok" for summary in fleet)
-    heading = "No foundation has an open alert"
-    if attention:
-        heading = (
-            f"{attention} of {wording.counted(total, 'foundation')} need{'s' * (attention == 1)} attention"
-        )
-    lines = []
-    causes = {s.id: (s.level, advice[s.id].reasons[0]) for s in fleet if s.level != "ok"}
-    if len(set(causes.values())) > _CAUSES:
-        causes = {name: (level, "") for name, (level, _) in causes.items()}
-    for level, why in dict.fromkeys(causes.values()):
-        group = [summary for summary in fleet if causes.get(summary.id) == (level, why)]
-        when = advice[group[0].id].when
-        lines.append(f"{when}: {_names(group)} ({LOOKS[level].word.lower()}). {why}".strip())
-    if any(summary.assessed for summary in fleet):
+def _verdict(fleet: Sequence[TurbineSummary]) -> Verdict:
+    attention = [summary for summary in fleet if summary.result.level != Level.OK]
+    with_reasons = len({(s.result.level, s.advice.reasons[0]) for s in attention}) <= _CAUSES
+    groups: dict[tuple[str, str], list[TurbineSummary]] = {}
+    for summary in attention:
+        why = summary.advice.reasons[0] if with_reasons else ""
+        groups.setdefault((summary.result.level, why), []).append(summary)
+    lines = [
+        f"{group[0].advice.when}: {_names(group)} ({LOOKS[level].word.lower()}). {why}".strip()
+        for (level, why), group in groups.items()
+    ]
+    if any(summary.result.assessment for summary in fleet):
         lines.append("The figures are a model's best estimates, not the findings of an inspection.")
-    if doubtful := [summary for summary in fleet if advice[summary.id].confidence == "Low"]:
+    if doubtful := [summary for summary in fleet if summary.advice.confidence == "Low"]:
         lines[-1] += f" Confidence is low for {_names(doubtful)}."
-    return Verdict(fleet[0].level, heading, lines)
+    return Verdict(fleet[0].result.level, headline([summary.result for summary in fleet]), lines)
 
 
 def _names(group: Sequence[TurbineSummary]) -> str:
     more = f" and {len(group) - _NAMED} more" if len(group) > _NAMED else ""
-    return ", ".join(shortened(summary.id, 60) for summary in group[:_NAMED]) + more
+    return ", ".join(shortened(summary.result.id, 60) for summary in group[:_NAMED]) + more
 
 
-def _sections(fleet: Sequence[TurbineSummary], advice: Mapping[str, Advice]) -> list[Section]:
-    rows = [_row(rank, summary, advice[summary.id]) for rank, summary in enumerate(fleet)]
+def _sections(fleet: Sequence[TurbineSummary]) -> list[Section]:
+    rows = [_row(rank, summary) for rank, summary in enumerate(fleet)]
     plan = farm_map(fleet)
     pictures = figures(capacity_against_demand(fleet, alone=plan is None or plan.narrow is not None), plan)
     no_map = [Text("There is no map, as the farm file gives no positions.", quiet=True)] * (plan is None)
@@ -94,57 +90,50 @@ def _sections(fleet: Sequence[TurbineSummary], advice: Mapping[str, Advice]) -> 
     return [*first, Section("How to read the table", [Facts(_READING)])]
 
 
-def _row(rank: int, summary: TurbineSummary, advice: Advice) -> list[Cell]:
+def _row(rank: int, summary: TurbineSummary) -> list[Cell]:
+    result, advice = summary.result, summary.advice
+    estimated = f"; {percent(result.estimated_share)} estimated" if result.estimated_share else ""
+    confidence = f"Confidence: {advice.confidence.lower()}{estimated}"
     return [
-        Cell(summary.id, "" if summary.monitored else "Estimated", link=summary.page),
-        Cell(LOOKS[summary.level].word, advice.when, level=summary.level, order=rank),
-        margin_cell(summary),
-        life_cell(summary),
-        change_cell(summary),
-        Cell(
-            percent(summary.status["coverage"]),
-            f"Confidence: {advice.confidence.lower()}"
-            + (f"; {percent(summary.estimated_share)} estimated" if summary.estimated_share else ""),
-            order=summary.status["coverage"],
-        ),
+        Cell(result.id, "" if result.monitored else "Estimated", link=summary.page),
+        Cell(LOOKS[result.level].word, advice.when, level=result.level, order=rank),
+        margin_cell(result),
+        life_cell(result),
+        change_cell(result, summary.change),
+        Cell(percent(result.measured_share), confidence, order=result.measured_share),
         Cell(advice.step, advice.reasons[0], order=rank),
     ]
 
 
-def _labelled(summary: TurbineSummary, note: str) -> str:
-    return note if summary.monitored else f"{note}, estimated" if note else "Estimated"
+def _labelled(result: TurbineResult, note: str) -> str:
+    return note if result.monitored else f"{note}, estimated" if note else "Estimated"
 
 
-def margin_cell(summary: TurbineSummary) -> Cell:
-    if summary.margin is None:
+def margin_cell(result: TurbineResult) -> Cell:
+    if not (now := result.assessment):
         return Cell(UNKNOWN, "Not assessed", order=-1)
-    capacity, demand = summary.status["capacity_mnm"], summary.status["design_moment_mnm"]
-    note = _labelled(summary, f"{significant(capacity, 3)} against {moment(demand)}")
-    return Cell(wording.margin(summary.margin), note, order=summary.margin)
+    note = _labelled(result, f"{significant(now.capacity_mnm, 3)} against {moment(now.design_moment_mnm)}")
+    return Cell(wording.margin(now.margin), note, order=now.margin)
 
 
-def life_cell(summary: TurbineSummary) -> Cell:
-    if not summary.assessed:
+def life_cell(result: TurbineResult) -> Cell:
+    if not (now := result.assessment):
         return Cell(UNKNOWN, order=-3)
-    if summary.status["failed"]:
-        return Cell("None left", _labelled(summary, "The model has failed"), order=-2)
-    lives = summary.status["remaining_life_years"]
-    used = max(summary.status["damage"][key] for key in wording.LIVES)
-    note = _labelled(summary, f"{percent(used)} of fatigue life used")
-    return Cell(
-        wording.life_range(lives, summary.horizon),
-        note,
-        order=-used if lives["p05"] is None else lives["p05"],
-    )
+    if now.failed:
+        return Cell("None left", _labelled(result, "The model has failed"), order=-2)
+    note = _labelled(result, f"Fatigue damage {percent(now.fatigue_damage)}")
+    if not now.forecast:
+        return Cell("No forecast", note, order=-now.fatigue_damage)
+    years = now.forecast.life_years
+    return Cell(wording.life_range(years, now.forecast.horizon_years), note, order=years.p05)
 
 
-def change_cell(summary: TurbineSummary) -> Cell:
-    change = summary.change
-    if change is None:
+def change_cell(result: TurbineResult, change: Change | None) -> Cell:
+    if change is None or result.assessment is None:
         return Cell(UNKNOWN, "No assessment in the period", order=-1e9)
     lost = round(change.capacity_mnm, 0 if abs(change.capacity_mnm) >= 1 else 1)
     text = f"{lost:+g} {MNM}".replace("-", "\N{MINUS SIGN}") if lost else "Steady"
     since = f"{clock.from_ns(change.since_ns):%Y-%m-%d}" if change.since_ns else "it was built"
-    used = "" if summary.status["failed"] else f"{percent(max(change.life_used, 0))} of life used "
-    note = _labelled(summary, wording.sentence(f"{used}since {since}"))
-    return Cell(text, note, order=lost - change.life_used / 100)
+    added = "" if result.assessment.failed else f"{percent(max(change.fatigue_damage, 0))} fatigue damage "
+    note = _labelled(result, wording.sentence(f"{added}since {since}"))
+    return Cell(text, note, order=lost - change.fatigue_damage / 100)

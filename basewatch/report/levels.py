@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from basewatch.results.status import NO_DATA
+from alerts.levels import NO_DATA
 
 
 @dataclass(frozen=True)
@@ -21,4 +21,3 @@ LOOKS = {
     "watch": Look("Watch", "◆", "#8a6d00", "#624d00", "#fdf4cc"),
     "ok": Look("OK", "●", "#24704a", "#1b5a3a", "#e4f3ea"),
 }
-"""Most urgent first. A foundation of which nothing is known comes before one that is only watched."""

@@ -1,103 +1,99 @@
-"""The parts of a turbine's page that list what happened: to its data, its monitors and its alerts."""
+"""The parts of a turbine's page that list what happened: to its data, its SHM indicators and its alerts."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 from alerts.data_rules import FAULT_NAMES
-from basewatch.report import wording
+from basewatch import clock
 from basewatch.report.charts import loads
 from basewatch.report.detail import Detail
 from basewatch.report.document import Block, Bullets, Cell, Column, Table, Text, figures, plain_table
 from basewatch.report.levels import LOOKS
-from basewatch.report.summary import TurbineSummary
-from basewatch.report.wording import UNKNOWN, minute, sentence, significant
+from basewatch.results import wording
+from basewatch.results.alerts import AlertResult
+from basewatch.results.notes import notes_on
+from basewatch.results.turbine import TurbineResult
+from basewatch.results.wording import UNKNOWN, minute, sentence, significant
+from basewatch.shm.indicators import IndicatorResult
 
 _FILES, _CLOSED_ALERTS, _STEPS = 10, 15, 4
 
 
-def data_quality(summary: TurbineSummary, detail: Detail) -> Iterator[Block]:
-    status = summary.status
-    if summary.monitored:
+def data_quality(result: TurbineResult, detail: Detail) -> Iterator[Block]:
+    data = result.data
+    if result.monitored:
         yield Text(
-            f"Sound sensors monitored {wording.percent(status['coverage'])} of its life up to the last "
-            f"record. Time steps taken in: {status['samples']:,}. Missing: {status['missing']:,}."
+            f"Valid loads cover {wording.percent(result.measured_share)} of its life up to the last "
+            f"record. Time steps taken in: {data.samples:,}. Missing: {data.missing:,}."
         )
-    if detail.coverage and summary.monitored:
+    if detail.coverage and result.monitored:
         yield figures(loads.period_coverage(detail.coverage))
-    if status["quality"]:
+    if data.flags:
         headings = "Fault in the whole record", "Channel", "Samples", "Removed or absent", "Last seen (UTC)"
         rows = [
             (
-                sentence(FAULT_NAMES[found["kind"]]),
-                found["channel"],
-                f"{found['samples']:,}",
-                f"{found['removed']:,}",
-                minute(found["last"]),
+                sentence(FAULT_NAMES[flag.kind]),
+                flag.channel,
+                f"{flag.samples:,}",
+                f"{flag.removed:,}",
+                minute(flag.last_ns),
             )
-            for found in status["quality"]
+            for flag in data.flags
         ]
         yield plain_table([Column(heading) for heading in headings], rows)
-    elif status["samples"]:
-        yield Text("The screen found no sensor fault.")
-    if rejected := [file["reason"] for file in status["rejected_files"]]:
+    elif data.samples:
+        yield Text("No sample has a quality flag.")
+    if rejected := [file.reason for file in data.rejected_files]:
         more = [f"And {len(rejected) - _FILES:,} more, which `basewatch status --json` lists."]
         yield Bullets("Files that are NOT counted", rejected[:_FILES] + more * (len(rejected) > _FILES))
-    if status["notes"]:
-        yield Bullets("Notes", [sentence(note) for note in status["notes"]])
+    if notes := notes_on(result):
+        yield Bullets("Notes", [sentence(note) for note in notes])
 
 
-def monitors(summary: TurbineSummary, detail: Detail) -> Iterator[Block]:
-    if not (found := summary.status["monitors"]):
+def indicators(result: TurbineResult, detail: Detail) -> Iterator[Block]:
+    if not (found := result.indicators):
         return
-    headings = "Monitor", "Level", "Latest", "Baseline", "Model", "Change"
+    headings = "Indicator", "Level", "Latest", "Baseline", "Model", "Change"
     columns = [Column(heading, 1.0 if number else 2.4) for number, heading in enumerate(headings)]
     yield Text("Sensors on the structure check the model. They can raise an alert, but change no capacity.")
     yield Table(columns, [_indicator(indicator) for indicator in found])
-    yield figures(*(loads.trend(indicator, detail.trends.get(indicator["name"], [])) for indicator in found))
+    yield figures(*(loads.trend(indicator, detail.trends.get(indicator.name, [])) for indicator in found))
 
 
-def _indicator(indicator: dict[str, Any]) -> list[Cell]:
-    digits = 2 if indicator["kind"] == "strain_rate_life" else 3
-
-    def reading(key: str) -> Cell:
-        value = indicator[key]
-        return (
-            Cell(UNKNOWN)
-            if value is None
-            else Cell(significant(value, digits), indicator["unit"].replace("*", "·"))
-        )
-
-    level, until = indicator["level"], indicator.get("until")
+def _indicator(indicator: IndicatorResult) -> list[Cell]:
+    digits, unit = 2 if indicator.kind == "strain_rate_life" else 3, indicator.unit.replace("*", "·")
+    values = indicator.value, indicator.baseline, indicator.model
+    until = f"up to {indicator.until}" if indicator.until else ""
     return [
-        Cell(indicator["name"], indicator.get("note") or ""),
-        Cell(LOOKS[level].word, f"up to {until}" if until else "", level=level),
-        *map(reading, ("value", "baseline", "model")),
-        Cell(UNKNOWN if indicator["change"] is None else f"{indicator['change']:+.1%}"),
+        Cell(indicator.name, indicator.note or ""),
+        Cell(LOOKS[indicator.level].word, until, level=indicator.level),
+        *(Cell(UNKNOWN) if value is None else Cell(significant(value, digits), unit) for value in values),
+        Cell(UNKNOWN if indicator.change is None else f"{indicator.change:+.1%}"),
     ]
 
 
-def works(summary: TurbineSummary) -> Iterator[Block]:
-    if events := summary.status["events"]:
-        rows = [
-            (
-                event["date"],
-                sentence(event["kind"].replace("_", " ")),
-                event["description"] or "",
-                "Yes" if event["in_effect"] else "No",
-            )
-            for event in events
-        ]
+def works(result: TurbineResult) -> Iterator[Block]:
+    rows = [
+        (
+            str(event.date),
+            sentence(event.kind.replace("_", " ")),
+            event.description,
+            "Yes" if event.in_effect else "No",
+        )
+        for event in sorted(result.events, key=lambda event: event.date)
+    ]
+    if rows:
         yield plain_table(
             [Column("Date"), Column("Kind"), Column("Description", 4), Column("In the assessment")], rows
         )
 
 
-def alert_history(summary: TurbineSummary) -> Iterator[Block]:
-    if not summary.alerts:
+def alert_history(alerts: Sequence[AlertResult]) -> Iterator[Block]:
+    if not alerts:
         yield Text("No alert has been raised.")
         return
-    closed = sorted((a for a in summary.alerts if not a["open"]), key=lambda a: a["raised_at"], reverse=True)
-    shown = [alert for alert in summary.alerts if alert["open"]] + closed[:_CLOSED_ALERTS]
+    closed = [one for one in alerts if not one.alert.state.is_open]
+    closed.sort(key=lambda one: one.alert.raised_at, reverse=True)
+    shown = [one for one in alerts if one.alert.state.is_open] + closed[:_CLOSED_ALERTS]
     columns = [
         Column("Level", 1.1),
         Column("Raised (UTC)", 1.5),
@@ -109,13 +105,13 @@ def alert_history(summary: TurbineSummary) -> Iterator[Block]:
         yield Text(f"fleet.xlsx has {len(closed) - _CLOSED_ALERTS:,} older alerts too.", quiet=True)
 
 
-def _alert(alert: dict[str, Any]) -> list[Cell]:
-    steps = [step for step in alert["events"][1:] if step["event"] != "reminded"][-_STEPS:]
-    trail = " ".join(f"{minute(step['at'])}: {step['event']}. {step['detail']}".strip() for step in steps)
-    word = LOOKS[alert["level"]].word
+def _alert(result: AlertResult) -> list[Cell]:
+    alert, word = result.alert, LOOKS[result.alert.level].word
+    steps = [step for step in result.events[1:] if step.event != "reminded"][-_STEPS:]
+    trail = " ".join(f"{clock.minute(step.at)}: {step.event}. {step.detail}".strip() for step in steps)
     return [
-        Cell(word, level=alert["level"]) if alert["open"] else Cell("Closed", f"was {word.lower()}"),
-        Cell(minute(alert["raised_at"]), sentence(alert["state"])),
-        Cell(alert["rule"], alert["id"]),
-        Cell(sentence(alert["message"].removeprefix(f"{alert['turbine']}: ")), trail),
+        Cell(word, level=alert.level) if alert.state.is_open else Cell("Closed", f"was {word.lower()}"),
+        Cell(clock.minute(alert.raised_at), sentence(alert.state)),
+        Cell(alert.rule, alert.id),
+        Cell(wording.typeset(alert.message), trail),
     ]

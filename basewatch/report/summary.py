@@ -1,27 +1,23 @@
-"""How one turbine stands: its status, and what follows from it for the fleet's ranking."""
+"""One turbine as a report shows it: its result, with its alerts and its change in the report's period."""
 
 import hashlib
-import math
 import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime
-from typing import Any
 
-from basewatch import clock
+from assessment.foundation.result import FATIGUE_DAMAGE
 from basewatch.config.farm import Farm, Turbine
 from basewatch.config.fingerprint import fingerprint
 from basewatch.ledger.damage import DamageStore
 from basewatch.ledger.database import Database
 from basewatch.ledger.loads import LoadStore
 from basewatch.ledger.turbines import load_state
-from basewatch.report.levels import LOOKS
-from basewatch.report.wording import LIVES
+from basewatch.results.advice import Advice, advise, urgency
+from basewatch.results.alerts import AlertResult
 from basewatch.results.period import Period
+from basewatch.results.turbine import TurbineResult
 from counting.periods import END_OF_TIME
-
-Status = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -31,59 +27,24 @@ class Change:
     since_ns: int | None
     until_ns: int
     capacity_mnm: float
-    life_used: float
+    fatigue_damage: float
 
 
 @dataclass(frozen=True)
 class TurbineSummary:
+    """`page` is the name of its page's file."""
+
     turbine: Turbine
     page: str
-    status: Status
-    alerts: list[dict[str, Any]]
+    result: TurbineResult
+    advice: Advice
+    alerts: list[AlertResult]
     change: Change | None
-    first_ns: int | None
     inputs_hash: str
-
-    @property
-    def id(self) -> str:
-        return self.turbine.id
-
-    @property
-    def level(self) -> str:
-        return self.status["level"]
-
-    @property
-    def assessed(self) -> bool:
-        return self.status["capacity_mnm"] is not None
-
-    @property
-    def monitored(self) -> bool:
-        return self.status["monitored"]
-
-    @property
-    def estimated_share(self) -> float:
-        return (self.status["estimated"] or {}).get("share") or 0.0
-
-    @property
-    def margin(self) -> float | None:
-        """Residual capacity over the design moment."""
-        return self.status["capacity_mnm"] / self.status["design_moment_mnm"] if self.assessed else None
-
-    @property
-    def horizon(self) -> float | None:
-        return (self.status["forecast"] or {}).get("horizon_years")
-
-    @property
-    def urgency(self) -> tuple[float, ...]:
-        """Lower is more urgent: by level, then the unknown, the shortest life and the least margin."""
-        life = self.status["remaining_life_years"]["p05"]
-        used = max(self.status["damage"][key] or 0.0 for key in LIVES)
-        rank = list(LOOKS).index(self.level)
-        return rank, self.assessed, math.inf if life is None else life, self.margin or 0.0, -used
 
 
 def summaries(
-    db: Database, farm: Farm, statuses: Sequence[Status], alerts: Sequence[dict[str, Any]], period: Period
+    db: Database, farm: Farm, results: Sequence[TurbineResult], alerts: Sequence[AlertResult], period: Period
 ) -> list[TurbineSummary]:
     """Most urgent first."""
     pages = page_names([turbine.id for turbine in farm.turbines])
@@ -91,15 +52,15 @@ def summaries(
         TurbineSummary(
             turbine,
             page,
-            status,
-            [alert for alert in alerts if alert["turbine"] == turbine.id],
-            _change(DamageStore(db, turbine.id), status, period),
-            LoadStore(db, turbine.id).first_ns(),
+            result,
+            advise(result),
+            [one for one in alerts if one.alert.turbine == turbine.id],
+            _change(DamageStore(db, turbine.id), result, period),
             _inputs_hash(db, farm, turbine),
         )
-        for turbine, page, status in zip(farm.turbines, pages, statuses, strict=True)
+        for turbine, page, result in zip(farm.turbines, pages, results, strict=True)
     ]
-    return sorted(found, key=lambda summary: summary.urgency)
+    return sorted(found, key=lambda summary: urgency(summary.result))
 
 
 def page_names(ids: Sequence[str]) -> list[str]:
@@ -113,28 +74,20 @@ def page_names(ids: Sequence[str]) -> list[str]:
     return names
 
 
-def time_ns(iso_time: str) -> int:
-    return clock.to_ns(datetime.fromisoformat(iso_time))
-
-
-def assessed_until_ns(status: Status) -> int:
-    """No earlier than the status's assessment, whose time it gives only to the microsecond."""
-    return time_ns(status["assessed_until"]) + 999
-
-
-def _change(record: DamageStore, status: Status, period: Period) -> Change | None:
-    if status["capacity_mnm"] is None:
+def _change(damage: DamageStore, result: TurbineResult, period: Period) -> Change | None:
+    if result.assessed_until_ns is None:
         return None
-    after = record.latest(min(period.stop_ns - 1, assessed_until_ns(status)))
+    after = damage.latest(min(period.stop_ns - 1, result.assessed_until_ns))
     if after is None or after.data_until_ns < period.start_ns:
         return None
-    before, now = record.latest(period.start_ns - 1), after.assessment
+    before, now = damage.latest(period.start_ns - 1), after.assessment
     capacity = before.assessment.capacity_mnm if before else now.as_built_capacity_mnm
-    used = max(
-        now.damage[key].value - (before.assessment.damage[key].value if before else 0) for key in LIVES
+    added = max(
+        now.damage[key].value - (before.assessment.damage[key].value if before else 0)
+        for key in FATIGUE_DAMAGE
     )
     return Change(
-        before.data_until_ns if before else None, after.data_until_ns, now.capacity_mnm - capacity, used
+        before.data_until_ns if before else None, after.data_until_ns, now.capacity_mnm - capacity, added
     )
 
 

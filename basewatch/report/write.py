@@ -6,6 +6,7 @@ from datetime import date
 from os import PathLike
 from pathlib import Path
 
+from assessment.foundation_types import MODELS, model_type
 from basewatch import clock
 from basewatch.config.designs import read_designs
 from basewatch.config.farm import Farm
@@ -22,10 +23,9 @@ from basewatch.report.formats.html import page_html
 from basewatch.report.formats.pdf import write_pdf
 from basewatch.report.summary import summaries
 from basewatch.report.turbine_page import turbine_page
-from basewatch.results.advice import advise
-from basewatch.results.alerts import farm_alerts
+from basewatch.results.alerts import alert_results
 from basewatch.results.period import choose_period
-from basewatch.results.status import farm_status
+from basewatch.results.read import farm_results
 
 _ALERT_KEYS = "turbine", "level", "open", "state", "rule", "raised_at", "id", "message"
 
@@ -53,30 +53,35 @@ def write_report(
     """
     folder, progress = Path(folder), progress or (lambda _: None)
     check_out_folder(folder)
-    written, statuses, alerts = clock.minute(clock.now()), farm_status(farm), farm_alerts(farm)
-    ends = [date.fromisoformat(status["data_until"][:10]) for status in statuses if status["data_until"]]
-    edition = Edition(farm.file.farm.name, choose_period(first, last, max(ends, default=None)), written)
+    written, results, alerts = clock.minute(clock.now()), farm_results(farm), alert_results(farm)
+    ends = [clock.from_ns(result.data.until_ns).date() for result in results if result.data.until_ns]
+    period = choose_period(first, last, max(ends, default=None))
     problems, designs = [], {}
     try:
         designs = read_designs(farm)
     except InputError as error:
         problems.append(f"the foundations' sections are not drawn: {error}")
+    models = dict.fromkeys(model_type(design.description) for design in designs.values()) or MODELS
+    edition = Edition(farm.file.farm.name, period, written, list(models))
     with open_ledger(farm.ledger_path) as db:
         with transaction(db, write=False):
-            fleet = summaries(db, farm, statuses, alerts, edition.period)
-        advice = {summary.id: advise(farm, summary) for summary in fleet}
-        pages = [fleet_page(edition, fleet, advice)]
+            fleet = summaries(db, farm, results, alerts, period)
+        pages = [fleet_page(edition, fleet)]
         for summary in fleet:
-            progress(f"Drawing {summary.id}")
+            progress(f"Drawing {summary.result.id}")
             with transaction(db, write=False):
-                detail = read_detail(db, farm, summary, designs.get(summary.id), edition.period, every_window)
+                detail = read_detail(
+                    db, farm, summary.result, designs.get(summary.result.id), period, every_window
+                )
             if detail.problem:
-                problems.append(f"{summary.id}: {detail.problem}")
-            pages.append(turbine_page(edition, summary, advice[summary.id], detail))
-    rows = [sheets.fleet_row(rank, summary, advice[summary.id]) for rank, summary in enumerate(fleet, 1)]
+                problems.append(f"{summary.result.id}: {detail.problem}")
+            pages.append(turbine_page(edition, summary, detail))
+    rows = [sheets.fleet_row(rank, summary) for rank, summary in enumerate(fleet, 1)]
     workbook = {
         "Fleet": rows,
-        "Alerts": [{key: alert[key] for key in _ALERT_KEYS} for alert in alerts],
+        "Alerts": [
+            {key: document[key] for key in _ALERT_KEYS} for document in (one.document for one in alerts)
+        ],
         "Basis": [{"item": item, "text": text} for item, text in edition.basis_lines(fleet)],
     }
     with replacing(folder) as staging:

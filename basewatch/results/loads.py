@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from basewatch import clock
 from basewatch.ledger.database import Database
+from basewatch.ledger.loads import LoadStore
 from basewatch.results.period import Period
 from counting.blocks import COUNT, DIRECTIONS, MAXIMUM, MINIMUM, SECTORS, WINDOW_NS
 from counting.residue import Residue
@@ -51,7 +52,7 @@ class PeriodCycles:
 
 @dataclass(frozen=True)
 class Coverage:
-    """The share of the time between each two edges that sound sensors monitored."""
+    """The share of the time between each two edges that has valid loads."""
 
     edges_ns: NDArray[np.int64]
     shares: Floats
@@ -64,37 +65,27 @@ class Coverage:
 def period_coverage(db: Database, turbine: str, start_ns: int, stop_ns: int) -> Coverage | None:
     if stop_ns <= start_ns:
         return None
-    query = (
-        "SELECT start_ns, end_ns, sound_ns FROM windows WHERE turbine = :id AND start_ns < :stop "
-        "AND start_ns >= coalesce((SELECT max(start_ns) FROM windows WHERE turbine = :id "
-        "AND start_ns <= :start), :start) ORDER BY start_ns"
-    )
-    found = db.execute(query, {"id": turbine, "start": start_ns, "stop": stop_ns})
-    windows = np.array([tuple(row) for row in found] or [(0, 1, 0)], np.int64)
+    windows = np.array(LoadStore(db, turbine).valid_times(start_ns, stop_ns) or [(0, 1, 0)], np.int64)
     step_ns = clock.DAY_NS * -((start_ns - stop_ns) // (_COVERAGE_BARS * clock.DAY_NS))
     edges = np.append(np.arange(start_ns, stop_ns, step_ns), stop_ns)
     by_end = np.cumsum(windows[:, 2])
     so_far = np.column_stack([by_end - windows[:, 2], by_end]).ravel()
-    sound = np.diff(np.interp(edges - start_ns, windows[:, :2].ravel() - start_ns, so_far))
-    return Coverage(edges, np.minimum(sound / np.diff(edges), 1.0))
+    valid = np.diff(np.interp(edges - start_ns, windows[:, :2].ravel() - start_ns, so_far))
+    return Coverage(edges, np.minimum(valid / np.diff(edges), 1.0))
 
 
 def period_spectrum(db: Database, turbine: str, period: Period, every_window: bool) -> PeriodCycles | None:
     """From the windows that begin in the period. Raises ValueError if one is damaged."""
-    found = db.execute(
-        "SELECT rowid, peak_nm, end_ns - start_ns FROM windows "
-        "WHERE turbine = ? AND start_ns >= ? AND start_ns < ? AND samples > 0 ORDER BY start_ns",
-        (turbine, period.start_ns, period.stop_ns),
-    )
-    rowids, peaks, lengths = np.array([tuple(row) for row in found], float).reshape(-1, 3).T
+    store = LoadStore(db, turbine)
+    listed = np.array(store.peaks(period.start_ns, period.stop_ns), "i8,i8,f8")
+    starts, lengths, peaks = listed["f0"], listed["f1"] - listed["f0"], listed["f2"]
     weights = np.ones(len(peaks)) if every_window else _weights(peaks, lengths > WINDOW_NS)
     chosen, whole = np.flatnonzero(weights), bool(weights.all())
     residue, sums = Residue(), []
     events: list[tuple[int, int, float, float]] = []
     bins: list[list[Floats]] = [[] for _ in range(DIRECTIONS)]
     for row in chosen:
-        stored = db.execute("SELECT data FROM windows WHERE rowid = ?", (int(rowids[row]),)).fetchone()
-        window = CountedWindow.from_bytes(stored[0])
+        window = CountedWindow.from_bytes(store.window_data(int(starts[row])))
         alone, directions = _cycles_alone(window)
         sizes = (alone[:, MAXIMUM] - alone[:, MINIMUM]) / 1e6
         sums.append(np.bincount(directions, alone[:, COUNT] * sizes**SLOPE, DIRECTIONS))

@@ -1,18 +1,18 @@
 """The service's Prometheus metrics. Those of the turbines are read from the ledger at each scrape."""
 
 from collections.abc import Iterator
-from datetime import datetime
 
 from prometheus_client import CollectorRegistry, ProcessCollector, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
+from basewatch import clock
 from basewatch.config.farm import Farm
 from basewatch.errors import BasewatchError
 from basewatch.ledger.alert_log import AlertLog
 from basewatch.ledger.database import open_ledger
-from basewatch.results.metrics import LEVEL_CODES, figures
-from basewatch.results.status import farm_status
+from basewatch.results.metrics import LEVEL_CODES, turbine_figures
+from basewatch.results.read import farm_results
 from basewatch.service.health import Health
 
 
@@ -57,17 +57,14 @@ class Metrics(Collector):
 
     def _of_turbines(self) -> Iterator[Metric]:
         families: dict[str, GaugeMetricFamily] = {}
-        for status in farm_status(self._farm):
-            values = figures(status) | {
-                "level": LEVEL_CODES[status["level"]],
-                "open_alerts": float(len(status["open_alerts"])),
-            }
-            if until := status["data_until"]:
-                values["data_until_timestamp_seconds"] = datetime.fromisoformat(until).timestamp()
+        for result in farm_results(self._farm):
+            values = turbine_figures(result) | {"level": LEVEL_CODES[result.level]}
+            if until_ns := result.data.until_ns:
+                values["data_until_timestamp_seconds"] = clock.from_ns(until_ns).timestamp()
             for key, value in values.items():
                 if key not in families:
                     families[key] = _gauge(f"turbine_{key}", f"{key} of the turbine's status", "turbine")
-                families[key].add_metric([status["id"]], value)
+                families[key].add_metric([result.id], value)
         yield from families.values()
 
     def _outbox(self) -> Metric:

@@ -15,8 +15,9 @@ from basewatch.config.fingerprint import fingerprint
 from basewatch.errors import BasewatchError
 from basewatch.report.console import print_alerts, print_status
 from basewatch.report.document import FLEET_PAGE
-from basewatch.results.alerts import farm_alerts
-from basewatch.results.status import farm_status
+from basewatch.results.alerts import alert_results
+from basewatch.results.read import farm_results
+from basewatch.results.status import status_document
 from basewatch.terminal import json_text
 
 _REST, LONGEST_REST_S = 4, 30.0
@@ -50,20 +51,20 @@ class Reporter:
 
 def _write_status(farm: Farm, folder: Path) -> dict[str, Any]:
     """Each file says when it was written, since a stopped service leaves its last report behind."""
-    written_at = clock.iso(clock.now())
+    written_at, results, alerts = clock.iso(clock.now()), farm_results(farm), alert_results(farm)
     document = {
         "farm": farm.file.farm.name,
         "simulated": farm.simulated,
         "written_at": written_at,
-        "turbines": farm_status(farm),
-        "alerts": [alert for alert in farm_alerts(farm) if alert["open"]],
+        "turbines": [status_document(result) for result in results],
+        "alerts": [one.document for one in alerts if one.alert.state.is_open],
     }
     text = io.StringIO()
     out = Console(file=text, width=80, color_system=None, markup=False, emoji=False, highlight=False)
     out.print(f"Written {written_at}\n")
-    print_status(farm, out)
+    print_status(farm, results, out)
     out.print()
-    print_alerts(farm, out=out)
+    print_alerts(farm, alerts, out=out)
     _replace(folder / "status.json", json_text(document))
     _replace(folder / "status.txt", text.getvalue())
     return document

@@ -1,4 +1,4 @@
-"""From one day's readings to a value for each monitor, and a verdict on each sensor."""
+"""From one day's readings to a value for each SHM indicator, and a verdict on each sensor."""
 
 from collections.abc import Callable
 
@@ -20,12 +20,12 @@ from ingest.interval_sums import INTERVAL_NS, STEPS, WINDOWS_PER_DAY, IntervalSu
 from ingest.samples import Floats
 from ingest.shm_channels import EmbeddedGauge, ShmChannels, ShmSensor, Tilt
 
-SOUND, ABSENT, STUCK, UNRELATED, NO_PEAK = range(5)
-"""The values of the series that judge a sensor."""
+VALID, ABSENT, STUCK, UNRELATED, NO_PEAK = range(5)
+"""The values of the series that say whether a sensor works."""
 PEAK_SERIES = "peak in the spectrum"
 
 _LIVELY_SHARE = 0.01
-"""Of the characteristic moment: the least standard deviation of a window's means that shows a slope."""
+"""Of the characteristic moment: the minimum standard deviation of a window's means that shows a slope."""
 _FREQUENCY_ERROR = 0.005
 _ROTOR_MARGIN = 0.04
 _WINDOWS_FOR_A_PEAK = 72
@@ -43,36 +43,36 @@ class Day:
         self,
         day: int,
         read: Callable[[str], IntervalSums | None],
-        shm_channels: ShmChannels,
+        channels: ShmChannels,
         extreme_mnm: float,
     ) -> None:
-        self._day, self._read, self._checks, self._least_sd = (
+        self._day, self._read, self._channels, self._least_sd = (
             day,
             read,
-            shm_channels,
+            channels,
             _LIVELY_SHARE * extreme_mnm,
         )
         self._mx, self._my = (self._means(key, MOMENT_STEP_NM / 1e6) for key in (MX, MY))
-        self._readings = {s.spec: self._means(s.key, STEPS[s.kind]) for s in shm_channels.sensors}
-        placed: list[Tilt | EmbeddedGauge] = [*shm_channels.tilt, *shm_channels.embedded]
+        self._readings = {s.spec: self._means(s.key, STEPS[s.kind]) for s in channels.sensors}
+        placed: list[Tilt | EmbeddedGauge] = [*channels.tilt, *channels.embedded]
         self._responses = {
             spec.column: Response.of(
                 self._mx, self._my, self._readings[spec], spec.bearing_deg, self._least_sd
             )
             for spec in placed
         }
-        self._degc = _mean(self._readings[shm_channels.temperature]) if shm_channels.temperature else None
+        self._degc = _mean(self._readings[channels.temperature]) if channels.temperature else None
 
     def values(self) -> dict[str, Daily | None]:
         """Every series, with None where the day gives it no value."""
-        values = {indicator.name: self._value(indicator) for indicator in indicators_of(self._checks)}
+        values = {indicator.name: self._value(indicator) for indicator in indicators_of(self._channels)}
         verdicts: dict[str, int | None] = {}
-        for sensor in self._checks.sensors:
+        for sensor in self._channels.sensors:
             presence, relation = health_series(sensor.name)
             verdicts |= {presence: self._presence(sensor), relation: self._relation(sensor)}
-        if self._checks.tower_frequency_hz:
+        if self._channels.tower_frequency_hz:
             missed = NO_PEAK if self._windy_windows() >= _WINDOWS_FOR_A_PEAK else None
-            verdicts[PEAK_SERIES] = SOUND if self._frequency() else missed
+            verdicts[PEAK_SERIES] = VALID if self._frequency() else missed
         return values | {name: None if v is None else Daily(self._day, v) for name, v in verdicts.items()}
 
     def _means(self, channel: str, step: float) -> Floats:
@@ -87,7 +87,7 @@ class Day:
             slope = strain_per_moment(self._responses[gauge.column], indicator.side)
             value = slope and 1e6 * slope
         elif indicator.kind == "rotational_stiffness":
-            slope = tilt_per_moment([self._responses[axis.column] for axis in self._checks.tilt])
+            slope = tilt_per_moment([self._responses[axis.column] for axis in self._channels.tilt])
             value = slope and 1e-3 / abs(slope)
         else:
             value = self._frequency()
@@ -103,8 +103,8 @@ class Day:
 
     def _frequency(self) -> float | None:
         hz = self._means(FREQUENCY, FREQUENCY_STEP_HZ)[:, 0]
-        if self._checks.rotor_speed:
-            speed = np.abs(self._readings[self._checks.rotor_speed])
+        if self._channels.rotor_speed:
+            speed = np.abs(self._readings[self._channels.rotor_speed])
             slowest, fastest = np.fmin.reduce(speed, axis=1), np.fmax.reduce(speed, axis=1)
             for n in 1, 3:
                 hz[(hz > n * slowest * (1 - _ROTOR_MARGIN)) & (hz < n * fastest * (1 + _ROTOR_MARGIN))] = (
@@ -121,14 +121,14 @@ class Day:
             return ABSENT
         if sensor.spec.column in self._responses and np.nanmin(readings) == np.nanmax(readings):
             return STUCK if self._windy_windows() >= LEAST_WINDOWS else None
-        return SOUND
+        return VALID
 
     def _relation(self, sensor: ShmSensor) -> int | None:
         """None unless the wind blew along a sensor whose readings move."""
         response = self._responses.get(sensor.spec.column)
-        if response is None or self._presence(sensor) != SOUND or response.ignores_load is None:
+        if response is None or self._presence(sensor) != VALID or response.ignores_load is None:
             return None
-        return UNRELATED if response.ignores_load else SOUND
+        return UNRELATED if response.ignores_load else VALID
 
     def _windy_windows(self) -> int:
         return int((np.ptp(np.hypot(self._mx, self._my), axis=1) > self._least_sd).sum())

@@ -1,12 +1,12 @@
-"""Bringing a turbine's monitors up to date. It reads the changed days, the first year and the last."""
+"""Bringing a turbine's SHM indicators up to date. It reads the changed days, the first year and the last."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from functools import partial
-from typing import Any
 
 from alerts.facts import Measure, ShmFacts
-from alerts.levels import Level, worst
+from alerts.levels import NO_DATA, Level, worst
 from alerts.rules import Scales
 from alerts.shm_rules import measure_level
 from assessment.shm.baseline import LEARNING_DAYS, RECENT, Baseline
@@ -20,7 +20,7 @@ from basewatch.ledger.loads import LoadStore
 from basewatch.ledger.shm import IndicatorStore, ReadingStore
 from basewatch.shm import daily
 from basewatch.shm.expected import expected, misplaced
-from basewatch.shm.indicators import NO_DATA, Indicator, cycles_hz, first_day, indicators_of
+from basewatch.shm.indicators import Indicator, IndicatorResult, cycles_hz, first_day, indicators_of
 from ingest.shm_channels import ShmChannels
 
 _STALE_DAYS = 14
@@ -48,7 +48,7 @@ _FAULTS = {
 class _Found:
     """`entry` is for the status, as yet without its level. `day` is that of the last value."""
 
-    entry: dict[str, Any]
+    entry: IndicatorResult
     day: int | None = None
     measures: list[Measure] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
@@ -59,23 +59,24 @@ class _Found:
 def evaluate_shm(
     db: Database, turbine: Turbine, model: AsBuiltModel, scales: Scales, held: Mapping[str, Level]
 ) -> ShmFacts:
-    """Store the monitors' results inside the caller's transaction, and return what the rules need."""
-    shm_channels, results = turbine.channels.checks, IndicatorStore(db, turbine.id)
-    assert shm_channels
-    extreme_mnm = model.design.loads.extreme_moment_mnm
-    basis = _refresh_days(ReadingStore(db, turbine.id), results, shm_channels, extreme_mnm)
+    """Store the indicators' results inside the caller's transaction, and return what the rules need."""
+    channels, results = turbine.channels.checks, IndicatorStore(db, turbine.id)
+    assert channels
+    extreme_mnm = model.solved.baseline.characteristic_moment_mnm
+    settings = _refresh_days(ReadingStore(db, turbine.id), results, channels, extreme_mnm)
     models, today = (
-        expected(db, turbine.id, shm_channels, model.design),
+        expected(db, turbine.id, channels, model.design),
         LoadStore(db, turbine.id).last_ns() or 0,
     )
     found = [
-        _life(indicator, results, shm_channels, turbine.commissioned_ns // clock.DAY_NS)
+        _life(indicator, results, channels, turbine.commissioned_ns // clock.DAY_NS)
         if indicator.kind == "strain_rate_life"
-        else _against_baseline(indicator, results, shm_channels, models[indicator.name], extreme_mnm)
-        for indicator in indicators_of(shm_channels)
+        else _against_baseline(indicator, results, channels, models[indicator.name], extreme_mnm)
+        for indicator in indicators_of(channels)
     ]
-    results.store_latest(basis, (_graded(one, today // clock.DAY_NS, scales, held) for one in found))
-    faults = [*_sensor_faults(results, shm_channels), *misplaced(model.design, shm_channels)]
+    graded = (_graded(one, today // clock.DAY_NS, scales, held) for one in found)
+    results.store_latest(settings, (result.model_dump(mode="json") for result in graded))
+    faults = [*_sensor_faults(results, channels), *misplaced(model.design, channels)]
     return ShmFacts(
         [measure for one in found for measure in one.measures],
         faults + [fault for one in found for fault in one.faults],
@@ -85,44 +86,48 @@ def evaluate_shm(
 
 
 def _refresh_days(
-    readings: ReadingStore, results: IndicatorStore, shm_channels: ShmChannels, extreme_mnm: float
+    readings: ReadingStore, results: IndicatorStore, channels: ShmChannels, extreme_mnm: float
 ) -> str:
-    settings = shm_channels.model_dump(mode="json", exclude={"files", "baseline_from", "baseline_days"})
-    basis = fingerprint(settings, extreme_mnm)
-    if every := basis != results.latest()[0]:
+    settings = channels.model_dump(mode="json", exclude={"files", "baseline_from", "baseline_days"})
+    key = fingerprint(settings, extreme_mnm)
+    if every := key != results.latest()[0]:
         results.drop_days()
     for day_ns in readings.take_changed_days(every=every):
         day = day_ns // clock.DAY_NS
         results.store_day(
-            day, daily.Day(day, partial(readings.of, day_ns=day_ns), shm_channels, extreme_mnm).values()
+            day, daily.Day(day, partial(readings.of, day_ns=day_ns), channels, extreme_mnm).values()
         )
-    return basis
+    return key
 
 
-def _graded(found: _Found, today: int, scales: Scales, held: Mapping[str, Level]) -> dict[str, Any]:
+def _graded(found: _Found, today: int, scales: Scales, held: Mapping[str, Level]) -> IndicatorResult:
     """An old or unfounded value is never `ok`, but one that is past a limit keeps its level."""
     level = worst(measure_level(measure, scales, held) for measure in found.measures)
     if found.day is None:
         return found.entry
-    known = found.entry["baseline"] is not None and today - found.day <= _STALE_DAYS
+    known = found.entry.baseline is not None and today - found.day <= _STALE_DAYS
     doubts = found.implausible + found.faults
-    entry = found.entry | {"until": _date(found.day)} | ({"note": f"Suspect: {doubts[0]}."} if doubts else {})
-    return entry | {"level": level.value if level is not Level.OK or (known and not doubts) else NO_DATA}
+    graded = {
+        "until": _date(found.day),
+        "note": f"Suspect: {doubts[0]}." if doubts else found.entry.note,
+        "level": level if level is not Level.OK or (known and not doubts) else NO_DATA,
+    }
+    return found.entry.model_copy(update=graded)
 
 
 def _against_baseline(
     indicator: Indicator,
     results: IndicatorStore,
-    shm_channels: ShmChannels,
+    channels: ShmChannels,
     model: float | None,
     extreme_mnm: float,
 ) -> _Found:
-    first = results.first(indicator.name, first_day(shm_channels), LEARNING_DAYS)
-    last = results.last(indicator.name, first_day(shm_channels), RECENT)
-    baseline = Baseline.of(first, shm_channels.baseline_days, indicator.most_correction)
+    first = results.first(indicator.name, first_day(channels), LEARNING_DAYS)
+    last = results.last(indicator.name, first_day(channels), RECENT)
+    baseline = Baseline.of(first, channels.baseline_days, indicator.most_correction)
     value, before = baseline.present(last), baseline.value
     change = value / before - 1 if value and before else None
-    found = _Found(indicator.unknown | {"value": value, "baseline": before, "model": model, "change": change})
+    found = _Found(indicator.result(value=value, baseline=before, model=model, change=change))
     if value is None:
         return found
     found.day = last[-1].day
@@ -152,34 +157,31 @@ def _is_plausible(indicator: Indicator, value: float, model: float | None, extre
     return indicator.gauge is None or abs(value) * extreme_mnm < _PLAUSIBLE_MICROSTRAIN
 
 
-def _life(
-    indicator: Indicator, results: IndicatorStore, shm_channels: ShmChannels, commissioned: int
-) -> _Found:
-    last = results.last(indicator.name, first_day(shm_channels), YEAR_DAYS)
-    if (life := rate_life(last, cycles_hz(shm_channels))) is None:
-        return _Found(indicator.unknown)
-    first = results.first(indicator.name, first_day(shm_channels), YEAR_DAYS)
-    before = rate_life([day for day in first if day.day < first[0].day + YEAR_DAYS], cycles_hz(shm_channels))
+def _life(indicator: Indicator, results: IndicatorStore, channels: ShmChannels, commissioned: int) -> _Found:
+    last = results.last(indicator.name, first_day(channels), YEAR_DAYS)
+    if (life := rate_life(last, cycles_hz(channels))) is None:
+        return _Found(indicator.result())
+    first = results.first(indicator.name, first_day(channels), YEAR_DAYS)
+    before = rate_life([day for day in first if day.day < first[0].day + YEAR_DAYS], cycles_hz(channels))
     age = (last[-1].day - commissioned) / 365.25
-    note = " ".join(life.notes).replace("a block's life", "this life") or None
+    note = " ".join(life.notes) or None
     why = (
         f"the concrete at {_place(indicator)} shortens by {1e6 * life.shortening_per_year:.0f} microstrain a "
         f"year. If that is fatigue, and not creep, shrinkage or drift, its whole life is {life.years:.3g} "
         f"years, of which {age:.3g} have passed. {note or ''}"
     )
-    entry = indicator.unknown | {"value": life.years, "note": note}
-    if before:
-        entry |= {"baseline": before.years, "change": life.years / before.years - 1}
+    change = life.years / before.years - 1 if before else None
+    entry = indicator.result(value=life.years, baseline=before and before.years, change=change, note=note)
     return _Found(entry, last[-1].day, [Measure("strain_rate_life", age / life.years, why.strip())])
 
 
-def _sensor_faults(results: IndicatorStore, shm_channels: ShmChannels) -> Iterator[str]:
+def _sensor_faults(results: IndicatorStore, channels: ShmChannels) -> Iterator[str]:
     names = {
-        series: sensor.name for sensor in shm_channels.sensors for series in daily.health_series(sensor.name)
+        series: sensor.name for sensor in channels.sensors for series in daily.health_series(sensor.name)
     }
     for series, name in (names | {daily.PEAK_SERIES: ""}).items():
         last = results.last(series, 0, _FAULTY_DAYS)
-        if len(last) == _FAULTY_DAYS and all(day.value != daily.SOUND for day in last):
+        if len(last) == _FAULTY_DAYS and all(day.value != daily.VALID for day in last):
             yield _FAULTS[int(last[-1].value)].format(name=name)
 
 
@@ -200,5 +202,5 @@ def _place(indicator: Indicator) -> str:
     )
 
 
-def _date(day: int) -> str:
-    return f"{clock.from_ns(day * clock.DAY_NS):%Y-%m-%d}"
+def _date(day: int) -> date:
+    return clock.from_ns(day * clock.DAY_NS).date()

@@ -1,14 +1,16 @@
-"""Which monitors a turbine has. A monitor's name is also that of its series of daily values."""
+"""Which SHM indicators a turbine has. An indicator's name is also that of its series of daily values."""
 
 from dataclasses import dataclass
 from datetime import date
 from typing import Any, Literal
 
+from pydantic import BaseModel, ConfigDict
+
+from alerts.levels import NO_DATA, TurbineLevel
 from ingest.shm_channels import EmbeddedGauge, ShmChannels
 
 Kind = Literal["rotational_stiffness", "tower_frequency", "gauge_strain", "strain_rate_life"]
 
-NO_DATA = "no-data"
 
 _UNITS = {
     "rotational_stiffness": "GN*m/rad",
@@ -18,6 +20,25 @@ _UNITS = {
 }
 _MOST_CORRECTION = {"rotational_stiffness": 0.06, "tower_frequency": 0.015, "gauge_strain": 0.15}
 _USUAL_HZ = 0.3
+
+
+class IndicatorResult(BaseModel):
+    """An indicator as the last run left it. Its fields are stored, and are keys of `status --json`."""
+
+    model_config = ConfigDict(frozen=True)
+
+    name: str
+    kind: Kind
+    unit: str
+    value: float | None = None
+    baseline: float | None = None
+    model: float | None = None
+    """What the design or its FE model expects."""
+    change: float | None = None
+    """The value over the baseline, less 1."""
+    until: date | None = None
+    note: str | None = None
+    level: TurbineLevel = NO_DATA
 
 
 @dataclass(frozen=True)
@@ -38,31 +59,29 @@ class Indicator:
         """For temperature. It is under the default limits, so a faulty thermometer alone raises nothing."""
         return _MOST_CORRECTION[self.kind]
 
-    @property
-    def unknown(self) -> dict[str, Any]:
-        """Its entry in the status while nothing is known."""
-        figures = dict.fromkeys(("value", "baseline", "model", "change", "until", "note"))
-        return {"name": self.name, "kind": self.kind, "unit": self.unit, **figures, "level": NO_DATA}
+    def result(self, **known: Any) -> IndicatorResult:
+        """Its result, with whatever is known of it."""
+        return IndicatorResult(name=self.name, kind=self.kind, unit=self.unit, **known)
 
 
-def indicators_of(shm_channels: ShmChannels) -> list[Indicator]:
-    monitors = [Indicator("Rotational stiffness", "rotational_stiffness")] if shm_channels.tilt else []
-    if shm_channels.tower_frequency_hz:
-        monitors.append(Indicator("Tower frequency", "tower_frequency"))
-    for gauge in shm_channels.embedded:
+def indicators_of(channels: ShmChannels) -> list[Indicator]:
+    indicators = [Indicator("Rotational stiffness", "rotational_stiffness")] if channels.tilt else []
+    if channels.tower_frequency_hz:
+        indicators.append(Indicator("Tower frequency", "tower_frequency"))
+    for gauge in channels.embedded:
         for side, word in (1.0, "downwind"), (-1.0, "upwind"):
-            monitors.append(Indicator(f"Strain at {gauge.column}, {word}", "gauge_strain", gauge, side))
+            indicators.append(Indicator(f"Strain at {gauge.column}, {word}", "gauge_strain", gauge, side))
         if gauge.on == "concrete":
-            monitors.append(
+            indicators.append(
                 Indicator(f"Life from the strain rate at {gauge.column}", "strain_rate_life", gauge)
             )
-    return monitors
+    return indicators
 
 
-def first_day(shm_channels: ShmChannels) -> int:
+def first_day(channels: ShmChannels) -> int:
     """The day, counted from 1970, before which no value enters a baseline or an alert."""
-    return (shm_channels.baseline_from - date(1970, 1, 1)).days if shm_channels.baseline_from else 0
+    return (channels.baseline_from - date(1970, 1, 1)).days if channels.baseline_from else 0
 
 
-def cycles_hz(shm_channels: ShmChannels) -> float:
-    return shm_channels.tower_frequency_hz or _USUAL_HZ
+def cycles_hz(channels: ShmChannels) -> float:
+    return channels.tower_frequency_hz or _USUAL_HZ

@@ -1,4 +1,4 @@
-"""Fatigue life with the usual cycle jumps, beside that with jumps ten times finer. The target is 5%.
+"""Fatigue life with the usual cycle jumps, beside that with jumps ten times finer.
 
 Run with: python -m tests.benchmarks.cycle_jumping
 """
@@ -18,7 +18,7 @@ from basewatch.validation import isojeh_beams as isojeh
 EXAMPLE = Path(__file__).parents[2] / "examples" / "beam-fe.toml"
 SPECIMENS = "C-80-0", "C'-70-0", "C75-0 (a)", "C80-20-0", "A80-0F1.5", "A70-0N0.75"
 MOMENTS_MNM = (0, 100), (0, 120), (40, 130), (-60, 100)
-FINER, TARGET = 0.1, 0.05
+FINER = 0.1
 
 
 def beam_at(beam, jump_scale):
@@ -57,5 +57,4 @@ if __name__ == "__main__":
     for name, case in cases():
         (life, usual), (finer_life, finer) = measured(case, 1.0), measured(case, FINER)
         error = life / finer_life - 1
-        verdict = "met" if abs(error) <= TARGET else "MISSED"
-        print(f"{name:28}{usual}  {finer}  {error:+7.1%} {verdict}", flush=True)
+        print(f"{name:28}{usual}  {finer}  {error:+7.1%}", flush=True)

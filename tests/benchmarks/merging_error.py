@@ -10,7 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from assessment.gravity.slice.model import SliceModel, as_built
+from assessment.gravity.slice.capacity import as_built
+from assessment.gravity.slice.model import SliceModel
 from assessment.lifetime.merging import carried_through
 from basewatch import clock
 from basewatch.config.designs import read_designs
@@ -29,20 +30,22 @@ NUDGES = 0.999, 1.001, 1.002
 """Factors on the extreme loads, to show how far the damage moves for reasons other than merging."""
 
 
-def singly(life, windows):
-    life, residue = life.copy(), Residue()
+def singly(model, windows):
+    model, residue = model.copy(), Residue()
     for window in windows:
-        life.apply(residue.add(window))
-    return life
+        model.apply(residue.add(window))
+    return model
 
 
-def merged(life, windows):
+def merged(model, windows):
     residue = Residue()
     for _, month in groupby(windows, lambda window: clock.next_month_ns(window.start_ns)):
         month = list(month)
         series = residue.add_stored([window.to_bytes() for window in month])
-        life = carried_through(life, series, np.array([window.start_ns // clock.DAY_NS for window in month]))
-    return life
+        model = carried_through(
+            model, series, np.array([window.start_ns // clock.DAY_NS for window in month])
+        )
+    return model
 
 
 def main():
@@ -53,12 +56,12 @@ def main():
         windows, figures = list(ten_minute_windows(site, START_NS, days * A_DAY)), []
         for way in singly, merged:
             began = time.process_time()
-            life = way(new, windows)
+            model = way(new, windows)
             seconds, cycles = (
                 time.process_time() - began,
-                sum(integrator.cycles for integrator in life.slices),
+                sum(integrator.cycles for integrator in model.slices),
             )
-            figures.append(life.damage() | {"cycles": cycles, "capacity": life.assess().capacity_mnm})
+            figures.append(model.damage() | {"cycles": cycles, "capacity": model.assess().capacity_mnm})
             print(f"{name}, {way.__name__}: {seconds:.0f} s", {k: f"{v:.4g}" for k, v in figures[-1].items()})
         print("  ratios:", {k: round(figures[1][k] / v, 4) for k, v in figures[0].items() if v}, flush=True)
         for factor in NUDGES if name == "extreme" else ():

@@ -17,7 +17,8 @@ from pathlib import Path
 import numpy as np
 
 from assessment.gravity.design import GravityDesign
-from assessment.gravity.slice.model import SliceModel, as_built
+from assessment.gravity.slice.capacity import as_built
+from assessment.gravity.slice.model import SliceModel
 from basewatch import clock
 from basewatch.demo.loads import Site
 from counting.residue import Residue

@@ -8,6 +8,7 @@ from typing import get_args
 import typer
 
 import basewatch
+from alerts.advice import MONITORING_ADVICE, STRUCTURAL_REASONS
 from alerts.thresholds import Thresholds
 from assessment.analysis.methods import Subject
 from assessment.gravity.design import GravityDesign
@@ -15,7 +16,6 @@ from basewatch.cli import app
 from basewatch.config.farm import FarmFile
 from basewatch.intake.feed import RunResult
 from basewatch.report.write import Report
-from basewatch.results.advice import _MONITORING, _STRUCTURAL
 from basewatch.results.status import CapacityPoint
 from counting.rainflow_counter import Cycles
 from ingest.loads.sweep import GaugeZero
@@ -55,7 +55,7 @@ def command_line():
 
 
 def rules():
-    yield from (*_STRUCTURAL, *_MONITORING)
+    yield from (*STRUCTURAL_REASONS, *MONITORING_ADVICE)
     yield from (f"{rule} has limits" for rule in Thresholds.model_fields)
 
 

@@ -6,6 +6,7 @@ they are out of date by design, so nothing may read them.
 """
 
 import gzip
+import re
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -32,7 +33,12 @@ def columns(path):
 def rows(path):
     with closing(sqlite3.connect(path)) as db:
         tables = "windows", "spans", "files", "assessments", "alerts", "alert_events", "outbox"
-        return {table: db.execute(f"SELECT * FROM {table}").fetchall() for table in tables}
+        found = {table: db.execute(f"SELECT * FROM {table}").fetchall() for table in tables}
+    # Later versions add a column to the alerts, and two keys to an assessment's governing point.
+    found["alerts"] = [row[:9] for row in found["alerts"]]
+    added = re.compile(r', "downwind_mm": [^,]+, "height_mm": [^}]+')
+    found["assessments"] = [(*row[:2], added.sub("", row[2]), row[3]) for row in found["assessments"]]
+    return found
 
 
 def unpacked(folder):
@@ -41,7 +47,7 @@ def unpacked(folder):
     return folder / "old.sqlite"
 
 
-def test_the_upgrade_totals_its_findings_and_resumes_none_of_its_checkpoints(tmp_path):
+def test_the_upgrade_totals_its_quality_flags_and_resumes_none_of_its_checkpoints(tmp_path):
     with closing(sqlite3.connect(unpacked(tmp_path))) as db, db:
         for day, samples in (1, 5), (2, 7), (45, 9):
             values = day * DAY_NS, samples

@@ -18,6 +18,7 @@ from pathlib import Path
 import pytest
 
 from basewatch import capacity_history, clock, farm_status, load_farm, run_farm, write_report
+from basewatch.results.read import farm_results
 from tests.live_farm import moments
 from tests.report_farm import csv_rows
 
@@ -55,6 +56,17 @@ def test_the_status_and_the_alerts_are_as_released(farm, cli):
     history = capacity_history(farm, "T1")
     points = [[clock.iso(p.time), p.capacity_mnm, p.capacity_ratio, p.damage] for p in history]
     assert points == RELEASED["capacity_history"]
+
+
+def test_the_upgrade_makes_a_field_of_the_governing_point(farm):
+    governing = {result.id: result.assessment.governing for result in farm_results(farm) if result.assessment}
+    assert len(governing) == 5
+    for point in governing.values():
+        side = "upwind" if point.downwind_mm < 0 else "downwind"
+        radius_m, height_m = abs(point.downwind_mm) / 1000, point.height_mm / 1000
+        assert point.location.endswith(
+            f"{radius_m} m from the axis and {height_m} m above the underside, {side}"
+        )
 
 
 def test_the_report_has_the_released_columns_and_figures(farm, tmp_path):

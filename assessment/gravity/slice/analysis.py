@@ -15,7 +15,7 @@ from assessment.members.result import MemberResult
 
 
 class MomentBlock(Cycles):
-    """Cycles of tower moment. A negative least moment reverses it."""
+    """Cycles of tower moment. A negative minimum reverses the moment."""
 
     max_mnm: float
     min_mnm: float = 0.0
@@ -28,6 +28,8 @@ class MomentBlock(Cycles):
 
 
 class LoadedFoundation(GravityDesign):
+    """A model file: a foundation's design, and the blocks that it is to go through in order."""
+
     blocks: tuple[MomentBlock, ...] = ()
 
     @model_validator(mode="after")
@@ -37,6 +39,7 @@ class LoadedFoundation(GravityDesign):
 
 
 def foundation_block_test(design: LoadedFoundation, progress: Progress = lambda _: None) -> BlockTest:
+    """Push one slice to failure as built, and then take it through the blocks."""
     model = slice_fe_model(design)
     check_it_stands(design, model)
     blocks = [Amplitude(MNM * b.min_mnm, MNM * b.max_mnm, b.cycles, b.frequency_hz) for b in design.blocks]
@@ -44,7 +47,7 @@ def foundation_block_test(design: LoadedFoundation, progress: Progress = lambda 
 
 
 def foundation_result(design: LoadedFoundation, block_test: BlockTest) -> MemberResult:
-    """Its capacities are moments, so they are among the figures and the ones in kN are None."""
+    """The figures of a block test. Capacities are moments in MN*m, so the ones in kN are None."""
     sign = block_test.residual.sign if block_test.residual else block_test.end.failure_load
     governing = locations.governing(design, block_test.failure, 0, sign)
     figures: dict[str, float | None] = {

@@ -19,12 +19,12 @@ from assessment.gravity.slice.fe_model import ANCHORS
 from counting.blocks import COUNT, MAXIMUM, MINIMUM, SECTORS
 
 LEVELS = 101
-"""Cycles are tallied by their peak stress over the confined strength, rounded up to a whole percent."""
+"""Cycles are counted by their peak stress over the confined strength, rounded up to a whole percent."""
 TESTED_LEVELS = (0.65, 0.9)
 PRISM_LENGTH = 12 * ople.INCH
 
 
-def tally(integrator: CycleJumpIntegrator, bins: Vector) -> Vector:
+def cycles_by_level(integrator: CycleJumpIntegrator, bins: Vector) -> Vector:
     """The cycles at each level, for whichever side of the plate each one stresses most."""
     model, table = integrator.model, integrator.table
     if table is None:

@@ -37,19 +37,24 @@ class Capacity:
     curve: tuple[tuple[float, float], ...] = ()
 
     def facing(self, sign: float) -> "Capacity":
-        """The same rating of a symmetric slice, for a moment of either sign."""
+        """The same capacity of a symmetric slice, with its failure on the side that this sign of moment
+        loads.
+        """
         return self if sign > 0 else replace(self, failure=replace(self.failure, x=-self.failure.x))
 
     def to_bytes(self) -> bytes:
+        """The stored form, as JSON."""
         return json.dumps(asdict(self)).encode()
 
     @classmethod
     def from_bytes(cls, data: bytes) -> "Capacity":
+        """The capacity that `to_bytes` stored."""
         values = json.loads(data)
         return cls(values["capacity"], failure_from(values["failure"]), tuple(map(tuple, values["curve"])))
 
 
 def pushover_capacity(model: Model, state: MaterialState, sign: float) -> Capacity:
+    """Push a slice in this state to failure, towards +x for a `sign` of 1 and towards -x for -1."""
     pushover = push_from_rest(model, state, sign)
     return Capacity(pushover.capacity, diagnose(model, state, pushover.last.response), _curve(pushover))
 
@@ -62,6 +67,7 @@ def _curve(pushover: Pushover) -> tuple[tuple[float, float], ...]:
 
 
 def as_built(design: GravityDesign) -> Capacity:
+    """The capacity of the undamaged slice. Raises DesignError if it cannot carry its own weight."""
     model = cached_model(design)
     check_it_stands(design, model)
     return pushover_capacity(model, MaterialState.new(model), 1.0)
@@ -83,14 +89,15 @@ def check_it_stands(design: GravityDesign, model: Model) -> None:
             )
 
 
-def needs_new_pushover(rated: MaterialState, now: MaterialState, built: Capacity, scale: float) -> bool:
-    """Whether damage has moved far enough from the last rated state to change the capacity.
+def needs_new_pushover(pushed: MaterialState, now: MaterialState, built: Capacity, scale: float) -> bool:
+    """Whether damage has grown enough since the last pushover to change the capacity.
 
-    Cracks count one by one where concrete governs as built. Where bars do, cracks matter much less.
+    The tolerances are basewatch's own, and `scale` multiplies them. Cracks count one by one where concrete
+    governs as built. Where bars do, cracks matter much less.
     """
 
     def moved(part: str, key: str, tolerance: float) -> bool:
-        change = np.abs(getattr(now, part)[key] - getattr(rated, part)[key])
+        change = np.abs(getattr(now, part)[key] - getattr(pushed, part)[key])
         return bool(change.max(initial=0.0) > tolerance * scale)
 
     def parted(state: MaterialState) -> int:
@@ -105,5 +112,5 @@ def needs_new_pushover(rated: MaterialState, now: MaterialState, built: Capacity
         or moved("elements", "fibres", 0.015)
         or moved("springs", "strength", 0.015)
         or moved("springs", "plastic_gap", 0.01)
-        or max(now.cracked.sum() - rated.cracked.sum(), parted(now) - parted(rated)) > spare_cracks
+        or max(now.cracked.sum() - pushed.cracked.sum(), parted(now) - parted(pushed)) > spare_cracks
     )

@@ -20,6 +20,10 @@ from counting.blocks import DIRECTIONS, SECTORS
 
 
 def code_checks(design: GravityDesign, model: Model) -> CodeChecks:
+    """What the Palmgren-Miner sums need: the design fatigue strength of concrete, and each S-N curve.
+
+    Concrete and bars follow EN 1992, and anchors EN 1993-1-9. `assessment.codes` has the equations.
+    """
     curves = {
         bars.name: en1992.bar_curve(bars.detail, bars.mandrel_mm and bars.mandrel_mm / bars.diameter_mm)
         for bars in (*design.layers, *design.vertical_bars)
@@ -35,6 +39,7 @@ def code_checks(design: GravityDesign, model: Model) -> CodeChecks:
 
 
 def worst_damage(slices: Sequence[CycleJumpIntegrator]) -> dict[str, Worst]:
+    """The largest value of each damage measure over the slices, and where it is."""
     worst = dict.fromkeys(MEASURES, Worst(0.0, 0, locations.NOWHERE))
     for direction, integrator in enumerate(slices):
         for key, points, values in _measures(integrator):
@@ -50,6 +55,7 @@ def worst_damage(slices: Sequence[CycleJumpIntegrator]) -> dict[str, Worst]:
 
 
 def sector_damage(slices: Sequence[CycleJumpIntegrator]) -> dict[str, tuple[float, ...]]:
+    """The largest value of each damage measure in each of the 12 sectors."""
     worst = {key: np.zeros(SECTORS) for key in MEASURES}
     for direction, integrator in enumerate(slices):
         for key, points, values in _measures(integrator):
@@ -69,9 +75,9 @@ def _measures(integrator: CycleJumpIntegrator) -> Iterator[tuple[str, Records, V
 
 
 def bar_damage(integrator: CycleJumpIntegrator, above: float = 0.0) -> Vector:
-    """The share of each bar's life that is gone. It would break under the largest load so far.
+    """Each bar's fatigue damage N/Nf, where Nf ends when it would break under the largest load so far.
 
-    Bars that have used no more than `above` of their initiation life are passed over.
+    Bars that have used no more than `above` of their life to crack initiation are passed over.
     """
     lives = (integrator.state.bars["area"] == 0).astype(float)
     if integrator.table is not None:

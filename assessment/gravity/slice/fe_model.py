@@ -18,6 +18,13 @@ STABLE_SHARE = 0.9
 
 
 def slice_fe_model(design: GravityDesign) -> Model:
+    """The slice as a plane-stress FE model in N and mm, with x downwind and y up.
+
+    Each element is as thick as the concrete across the wind, up to the effective width. Bars are embedded or
+    smeared. The soil is a bed of springs that take no tension. The tower's flange bears on the top face, and
+    preloaded anchors hold it down. The weights are the constant load. The variable load is the tower moment,
+    with the shear that goes with it.
+    """
     mesh = _mesh(design)
     # The base friction balances the shear, so the one sideways fixing on the concrete carries nothing.
     fixed = [(mesh.lines[len(mesh.lines) // 2][0], X), *((node, X) for node in mesh.spare.values())]
@@ -46,7 +53,7 @@ def _mesh(design: GravityDesign) -> Mesh:
     slab = divide([0.0, shape.slab_depth_mm, cage.plate_height_mm], 0.85 * size, closest=40.0)
     above = divide([shape.slab_depth_mm, shape.total_depth_mm], 0.85 * size)[1:]
     heights = [
-        np.append(slab, above) if abs(x) < pedestal + 1e-6 else slab * section.slab_top(shape, x) / slab[-1]
+        np.append(slab, above) if abs(x) < pedestal + 1e-6 else slab * shape.slab_top(x) / slab[-1]
         for x in xs
     ]
     reach = half[np.searchsorted(half, flange_edge - 1e-6)]
@@ -93,7 +100,7 @@ def _rest_on_soil(builder: Builder, design: GravityDesign) -> Vector:
     areas = builder.mesh.lump(x, 2 * section.half_chord(design.geometry.diameter_mm / 2, x) * spacing)
     for line, area in zip(builder.mesh.lines, areas, strict=True):
         builder.spring(
-            SOIL, line[0], None, line[0], stiffness=section.subgrade_modulus(design) * area, maximum_force=0
+            SOIL, line[0], None, line[0], stiffness=design.subgrade_modulus * area, maximum_force=0
         )
     return areas
 
@@ -119,7 +126,7 @@ def _clamp_the_tower(builder: Builder, design: GravityDesign) -> tuple[Vector, V
         plate = nodes[int(np.abs(mesh.nodes[nodes, Y] - cage.plate_height_mm).argmin())]
         anchors, arc = share * cage.count, share * 2 * math.pi * radius
         preload = 1e3 * cage.preload_kn * anchors
-        # The slice spreads the ring's load over its whole thickness. This spring adds the local squeeze.
+        # The slice spreads the ring's load over its whole thickness. This spring adds the local compression.
         builder.spring(
             FLANGE,
             flange,

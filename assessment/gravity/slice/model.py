@@ -1,88 +1,92 @@
-"""The life of one foundation: six slices, each serving two opposite sectors. Blocks are in N m."""
+"""The gravity foundation as six plane slices, each of which serves two opposite sectors."""
 
 import copy
 import hashlib
 import io
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from typing import Any
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from assessment.fe.cycle_jump import CycleJumpIntegrator
-from assessment.fe.damage import CodeChecks
 from assessment.fe.model import MaterialState
 from assessment.fe.storage import archived, pack, pack_integrator, unpack, unpack_integrator
+from assessment.foundation.design import Design
 from assessment.foundation.events import Cracking
+from assessment.foundation.interface import FoundationModel, GaugeDirection, Snapshot
 from assessment.foundation.result import Assessment
+from assessment.foundation.section_view import SectionView
 from assessment.gravity.design import GravityDesign
 from assessment.gravity.slice import locations, section
 from assessment.gravity.slice.capacity import (
     MNM,
     Capacity,
     as_built,
-    cached_model,
     needs_new_pushover,
     pushover_capacity,
 )
-from assessment.gravity.slice.damage import code_checks, sector_damage, worst_damage
+from assessment.gravity.slice.damage import sector_damage, worst_damage
+from assessment.gravity.slice.integrator import in_millimetres, new_slice
 from assessment.gravity.slice.notes import notes
+from assessment.gravity.slice.section_view import section_view
+from assessment.gravity.slice.sensor_response import strain_per_moment
 from assessment.gravity.slice.side_checks import SideChecks
 from assessment.gravity.slice.slab_shear import SlabShear
+from assessment.gravity.slice.snapshot import SliceSnapshot
 from assessment.gravity.slice.state_transfer import transferred_state
 from counting.blocks import DIRECTIONS, SECTORS, Block
 
-__all__ = ["MODEL_VERSION", "SliceModel", "as_built", "in_millimetres", "new_slice"]
-
-MODEL_VERSION = 1
-"""Raised whenever a change to the model changes its results or its stored state."""
-
-LOAD_INCREMENT = 0.03
-"""New peak loads are rounded up to a multiple of this share of the as-built capacity."""
-TO_MILLIMETRES = np.array([1e3, 1e3, 1.0, 1.0])
 _slab_shear = lru_cache(maxsize=32)(SlabShear.of)
 
 
-@lru_cache(maxsize=8)
-def _code_checks(design: GravityDesign) -> CodeChecks:
-    return code_checks(design, cached_model(design))
+class SliceModel(FoundationModel):
+    """Each slice takes the blocks of its own direction, and no load moves from one slice to another.
 
-
-def new_slice(design: GravityDesign, built: Capacity) -> CycleJumpIntegrator:
-    return CycleJumpIntegrator(
-        cached_model(design), design.model, _code_checks(design), LOAD_INCREMENT * built.capacity
-    )
-
-
-def in_millimetres(blocks: Sequence[Block]) -> list[Block]:
-    return [Block(b.bins * TO_MILLIMETRES, 1e3 * b.minimum, 1e3 * b.maximum) for b in blocks]
-
-
-class SliceModel:
-    """Damage accumulates in `apply`, and `assess` rates it. Results depend on the blocks alone.
-
-    `built` rates the design without damage. Ratios refer to `first_capacity`, which outlasts changes.
+    The capacity is the lowest pushover over the 12 sectors. `built` is that of the present design without
+    damage. Ratios refer to `first_capacity`, that of the first design. Both are in N mm.
     """
+
+    design_type = GravityDesign
+    version = 1
+    methods: ClassVar[Mapping[str, str]] = {
+        "Capacity": "A pushover of a nonlinear FE slice, as damaged (disturbed stress field model).",
+        "Fatigue damage": "Isojeh's fatigue laws for concrete, and crack initiation and growth in the bars.",
+        "Palmgren-Miner sums": "By EN 1992-1-1, EN 1992-2 and EN 1993-1-9, without a national annex.",
+    }
+
+    design: GravityDesign
 
     def __init__(self, design: GravityDesign, built: Capacity) -> None:
         new = new_slice(design, built)
-        self.design, self.built, self.model = design, built, new.model
+        self.design, self.built, self.fe_model = design, built, new.model
         self.first_capacity = built.capacity
         self.slices = [new.copy() for _ in range(DIRECTIONS)]
-        self._rated = [new.state] * DIRECTIONS
+        self._pushed = [new.state] * DIRECTIONS
         """The state of each slice that its capacity stands for. It follows the damage within a tolerance."""
         self._slab, self._checks = _slab_shear(design), SideChecks.new()
         self._as_built = _fingerprint(new.state)
-        self._ratings: dict[str, Capacity] = {}
+        self._pushovers: dict[str, Capacity] = {}
+
+    @classmethod
+    def solve_as_built(cls, design: Design) -> bytes:
+        """The pushover of an undamaged slice."""
+        return as_built(_gravity(design)).to_bytes()
+
+    @classmethod
+    def new(cls, design: Design, as_built: bytes) -> Self:
+        """Six unloaded slices."""
+        return cls(_gravity(design), Capacity.from_bytes(as_built))
 
     @property
     def failed(self) -> bool:
+        """Whether any slice has failed."""
         return any(integrator.failure for integrator in self.slices)
 
     def apply(self, blocks: Sequence[Block], directions: Sequence[int] = range(DIRECTIONS)) -> None:
         """Take one window's blocks, one for each direction. If the solver fails, nothing changes."""
-        self.slices, self._rated, self._checks = self._after(blocks, directions)
+        self.slices, self._pushed, self._checks = self._after(blocks, directions)
 
     def absorb(self, direction: int, block: Block) -> bool:
         """Take a block only if it needs no FE solution, and say whether it did so."""
@@ -94,37 +98,39 @@ class SliceModel:
         self._checks.add(self._slab, direction, integrator, block)
         return True
 
-    def learn_from(self, other: "SliceModel") -> None:
+    def learn_from(self, other: Self) -> None:
         """Take over its pushovers, which hold wherever the two have a slice in the same state."""
         if other.design == self.design:
-            self._ratings |= other._ratings
+            self._pushovers |= other._pushovers
 
-    def copy(self) -> "SliceModel":
-        """A life that goes on by itself. The two share the pushovers that either has made."""
+    def copy(self) -> Self:
+        """A model that goes on by itself. The two share the pushovers that either has made."""
         return copy.copy(self)
 
-    def changed(self, design: GravityDesign, cracks: Sequence[Cracking], rebuilt: bool) -> "SliceModel":
+    def changed(self, design: Design, cracks: Sequence[Cracking], rebuilt: bool) -> Self:
         """The same damage in a changed design. A failure is lasting, unless the foundation is `rebuilt`."""
-        life = SliceModel(design, self.built if design == self.design else as_built(design))
-        life.first_capacity, life._checks = self.first_capacity, self._checks
+        design = _gravity(design)
+        model = type(self)(design, self.built if design == self.design else as_built(design))
+        model.first_capacity, model._checks = self.first_capacity, self._checks
         failed = self.failed and not rebuilt
         for direction, old in enumerate(self.slices):
             if failed:
                 old = old.copy()
                 old.load_range = 0 * old.load_range
-            new = life.slices[direction] = transferred_state(old, life.slices[direction], design, cracks)
-            life._rated[direction] = new.state
+            new = model.slices[direction] = transferred_state(old, model.slices[direction], design, cracks)
+            model._pushed[direction] = new.state
             if failed:
                 new.failure, new.failure_load = old.failure, old.failure_load
-        return life
+        return model
 
     def damage(self) -> dict[str, float]:
+        """The largest value of each damage measure over the slices."""
         return {key: worst.value for key, worst in worst_damage(self.slices).items()}
 
     def _after(
         self, blocks: Sequence[Block], directions: Sequence[int] = range(DIRECTIONS)
     ) -> tuple[list[CycleJumpIntegrator], list[MaterialState], SideChecks]:
-        slices, rated, checks = [old.copy() for old in self.slices], list(self._rated), self._checks.copy()
+        slices, pushed, checks = [old.copy() for old in self.slices], list(self._pushed), self._checks.copy()
         loads = dict(zip(directions, in_millimetres(blocks), strict=True))
         peaks = {direction: max(block.minimum, block.maximum, key=abs) for direction, block in loads.items()}
         for direction in sorted(directions, key=lambda direction: -abs(peaks[direction])):
@@ -137,19 +143,19 @@ class SliceModel:
             integrator.apply(block)
             checks.add(self._slab, direction, integrator, block)
             if integrator.state is not before and needs_new_pushover(
-                rated[direction], integrator.state, self.built, self.design.model.jump_scale
+                pushed[direction], integrator.state, self.built, self.design.model.jump_scale
             ):
-                rated[direction] = integrator.state
-        return slices, rated, checks
+                pushed[direction] = integrator.state
+        return slices, pushed, checks
 
     def assess(self, open_blocks: Sequence[Block] = ()) -> Assessment:
         """Capacity and damage, with the open half cycles counted but not committed."""
-        slices, rated, checks = self.slices, self._rated, self._checks
+        slices, pushed, checks = self.slices, self._pushed, self._checks
         if open_blocks:
             # Their peaks were carried when they came, and must not be applied to today's structure.
-            slices, rated, checks = self._after([Block(block.bins, 0.0, 0.0) for block in open_blocks])
+            slices, pushed, checks = self._after([Block(block.bins, 0.0, 0.0) for block in open_blocks])
         failed = any(integrator.failure for integrator in slices)
-        sectors = self._failed_sectors(slices) if failed else self._rate_sectors(rated)
+        sectors = self._failed_sectors(slices) if failed else self._push_sectors(pushed)
         direction, sign, weakest = self._weakest(sectors, slices)
         checked, check_notes = checks.results(self.design, self._slab)
         loads = self.design.loads
@@ -168,20 +174,22 @@ class SliceModel:
             pushover=weakest.curve,
         )
 
-    def _rate_sectors(self, rated: Sequence[MaterialState]) -> list[tuple[int, float, Capacity]]:
-        known, sectors = dict(self._ratings), []
-        self._ratings.clear()
+    def _push_sectors(self, pushed: Sequence[MaterialState]) -> list[tuple[int, float, Capacity]]:
+        known, sectors = dict(self._pushovers), []
+        self._pushovers.clear()
         for sign in (1.0, -1.0):
-            for direction, state in enumerate(rated):
+            for direction, state in enumerate(pushed):
                 key = _fingerprint(state)
-                rating = None
+                pushover = None
                 if key != self._as_built:
                     key = f"{key}{sign:+}"
-                    rating = self._ratings[key] = known.get(key) or pushover_capacity(self.model, state, sign)
-                if rating is None or rating.capacity >= self.built.capacity:
+                    pushover = self._pushovers[key] = known.get(key) or pushover_capacity(
+                        self.fe_model, state, sign
+                    )
+                if pushover is None or pushover.capacity >= self.built.capacity:
                     # Damage adds no strength: a higher figure is the scatter of the solution.
-                    rating = self.built.facing(sign)
-                sectors.append((direction, sign, rating))
+                    pushover = self.built.facing(sign)
+                sectors.append((direction, sign, pushover))
         return sectors
 
     def _failed_sectors(self, slices: Sequence[CycleJumpIntegrator]) -> list[tuple[int, float, Capacity]]:
@@ -198,32 +206,67 @@ class SliceModel:
         """Among sectors of equal capacity, the one that has seen the largest load."""
 
         def order(sector: tuple[int, float, Capacity]) -> tuple[float, float]:
-            direction, sign, rating = sector
+            direction, sign, pushover = sector
             integrator = slices[direction]
-            return rating.capacity, -abs(integrator.failure_load or integrator.load_range[int(sign > 0)])
+            return pushover.capacity, -abs(integrator.failure_load or integrator.load_range[int(sign > 0)])
 
         return min(sectors, key=order)
 
+    def snapshot(self) -> SliceSnapshot:
+        """The slices as they are. Later loads replace them, and do not change them."""
+        return SliceSnapshot(self.design, self.built, self.slices)
+
+    def has_outgrown(self, snapshot: Snapshot) -> bool:
+        """Whether any slice has had an FE solution since."""
+        assert isinstance(snapshot, SliceSnapshot)
+        return any(
+            now.state is not then.state for now, then in zip(self.slices, snapshot.slices, strict=True)
+        )
+
+    def snapshot_from_bytes(self, data: bytes) -> SliceSnapshot:
+        """Today's slices with the stored fatigue damage, since no FE solution lies between the two."""
+        return self.snapshot().with_stored_damage(data)
+
+    def section_view(self, sector_deg: int, damaged_from: float) -> SectionView:
+        """The slice that serves this sector."""
+        direction, sign = locations.direction_and_sign(sector_deg)
+        return section_view(self.design, self.slices[direction], sign, damaged_from)
+
+    def strain_per_moment(
+        self, bearing_deg: float, radius: float, height: float, direction: GaugeDirection, side: float
+    ) -> float | None:
+        """From the slice of the nearest sector. A plane slice has no hoop strain."""
+        if direction == "hoop":
+            return None
+        return strain_per_moment(self.slices, bearing_deg, radius, height, direction == "vertical", side)
+
     def to_bytes(self) -> bytes:
-        ratings = {key: rating.to_bytes().decode() for key, rating in self._ratings.items()}
-        stored: dict[str, Any] = {"ratings": np.array(json.dumps(ratings))} | pack("checks", self._checks)
+        """Each slice's arrays and the pushovers that still hold, as an .npz file."""
+        pushovers = {key: pushover.to_bytes().decode() for key, pushover in self._pushovers.items()}
+        stored: dict[str, Any] = {"ratings": np.array(json.dumps(pushovers))} | pack("checks", self._checks)
         stored |= {"built": np.array(self.built.to_bytes()), "first_capacity": np.array(self.first_capacity)}
-        for direction, (integrator, rated) in enumerate(zip(self.slices, self._rated, strict=True)):
-            stored |= pack_integrator(str(direction), integrator) | pack(f"{direction}.rated", rated)
+        for direction, (integrator, pushed) in enumerate(zip(self.slices, self._pushed, strict=True)):
+            stored |= pack_integrator(str(direction), integrator) | pack(f"{direction}.rated", pushed)
         return archived(stored)
 
     @classmethod
-    def from_bytes(cls, design: GravityDesign, data: bytes) -> "SliceModel":
+    def from_bytes(cls, design: Design, data: bytes) -> Self:
+        """The model that `to_bytes` stored, for the same design."""
         with np.load(io.BytesIO(data)) as stored:
-            life = cls(design, Capacity.from_bytes(stored["built"].item()))
-            life.first_capacity = float(stored["first_capacity"])
-            for direction, integrator in enumerate(life.slices):
+            model = cls(_gravity(design), Capacity.from_bytes(stored["built"].item()))
+            model.first_capacity = float(stored["first_capacity"])
+            for direction, integrator in enumerate(model.slices):
                 unpack_integrator(str(direction), integrator, stored)
-                life._rated[direction] = unpack(f"{direction}.rated", MaterialState, stored)
-            life._checks = unpack("checks", SideChecks, stored)
-            ratings = json.loads(str(stored["ratings"]))
-        life._ratings = {key: Capacity.from_bytes(text.encode()) for key, text in ratings.items()}
-        return life
+                model._pushed[direction] = unpack(f"{direction}.rated", MaterialState, stored)
+            model._checks = unpack("checks", SideChecks, stored)
+            pushovers = json.loads(str(stored["ratings"]))
+        model._pushovers = {key: Capacity.from_bytes(text.encode()) for key, text in pushovers.items()}
+        return model
+
+
+def _gravity(design: Design) -> GravityDesign:
+    assert isinstance(design, GravityDesign)
+    return design
 
 
 def _fingerprint(state: MaterialState) -> str:

@@ -13,10 +13,11 @@ from assessment.materials.fibres import UNCHECKED_BRIDGING
 def notes(
     design: GravityDesign, built_capacity: float, failure: Failure, slices: Sequence[CycleJumpIntegrator]
 ) -> tuple[str, ...]:
+    """The sentences that go with an assessment. `built_capacity` is in N mm, and `failure` governs."""
     found = [
-        "Capacity and life used are best estimates from mean strengths "
+        "Capacity and fatigue damage are best estimates from mean strengths "
         f"(concrete {design.concrete.mean.fc_mpa:g} MPa, bars {design.reinforcement.mean_yield:.0f} MPa), "
-        "without partial factors. Code sums use design strengths.",
+        "without partial factors. Palmgren-Miner sums use design strengths.",
         f"The model is a plane slice {design.effective_width / 1000:.1f} m wide, without hoop action, on "
         "elastic soil. It has not been compared with a test of a foundation.",
         "The fatigue laws come from tests of up to a few million cycles, and are extrapolated to the lower "
@@ -35,7 +36,7 @@ def notes(
     if design.concrete.fibres:
         found.append(UNCHECKED_BRIDGING)
     if any(integrator.state.cracked.any() for integrator in slices):
-        found.append("The model's concrete has cracked. Its life used is that in compression.")
+        found.append("The model's concrete has cracked. Its fatigue damage is that in compression.")
     if any(integrator.state.bars["plastic_strain"].any() for integrator in slices):
         found.append("Bars in the model have yielded under load.")
     return tuple(found)

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from assessment.fe.dtypes import Vector
-from assessment.gravity.design import Geometry, GravityDesign, Layer, VerticalBars
+from assessment.gravity.design import GravityDesign
+from assessment.gravity.parts import Layer, VerticalBars
 
 WATER = 9.81e-6
 STATIONS = 2000
@@ -19,17 +20,8 @@ STRIPS = 400
 
 
 def half_chord(radius: ArrayLike, x: ArrayLike) -> Vector:
+    """Half the chord of a circle at the distance x from its centre, and zero outside it."""
     return np.sqrt(np.maximum(np.square(radius) - np.square(x), 0.0))
-
-
-def slab_top(shape: Geometry, radius: ArrayLike) -> Vector:
-    """The height of the slab's top face, which is taken to be level under the pedestal."""
-    radii = [shape.pedestal_diameter_mm / 2, shape.diameter_mm / 2]
-    return np.interp(np.abs(radius), radii, [shape.slab_depth_mm, shape.edge_depth_mm])
-
-
-def top(shape: Geometry, radius: Vector) -> Vector:
-    return np.where(radius <= shape.pedestal_diameter_mm / 2, shape.total_depth_mm, slab_top(shape, radius))
 
 
 def thickness(design: GravityDesign, x: Vector, y: Vector) -> Vector:
@@ -48,7 +40,7 @@ def _strips(half_width: Vector) -> tuple[Vector, Vector]:
 def weight_per_length(design: GravityDesign, x: Vector) -> Vector:
     """Concrete and backfill less buoyancy, over the whole chord at each x."""
     z, width = _strips(half_chord(design.geometry.diameter_mm / 2, x))
-    depth = top(design.geometry, np.hypot(x[:, None], z))
+    depth = design.geometry.top(np.hypot(x[:, None], z))
     fill = np.maximum(design.backfill.height_mm - depth, 0.0)
     pressure = 1e-6 * (design.concrete.unit_weight_kn_m3 * depth + design.backfill.unit_weight_kn_m3 * fill)
     return ((pressure - WATER * design.soil.groundwater_height_mm) * width).sum(axis=1)
@@ -62,26 +54,26 @@ def stations(design: GravityDesign) -> tuple[Vector, float]:
 
 @lru_cache(maxsize=32)
 def total_weight(design: GravityDesign) -> float:
+    """Tower, concrete and backfill less buoyancy, in N and positive downwards."""
     x, spacing = stations(design)
     return float(weight_per_length(design, x).sum() * spacing) + 1e3 * design.loads.weight_kn
 
 
 def shear_per_moment(design: GravityDesign) -> float:
+    """The tower's shear for each N mm of its moment, in 1/mm. The two keep the ratio of their extremes."""
     return 1e3 * design.loads.extreme_shear_kn / (1e9 * design.loads.extreme_moment_mnm)
 
 
 def overturning_moment(design: GravityDesign) -> float:
-    """The tower moment that tips the foundation over its edge on rigid ground, without safety factors."""
+    """The tower moment in N mm that tips the foundation over its edge on rigid ground, without safety
+    factors.
+
+    By statics M = W R / (1 + h V / M), with the weight W, the radius R, the depth h and the tower's shear V.
+    """
     shape = design.geometry
     return (
         total_weight(design) * shape.diameter_mm / 2 / (1 + shear_per_moment(design) * shape.total_depth_mm)
     )
-
-
-def subgrade_modulus(design: GravityDesign) -> float:
-    """The bedding under which a rigid disc has the half-space's rocking stiffness, 8 G R^3 / (3 (1 - nu))."""
-    radius, soil = design.geometry.diameter_mm / 2, design.soil
-    return 8 * soil.shear_modulus_mpa * radius**3 / (3 * (1 - soil.poisson_ratio)) / (math.pi * radius**4 / 4)
 
 
 def layer_steel(design: GravityDesign, layer: Layer, x: Vector) -> tuple[Vector, Vector]:
@@ -97,7 +89,7 @@ def layer_steel(design: GravityDesign, layer: Layer, x: Vector) -> tuple[Vector,
     areas, radii = np.concatenate(
         [_strip_areas(design, other, x) for other in design.layers if other.face == "top"], axis=2
     )
-    level = (areas * slab_top(design.geometry, radii)).sum(axis=1) / np.maximum(areas.sum(axis=1), 1e-9)
+    level = (areas * design.geometry.slab_top(radii)).sum(axis=1) / np.maximum(areas.sum(axis=1), 1e-9)
     return area, level - layer.inset_mm
 
 

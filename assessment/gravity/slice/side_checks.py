@@ -26,17 +26,19 @@ class SideChecks:
 
     @classmethod
     def new(cls) -> "SideChecks":
+        """The totals before any load."""
         sides = DIRECTIONS, len(SIGNS)
         return cls(np.zeros(sides), np.zeros((*sides, SECTIONS)), np.zeros((DIRECTIONS, anchor_plate.LEVELS)))
 
     def copy(self) -> "SideChecks":
+        """Totals that can be added to without changing these."""
         return SideChecks(self.peaks.copy(), self.shear_sums.copy(), self.plate_cycles.copy())
 
     def add(self, slab: SlabShear, direction: int, integrator: CycleJumpIntegrator, block: Block) -> None:
         """Add a block, in N mm, that `integrator` has just been through."""
         self.peaks[direction] = np.maximum(self.peaks[direction], (block.maximum, -block.minimum))
         if len(block.bins):
-            self.plate_cycles[direction] += anchor_plate.tally(integrator, block.bins)
+            self.plate_cycles[direction] += anchor_plate.cycles_by_level(integrator, block.bins)
             for side, sign in enumerate(SIGNS):
                 if self.peaks[direction, side] > slab.harmless_moment:
                     self.shear_sums[direction, side] += slab.damage(block.bins, sign)

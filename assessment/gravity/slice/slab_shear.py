@@ -49,6 +49,7 @@ class SlabShear:
         return float(np.append(-np.inf, self.moments)[over.argmax()]) if over.any() else np.inf
 
     def level(self, moment: float) -> Vector:
+        """The shear over the strength at each section, for a tower moment in N mm that leans towards it."""
         return np.array([np.interp(moment, self.moments, row) for row in self.levels])
 
     def damage(self, bins: Vector, sign: float) -> Vector:
@@ -59,8 +60,8 @@ class SlabShear:
             peak_level = np.interp(peak, self.moments, self.levels[k])
             harmful = peak_level > ENDURANCE_LEVEL
             if harmful.any():
-                least_level = np.maximum(np.interp(minimum[harmful], self.moments, self.levels[k]), 0.0)
-                log_life = fernandez_ruiz_log_life(peak_level[harmful], least_level)
+                trough_level = np.maximum(np.interp(minimum[harmful], self.moments, self.levels[k]), 0.0)
+                log_life = fernandez_ruiz_log_life(peak_level[harmful], trough_level)
                 sums[k] = bins[harmful, COUNT] @ 10.0**-log_life
         return sums
 
@@ -92,9 +93,7 @@ def _strengths(design: GravityDesign, x: Vector) -> tuple[Vector, Vector]:
         if layer.face == "bottom":
             layer_area, height = section.layer_steel(design, layer, x)
             area, moment = area + layer_area, moment + layer_area * height
-    depth = np.maximum(
-        section.slab_top(shape, np.hypot(x[:, None], across)).mean(axis=1) - moment / area, 1.0
-    )
+    depth = np.maximum(shape.slab_top(np.hypot(x[:, None], across)).mean(axis=1) - moment / area, 1.0)
     span = (shape.diameter_mm / 2 - x) / 2
     strength = cccm_strength(ShearSpan(width, depth, span, area, concrete.fc_mpa, concrete.aggregate_mm))
     ratio = sum(section.vertical_ratio(bars, x, width) for bars in design.vertical_bars)

@@ -1,4 +1,4 @@
-"""Moving a slice's cracks and wear into the model of a changed design."""
+"""Moving a slice's cracks and fatigue damage into the model of a changed design."""
 
 from collections.abc import Sequence
 
@@ -11,7 +11,6 @@ from assessment.fe.model import Model
 from assessment.fe.stress_table import ConcretePoints
 from assessment.foundation.events import Cracking
 from assessment.gravity.design import GravityDesign
-from assessment.gravity.slice import section
 from assessment.materials.bars import DEEPEST
 from counting.blocks import Block
 
@@ -30,11 +29,11 @@ def transferred_state(
 
     Added concrete and bars have none. They are taken to share the weight, which flatters them a little.
     """
-    integrator, reach = new.copy(), design.model.element_mm
+    integrator, within = new.copy(), design.model.element_mm
     integrator.state = state = new.state.copy()
     integrator.damage = damage = new.damage.copy()
-    elements = _pairs(new.model, old.model, "elements", reach)
-    bars, springs = (_pairs(new.model, old.model, part, reach) for part in ("bars", "springs"))
+    elements = _pairs(new.model, old.model, "elements", within)
+    bars, springs = (_pairs(new.model, old.model, part, within) for part in ("bars", "springs"))
     _copy(state.elements, old.state.elements, elements)
     _copy(state.bars, old.state.bars, bars)
     _copy(state.springs, old.state.springs, springs)
@@ -59,21 +58,21 @@ def _copy(into: Records, source: Records, pairs: Pairs) -> None:
     into[pairs[0]] = source[pairs[1]]
 
 
-def _pairs(new: Model, old: Model, part: str, reach: float) -> Pairs:
+def _pairs(new: Model, old: Model, part: str, within: float) -> Pairs:
     """The new points that have an old one of the same name within reach, and those old ones."""
     here, there = getattr(new, part), getattr(old, part)
     distances = np.hypot(here["x"][:, None] - there["x"], here["y"][:, None] - there["y"])
     if "group" in here.dtype.names:
         names = np.array(new.groups)[here["group"]][:, None] != np.array(old.groups)[there["group"]]
         distances[names] = np.inf
-    matched = np.flatnonzero(distances.min(axis=1, initial=np.inf) < reach)
+    matched = np.flatnonzero(distances.min(axis=1, initial=np.inf) < within)
     return matched, distances[matched].argmin(axis=1) if len(matched) else matched
 
 
 def _within(design: GravityDesign, elements: Records, crack: Cracking) -> NDArray[np.bool_]:
     """The elements that the cracked zone touches."""
     shape, radius, half_width = design.geometry, np.abs(elements["x"]), elements["width"] / 2
-    top = section.top(shape, radius)
+    top = shape.top(radius)
     depth = (elements["y"] if crack.face == "bottom" else top - elements["y"]) - elements["height"] / 2
     across = (radius + half_width >= crack.from_radius_mm) & (radius - half_width <= crack.to_radius_mm)
     return across & (depth < crack.depth_mm)

@@ -10,7 +10,7 @@ from matplotlib import dates, ticker
 from numpy.typing import ArrayLike
 
 from basewatch import clock
-from basewatch.report.charts.drawing import GREY, GRID, Drawing, Label, Pen, Points, arc, box, text_width
+from basewatch.report.drawing import GREY, GRID, Drawing, Label, Pen, Points, arc, box, text_width
 
 _DOTS = 40
 _SHORTEST_NS = 600 * clock.SECOND_NS

@@ -1,11 +1,15 @@
 """Capacity: over time with its forecast, and as a pushover curve."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
+from assessment.foundation.result import Assessment
+from assessment.lifetime.checkpoint import DatedAssessment
 from basewatch import clock
 from basewatch.report.charts.axes import Chart, calendar, linear
-from basewatch.report.charts.drawing import (
+from basewatch.report.document import Figure
+from basewatch.report.drawing import (
     BLUE,
     DASHED,
     DOTTED,
@@ -18,11 +22,9 @@ from basewatch.report.charts.drawing import (
     Label,
     Pen,
 )
-from basewatch.report.detail import Detail
-from basewatch.report.document import Figure
 from basewatch.report.levels import LOOKS
-from basewatch.report.summary import TurbineSummary, time_ns
-from basewatch.report.wording import MNM, moment
+from basewatch.results.turbine import TurbineResult
+from basewatch.results.wording import MNM, moment
 from counting.periods import YEAR_NS
 
 _EVENT_MARKS = {"strengthening": "R", "preload": "P"}
@@ -38,74 +40,71 @@ class ForecastBand:
     required: float
     times_ns: list[float | None]
     end_ns: float
+    horizon_years: float
 
 
-def forecast_band(summary: TurbineSummary) -> ForecastBand | None:
-    status = summary.status
-    forecast = status["forecast"]
-    if not forecast or not summary.assessed or forecast["capacity_life_years"]["p05"] is None:
+def forecast_band(result: TurbineResult) -> ForecastBand | None:
+    now, forecast, from_ns = result.assessment, result.forecast, result.data.until_ns
+    if not (now and forecast and from_ns) or now.capacity_mnm <= forecast.required_capacity_mnm:
         return None
-    if status["capacity_mnm"] <= forecast["required_capacity_mnm"]:
-        return None
-    from_ns, horizon = time_ns(status["data_until"] or status["assessed_until"]), forecast["horizon_years"]
-    lives = [forecast["capacity_life_years"][key] for key in ("p05", "p50", "p95")]
-    to_design_end = (clock.midnight_ns(date.fromisoformat(forecast["design_life_end"])) - from_ns) / YEAR_NS
+    lives, horizon = list(vars(forecast.capacity_life_years).values()), forecast.horizon_years
+    to_design_end = (clock.midnight_ns(date.fromisoformat(forecast.design_life_end)) - from_ns) / YEAR_NS
     shown = min(horizon, 1.1 * lives[2] if lives[0] < horizon else max(1.1 * to_design_end, 5))
     times = [from_ns + life * YEAR_NS if life < horizon else None for life in lives]
-    return ForecastBand(forecast["required_capacity_mnm"], times, from_ns + shown * YEAR_NS)
+    return ForecastBand(forecast.required_capacity_mnm, times, from_ns + shown * YEAR_NS, horizon)
 
 
-def capacity_over_time(summary: TurbineSummary, detail: Detail) -> Figure | None:
-    if not detail.history:
+def capacity_over_time(result: TurbineResult, history: Sequence[DatedAssessment]) -> Figure | None:
+    if not history:
         return None
-    ahead = forecast_band(summary)
+    ahead = forecast_band(result)
     caption = "The tower moment that the foundation can still carry. Straight lines join the assessments."
-    if not summary.assessed:
+    if not result.assessment:
         caption = "These are EARLIER assessments. Today's capacity is unknown."
     elif ahead is None:
         caption += " No forecast is drawn."
     elif ahead.times_ns[0] is None:
-        caption += f" It is not forecast to fall to the required level within {summary.horizon:g} years."
+        caption += f" It is not forecast to fall to the required level within {ahead.horizon_years:g} years."
     else:
         caption += (
             f" The band is when it may fall to the required {moment(ahead.required)}, from the 5th to the "
             "95th percentile. Only the timing is forecast, not the shape of the fall."
         )
         caption += "" if ahead.times_ns[2] else " The band goes on beyond the horizon."
-    if marks := _marks(summary, detail):
+    if marks := _marks(result):
         keys = {"O": "an overload", "I": "an inspection", "P": "a preload", "R": "a repair"}
         caption += f" Along the top, {', '.join(f'{k} is {keys[k]}' for k in keys if k in marks.values())}."
-    title = "Capacity over time" + ("" if summary.monitored else " (estimated)")
-    return Figure(title, caption, *(_over_time(summary, detail, ahead, width) for width in (FULL, HALF)))
+    title = "Capacity over time" + ("" if result.monitored else " (estimated)")
+    return Figure(title, caption, *(_over_time(result, history, ahead, width) for width in (FULL, HALF)))
 
 
-def _marks(summary: TurbineSummary, detail: Detail) -> dict[int, str]:
-    largest = sorted(detail.overloads, key=lambda peak: -peak.moment_nm)[:_OVERLOADS]
-    return {peak.time_ns: "O" for peak in largest} | {
-        clock.midnight_ns(date.fromisoformat(event["date"])): _EVENT_MARKS.get(event["kind"], "I")
-        for event in summary.status["events"]
+def _marks(result: TurbineResult) -> dict[int, str]:
+    largest = sorted(result.overloads, key=lambda peak: -peak.moment_mnm)[:_OVERLOADS]
+    return {clock.to_ns(peak.time): "O" for peak in largest} | {
+        clock.midnight_ns(event.date): _EVENT_MARKS.get(event.kind, "I") for event in result.events
     }
 
 
-def _limits(detail: Detail) -> dict[str, float]:
+def _limits(result: TurbineResult, last: Assessment) -> dict[str, float]:
     """For each level, the higher of the two capacities below which it is reached."""
-    last, limits = detail.history[-1].assessment, dict[str, float]()
+    limits: dict[str, float] = {}
     for rule, whole in (
         ("capacity_ratio", last.as_built_capacity_mnm),
         ("capacity_margin", last.design_moment_mnm),
     ):
-        for level, limit in detail.scales[rule].limits.items():
+        for level, limit in result.scales[rule].limits.items():
             limits[level.value] = max(limits.get(level.value, 0.0), limit * whole)
     return limits
 
 
-def _over_time(summary: TurbineSummary, detail: Detail, ahead: ForecastBand | None, width: int) -> Drawing:
-    points = [(float(r.data_until_ns), r.assessment.capacity_mnm) for r in detail.history]
-    last, marks, limits = detail.history[-1].assessment, _marks(summary, detail), _limits(detail)
-    if summary.turbine.commissioned_ns < points[0][0]:
-        points.insert(
-            0, (summary.turbine.commissioned_ns, detail.history[0].assessment.as_built_capacity_mnm)
-        )
+def _over_time(
+    result: TurbineResult, history: Sequence[DatedAssessment], ahead: ForecastBand | None, width: int
+) -> Drawing:
+    points = [(float(r.data_until_ns), r.assessment.capacity_mnm) for r in history]
+    last = history[-1].assessment
+    marks, limits = _marks(result), _limits(result, last)
+    if result.commissioned_ns < points[0][0]:
+        points.insert(0, (result.commissioned_ns, history[0].assessment.as_built_capacity_mnm))
     moments = [*(y for _, y in points), *limits.values(), last.design_moment_mnm]
     times = [points[0][0], points[-1][0], *marks]
     legend = {"Assessed": _LINE, "Design demand": _DEMAND}
@@ -143,8 +142,8 @@ def _over_time(summary: TurbineSummary, detail: Detail, ahead: ForecastBand | No
     return chart.drawing
 
 
-def pushover(detail: Detail) -> Figure | None:
-    now, built = detail.now, detail.baseline
+def pushover(result: TurbineResult) -> Figure | None:
+    now, built = result.assessment, result.as_built
     if not now or not built or not built.pushover:
         return None
     first = Pen(GREY, width=4)

@@ -1,11 +1,14 @@
 """Damage: over time, by sector, by measure, and by where its loads came from."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from assessment.foundation.result import Assessment
-from basewatch.report import wording
+from assessment.foundation.result import FATIGUE_DAMAGE, MINER_SUMS, Assessment
+from assessment.lifetime.checkpoint import DatedAssessment
 from basewatch.report.charts.axes import Chart, calendar, linear, rows
-from basewatch.report.charts.drawing import (
+from basewatch.report.document import Figure
+from basewatch.report.drawing import (
     BLUE,
     DASHED,
     DOTTED,
@@ -21,11 +24,10 @@ from basewatch.report.charts.drawing import (
     Pen,
     arc,
 )
-from basewatch.report.detail import Detail
-from basewatch.report.document import Figure
-from basewatch.report.summary import TurbineSummary
-from basewatch.report.wording import LIVES, MEASURE_NAMES, MINER_SUMS
-from basewatch.results.status import days_in_words
+from basewatch.results import wording
+from basewatch.results.notes import days_in_words
+from basewatch.results.turbine import TurbineResult
+from basewatch.results.wording import MEASURE_NAMES
 from counting.blocks import SECTORS
 
 _LEAST_SCALE = 0.01
@@ -33,54 +35,56 @@ _LEAST_SCALE = 0.01
 _SOLID, _PALE, _EMPTY = Pen(fill=BLUE), Pen(BLUE, PALE_BLUE, 0.8), Pen(GREY, PAPER, 0.8)
 
 
-def life_over_time(summary: TurbineSummary, detail: Detail) -> Figure | None:
-    if not detail.now:
+def damage_over_time(result: TurbineResult, history: Sequence[DatedAssessment]) -> Figure | None:
+    if not (result.assessment and history):
         return None
     pens = {"rebar": Pen(BLUE, width=2.2), "concrete": Pen(RUST, width=2, dash=DASHED)}
-    start_ns = min(summary.turbine.commissioned_ns, detail.history[0].data_until_ns)
+    start_ns = min(result.commissioned_ns, history[0].data_until_ns)
     lines = {
         key: [
             (start_ns, 0.0),
-            *((r.data_until_ns, 100 * r.assessment.damage[key].value) for r in detail.history),
+            *((r.data_until_ns, 100 * r.assessment.damage[key].value) for r in history),
         ]
         for key in pens
     }
-    across = calendar(start_ns, detail.history[-1].data_until_ns, HALF)
+    across = calendar(start_ns, history[-1].data_until_ns, HALF)
     most = max(used for line in lines.values() for _, used in line)
     legend = {"Bars": pens["rebar"], "Concrete": pens["concrete"]}
-    chart = Chart((HALF, 250), across, linear("Fatigue life used (%)", 0, max(most, 10)), legend).frame()
+    chart = Chart((HALF, 250), across, linear("Fatigue damage (%)", 0, max(most, 10)), legend).frame()
     for key, pen in pens.items():
         chart.plot(pen, lines[key])
         chart.dots(pen.stroke or INK, lines[key])
-    caption = "At the most worn place. This warns earlier than capacity does: 100% is the end of its life."
-    return Figure("Life used over time", caption, chart.drawing)
+    caption = "At the most damaged place. This warns earlier than capacity does: 100% is the end of its life."
+    return Figure("Fatigue damage over time", caption, chart.drawing)
 
 
-def by_sector(now: Assessment | None) -> list[Figure]:
-    if not now or not now.sector_damage:
+def by_sector(now: Assessment) -> list[Figure]:
+    if not now.sector_damage:
         return []
-    lives, sums = (np.max([now.sector_damage[key] for key in keys], axis=0) for keys in (LIVES, MINER_SUMS))
+    damages, sums = (
+        np.max([now.sector_damage[key] for key in keys], axis=0) for keys in (FATIGUE_DAMAGE, MINER_SUMS)
+    )
     where = "Seen from above, with 0° along the records' x axis. The weakest sector is in bold."
     weakest = now.governing.sector_deg
-    slight_lives, slight_sums = (
-        " All are too small to show." * bool(v.max() < _LEAST_SCALE / 20) for v in (lives, sums)
+    slight_damages, slight_sums = (
+        " All are too small to show." * bool(v.max() < _LEAST_SCALE / 20) for v in (damages, sums)
     )
     return [
         Figure(
-            "Life used by sector",
-            f"The worse of concrete and bars. {where}{slight_lives}",
-            _rose(lives, weakest, "Life used"),
+            "Fatigue damage by sector",
+            f"The worse of concrete and bars. {where}{slight_damages}",
+            _rose(damages, weakest, "Fatigue damage"),
         ),
         Figure(
-            "Code sum by sector",
+            "Palmgren-Miner sum by sector",
             f"The worst of concrete, bars and anchors.{slight_sums}",
-            _rose(sums, weakest, "Code sum"),
+            _rose(sums, weakest, "Miner sum"),
         ),
     ]
 
 
 def _rose(values: np.ndarray, weakest_deg: int, name: str) -> Drawing:
-    factor, unit = (100, "%") if name == "Life used" else (1, "")
+    factor, unit = (100, "%") if name == "Fatigue damage" else (1, "")
     scale = linear("", 0, factor * max(values.max(), _LEAST_SCALE), 4)
     drawing, x, y, radius, step = Drawing(HALF, 290), HALF / 2, 134.0, 108.0, 360 // SECTORS
     drawing.draw(Pen(GRID), *(arc(x, y, radius * tick / scale.high) for tick in scale.ticks if tick))
@@ -99,42 +103,37 @@ def _rose(values: np.ndarray, weakest_deg: int, name: str) -> Drawing:
     for tick, text in list(scale.ticks.items())[1:]:
         at_x, at_y = arc(x, y, radius * tick / scale.high - 7, heading, heading)[0]
         drawing.labels.append(Label(at_x, at_y, text + unit, "middle", size=11))
-    title = f"Rings: {name.lower()} ({unit or '1 is the limit'})"
+    title = f"Rings: {name} ({unit or '1 is the limit'})"
     drawing.labels.append(Label(x, 281, title, "middle"))
     return drawing
 
 
-def beside_miner_sums(summary: TurbineSummary) -> Figure | None:
-    if not summary.assessed:
-        return None
-    values = summary.status["damage"]
+def beside_miner_sums(now: Assessment) -> Figure:
+    values = {key: worst.value for key, worst in now.damage.items()}
     keys = ("concrete", "miner_concrete", "rebar", "miner_rebar", "miner_anchor")
     across = linear("Damage (1 is the limit)", 0, 1.25 * max(1, *(values[key] for key in keys)), 4)
     limit = Pen(INK, dash=DOTTED)
-    legend = {"In load order": _SOLID, "Code sum": _PALE, "Limit": limit}
+    legend = {"In load order": _SOLID, "Miner sum": _PALE, "Limit": limit}
     chart = Chart((HALF, 210), across, rows([MEASURE_NAMES[key] for key in keys]), legend).frame()
     chart.upright_line(limit, 1)
     for row, key in enumerate(keys):
-        chart.bar(_SOLID if key in LIVES else _PALE, 0, row - 0.3, values[key], row + 0.3)
+        chart.bar(_SOLID if key in FATIGUE_DAMAGE else _PALE, 0, row - 0.3, values[key], row + 0.3)
         x, y = chart.at((values[key], row))
         chart.drawing.labels.append(Label(x + 5, y, wording.damage(key, values[key]), colour=INK))
     caption = (
-        "Life used follows the loads in their order, with mean strengths. A code sum is the Eurocodes' "
+        "Fatigue damage follows the loads in their order, with mean strengths. A Miner sum is the Eurocodes' "
         "check, with design strengths and no regard to order, so it is usually the higher."
     )
-    return Figure("Damage in order, beside the code sums", caption, chart.drawing)
+    return Figure("Damage in order, beside the Miner sums", caption, chart.drawing)
 
 
-def measured_against_estimated(summary: TurbineSummary) -> Figure | None:
-    if not summary.assessed:
-        return None
-    status, estimated = summary.status, summary.status["estimated"] or {}
-    measured = status["coverage"] if summary.monitored else 0.0
-    shares = {"Time in service": (measured, min(summary.estimated_share, 1 - measured))}
+def measured_against_estimated(result: TurbineResult, now: Assessment) -> Figure:
+    estimated, measured = now.estimated, result.measured_share
+    shares = {"Time in service": (measured, min(result.estimated_share, 1 - measured))}
     for key, name in MEASURE_NAMES.items():
-        if total := status["damage"][key]:
-            part = (estimated.get("damage") or {}).get(key) or 0.0
-            share = min(1.0, max(0.0, part / total)) if summary.monitored else 1.0
+        if total := now.damage[key].value:
+            part = estimated.damage[key] if estimated else 0.0
+            share = min(1.0, max(0.0, part / total)) if result.monitored else 1.0
             shares[name] = 1 - share, share
     legend = {"Measured": _SOLID, "Estimated": _PALE, "Not counted": _EMPTY}
     chart = Chart(
@@ -148,9 +147,9 @@ def measured_against_estimated(summary: TurbineSummary) -> Figure | None:
     caption = "Nothing is estimated. Time without records adds no damage, so the true damage can be higher."
     if estimated:
         caption = (
-            f"{wording.percent(estimated['share'])} of its life so far is estimated. "
-            f"Source: {estimated['source']}. Data behind it: {days_in_words(estimated['basis_days'])}."
+            f"{wording.percent(estimated.share)} of its life so far is estimated. "
+            f"Source: {estimated.source}. Data behind it: {days_in_words(estimated.basis_days)}."
         )
-    if status["simulated"]:
+    if result.simulated:
         caption += " Here the records themselves are simulated."
     return Figure("Measured against estimated", caption, chart.drawing)

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from basewatch.report.charts.axes import Chart, linear, rows
-from basewatch.report.charts.drawing import (
+from basewatch.report.document import Figure
+from basewatch.report.drawing import (
     BLUE,
     FULL,
     GREY,
@@ -20,10 +21,10 @@ from basewatch.report.charts.drawing import (
     shortened,
     text_width,
 )
-from basewatch.report.document import Figure
 from basewatch.report.levels import LOOKS
 from basewatch.report.summary import TurbineSummary
-from basewatch.report.wording import MNM, counted, visible
+from basewatch.results.turbine import TurbineResult
+from basewatch.results.wording import MNM, counted, visible
 
 _EARTH_RADIUS_KM = 6371.0
 _BARS = 10
@@ -31,8 +32,8 @@ _SMALL_FARM = 16
 
 
 def capacity_against_demand(fleet: Sequence[TurbineSummary], *, alone: bool) -> Figure | None:
-    shown = fleet[:_BARS]
-    if not any(summary.assessed for summary in shown):
+    shown = [summary.result for summary in fleet[:_BARS]]
+    if not any(result.assessment for result in shown):
         return None
     caption = "A bar should reach past its black mark, the extreme load that the design must carry."
     caption += f" These are the {_BARS} most urgent." if len(fleet) > _BARS else ""
@@ -40,21 +41,26 @@ def capacity_against_demand(fleet: Sequence[TurbineSummary], *, alone: bool) -> 
     return Figure("Capacity against demand", caption, *(_bars(shown, width) for width in widths))
 
 
-def _bars(shown: Sequence[TurbineSummary], width: int) -> Drawing:
-    keys = "capacity_mnm", "as_built_capacity_mnm", "design_moment_mnm"
-    most = max(summary.status[key] for summary in shown if summary.assessed for key in keys)
+def _moments(result: TurbineResult) -> tuple[float, ...]:
+    """Capacity now, capacity as built, and design demand. Empty without an assessment."""
+    now, built = result.assessment, result.as_built
+    return (now.capacity_mnm, built.as_built_capacity_mnm, built.design_moment_mnm) if now and built else ()
+
+
+def _bars(shown: Sequence[TurbineResult], width: int) -> Drawing:
+    most = max(moment for result in shown for moment in _moments(result))
     now, built, demand = Pen(BLUE, PALE_BLUE), Pen(GREY, PAPER), Pen(INK, width=2.5)
     names = [f"{shortened(visible(s.id), 16)} {LOOKS[s.level].symbol}" for s in shown]
     legend = {"Capacity now": now, "Lost": built, "Design demand": demand}
     across = linear(f"Tower moment ({MNM})", 0, most)
     chart = Chart((width, 64 + 30 * len(shown)), across, rows(names), legend).frame()
-    for row, summary in enumerate(shown):
-        capacity, as_built, design = (summary.status[key] for key in keys)
-        if summary.assessed:
+    for row, result in enumerate(shown):
+        if moments := _moments(result):
+            capacity, as_built, design = moments
             chart.bar(built, 0, row - 0.27, as_built, row + 0.27)
             chart.bar(now, 0, row - 0.27, capacity, row + 0.27)
             chart.plot(demand, [(design, row - 0.42), (design, row + 0.42)])
-        remark = "Unknown" if not summary.assessed else "" if summary.monitored else "Estimated"
+        remark = "Unknown" if not moments else "" if result.monitored else "Estimated"
         if remark:
             chart.drawing.labels.append(Label(chart.left + 6, float(chart.y(row)), remark, colour=INK))
     return chart.drawing
@@ -100,7 +106,7 @@ def _map(fleet: Sequence[TurbineSummary], places: np.ndarray, width: int, height
     taken = [(x - 6, x + 6, y) for x, y in pixels]
     labels = []
     for summary, (x, y) in zip(fleet, pixels, strict=True):
-        look, name = LOOKS[summary.level], shortened(visible(summary.id), 16)
+        look, name = LOOKS[summary.result.level], shortened(visible(summary.result.id), 16)
         labels.append(Label(x, y - 1, look.symbol, "middle", look.colour, 17, bold=True, link=summary.page))
         reach = text_width(name, 11) / 2
         middle = min(max(x, chart.left + reach), width - reach)

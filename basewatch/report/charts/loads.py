@@ -1,28 +1,18 @@
-"""The period's loads, the records' coverage, and the monitors' trends."""
+"""The period's loads, the records' coverage, and the SHM indicators' trends."""
 
 import math
 from collections.abc import Sequence
 from datetime import datetime
-from typing import Any
 
 import numpy as np
 
 from basewatch import clock
 from basewatch.report.charts.axes import Chart, calendar, decades, linear, power_of_ten
-from basewatch.report.charts.drawing import (
-    BLUE,
-    DASHED,
-    FULL,
-    GREY,
-    HALF,
-    Drawing,
-    Label,
-    Pen,
-    box,
-)
 from basewatch.report.document import Figure
-from basewatch.report.wording import MNM, percent
+from basewatch.report.drawing import BLUE, DASHED, FULL, GREY, HALF, Drawing, Label, Pen, box
 from basewatch.results.loads import Coverage, PeriodCycles
+from basewatch.results.wording import MNM, percent
+from basewatch.shm.indicators import IndicatorResult
 
 _SHADES = ("#dbe8f4", "#b3cfe6", "#83b0d6", "#528dc0", "#2a689f", "#0e3f6b")
 _BINS = 24
@@ -64,7 +54,7 @@ def markov(spectrum: PeriodCycles) -> Figure:
             chart.drawing.labels.append(Label(chart.right + 39, y, power_of_ten(number * step)))
     chart.drawing.labels.append(Label(chart.right + 20, chart.bottom - 30 * len(_SHADES) - 12, "Cycles"))
     return Figure(
-        "Markov matrix", "The same cycles by their mean and range. Darker cells hold more.", chart.drawing
+        "Markov matrix", "The same cycles by their mean and range. Darker bins hold more.", chart.drawing
     )
 
 
@@ -80,13 +70,13 @@ def _coverage_bars(coverage: Coverage, width: int) -> Drawing:
 
 
 def period_coverage(coverage: Coverage) -> Figure:
-    caption = f"Sound sensors monitored {percent(round(coverage.share, 4))} of the period."
+    caption = f"Valid loads cover {percent(round(coverage.share, 4))} of the period."
     wide, narrow = (_coverage_bars(coverage, width) for width in (FULL, HALF))
     return Figure("Records in the period", caption, wide, narrow)
 
 
-def trend(indicator: dict[str, Any], points: Sequence[tuple[datetime, float]]) -> Figure | None:
-    """Long series are drawn as the least and greatest of each stretch, so that no excursion is lost."""
+def trend(indicator: IndicatorResult, points: Sequence[tuple[datetime, float]]) -> Figure | None:
+    """Long series are drawn as the minimum and maximum of each stretch, so that no excursion is lost."""
     series = np.array([(clock.to_ns(time), value) for time, value in points], float).reshape(-1, 2)
     series = series[np.isfinite(series[:, 1])]
     if len(series) < 2:
@@ -94,14 +84,14 @@ def trend(indicator: dict[str, Any], points: Sequence[tuple[datetime, float]]) -
     if len(series) > _TREND_POINTS:
         parts = np.array_split(series, _TREND_POINTS // 2)
         series = np.vstack([part[sorted((part[:, 1].argmin(), part[:, 1].argmax()))] for part in parts])
-    line, dashed, baseline = Pen(BLUE, width=1.6), Pen(GREY, width=1.4, dash=DASHED), indicator["baseline"]
+    line, dashed, baseline = Pen(BLUE, width=1.6), Pen(GREY, width=1.4, dash=DASHED), indicator.baseline
     # The scale spans a tenth of the value at least, so that scatter does not look like a change.
     usual = np.median(series[:, 1]) if baseline is None else baseline
     values = [*series[:, 1], 0.95 * usual, 1.05 * usual]
-    up = linear(f"Value ({indicator['unit'].replace('*', '·')})", min(values), max(values))
+    up = linear(f"Value ({indicator.unit.replace('*', '·')})", min(values), max(values))
     legend = {"Measured": line} | ({} if baseline is None else {"Baseline": dashed})
     chart = Chart((HALF, 240), calendar(series[0, 0], series[-1, 0], HALF), up, legend).frame()
     if baseline is not None:
         chart.level_line(dashed, baseline)
     chart.plot(line, series)
-    return Figure(indicator["name"], "", chart.drawing)
+    return Figure(indicator.name, "", chart.drawing)

@@ -8,10 +8,10 @@ from importlib.resources import files
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup
 
-from basewatch.report.charts.drawing import Shape
 from basewatch.report.document import DISCLAIMER, FLEET_PAGE, SIMULATED, Page
+from basewatch.report.drawing import Shape
 from basewatch.report.levels import LOOKS
-from basewatch.report.wording import visible
+from basewatch.results.wording import visible
 
 SIGNATURE = '<meta name="generator" content="basewatch">'
 

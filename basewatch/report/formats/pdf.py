@@ -7,12 +7,12 @@ from reportlab.lib.pagesizes import A4
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import BaseDocTemplate, CondPageBreak, Flowable, Frame, PageBreak, PageTemplate
 
-from basewatch.report.charts.drawing import QUIET, Label, shortened
 from basewatch.report.document import DISCLAIMER, FLEET_PAGE, SIMULATED, Figures, Page
+from basewatch.report.drawing import QUIET, Label, shortened
 from basewatch.report.formats.pdf_blocks import MARGIN, WIDTH, flowables, paragraph
 from basewatch.report.formats.pdf_drawing import draw_label
 from basewatch.report.formats.pdf_fonts import REGULAR, register_fonts
-from basewatch.report.wording import visible
+from basewatch.results.wording import visible
 
 _FOOT = 46
 _HEADING_ROOM, _TEXT_ROOM = 40, 70

@@ -10,7 +10,6 @@ from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.platypus import Flowable, Paragraph
 
-from basewatch.report.charts.drawing import BLUE, GRID, INK, QUIET
 from basewatch.report.document import (
     Block,
     Bullets,
@@ -24,6 +23,7 @@ from basewatch.report.document import (
     Tiles,
     Verdict,
 )
+from basewatch.report.drawing import BLUE, GRID, INK, QUIET
 from basewatch.report.formats.pdf_drawing import Picture
 from basewatch.report.formats.pdf_fonts import BOLD, REGULAR, markup
 from basewatch.report.levels import LOOKS

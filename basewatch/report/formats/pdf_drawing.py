@@ -5,7 +5,7 @@ from reportlab.pdfbase.pdfmetrics import stringWidth
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import Flowable
 
-from basewatch.report.charts.drawing import Drawing, Label, Shape
+from basewatch.report.drawing import Drawing, Label, Shape
 from basewatch.report.formats.pdf_fonts import BOLD, REGULAR, runs
 
 _BEFORE_ANCHOR = {"start": 0.0, "middle": 0.5, "end": 1.0}

@@ -11,7 +11,7 @@ from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.cidfonts import UnicodeCIDFont
 from reportlab.pdfbase.ttfonts import TTFont
 
-from basewatch.report.wording import visible
+from basewatch.results.wording import visible
 
 REGULAR, BOLD = "DejaVuSans", "DejaVuSans-Bold"
 

@@ -13,8 +13,8 @@ from openpyxl.utils import get_column_letter
 
 from basewatch import clock
 from basewatch.report.summary import TurbineSummary
-from basewatch.report.wording import visible
-from basewatch.results.advice import Advice
+from basewatch.results.status import status_document
+from basewatch.results.wording import visible
 
 Row = dict[str, Any]
 
@@ -40,28 +40,29 @@ _TIMES = ("data_until", "assessed_until", "change_since", "change_until", "raise
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
-def fleet_row(rank: int, summary: TurbineSummary, advice: Advice) -> Row:
-    status, change = summary.status, summary.change
+def fleet_row(rank: int, summary: TurbineSummary) -> Row:
+    result, advice, change = summary.result, summary.advice, summary.change
+    status, forecast = status_document(result), result.forecast
     return {
         "rank": rank,
-        "id": summary.id,
-        "level": summary.level,
+        "id": result.id,
+        "level": status["level"],
         "when": advice.when,
         "next_step": advice.step,
         "reason": advice.reasons[0],
         "confidence": advice.confidence.lower(),
-        "monitored": summary.monitored,
+        "monitored": result.monitored,
         "simulated": status["simulated"],
-        "capacity_over_demand": summary.margin,
+        "capacity_over_demand": result.margin,
         **{key: status[key] for key in _AS_THEY_ARE},
         **{f"remaining_life_years_{key}": life for key, life in status["remaining_life_years"].items()},
-        "horizon_years": summary.horizon,
-        "failure_probability": (status["forecast"] or {}).get("failure_probability"),
-        "estimated_share": summary.estimated_share if summary.assessed else None,
+        "horizon_years": forecast and forecast.horizon_years,
+        "failure_probability": forecast and forecast.failure_probability,
+        "estimated_share": result.estimated_share if result.assessment else None,
         **{f"damage_{key}": value for key, value in status["damage"].items()},
         **{f"governing_{key}": value for key, value in status["governing"].items()},
         "change_capacity_mnm": change and change.capacity_mnm,
-        "change_life_used": change and change.life_used,
+        "change.fatigue_damage": change and change.fatigue_damage,
         "change_since": change and change.since_ns and clock.iso(clock.from_ns(change.since_ns)),
         "change_until": change and clock.iso(clock.from_ns(change.until_ns)),
         "open_alerts": ", ".join(f"{rule} ({level})" for rule, level in status["open_alerts"].items()),

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from assessment.fe.cycle_jump import CycleJumpIntegrator
-from assessment.gravity.slice.model import SliceModel, as_built
-from assessment.lifetime import forecast
+from assessment.gravity.slice.capacity import as_built
+from assessment.gravity.slice.model import SliceModel
+from assessment.gravity.slice.snapshot import SliceSnapshot
 from assessment.lifetime.checkpoint import Checkpoint
 from basewatch import clock, farm_status, reassess_farm
 from basewatch.config.designs import read_designs
@@ -39,7 +40,7 @@ def windows():
 
 
 @pytest.fixture(scope="module")
-def new_life(tmp_path_factory):
+def new_model(tmp_path_factory):
     design = read_designs(write_farm(tmp_path_factory.mktemp("farm"), {"T": RECORDS}))["T"].description
     return SliceModel(design, as_built(design))
 
@@ -59,8 +60,8 @@ def test_stored_windows_read_together_give_the_same_blocks(windows):
         together.add_stored([windows[200].to_bytes()[:-9]])
 
 
-def test_a_week_is_mostly_merged_and_does_the_same_damage(new_life, windows, monkeypatch):
-    settled = singly(new_life, [scaled(window, 1.25) for window in windows[::6]])
+def test_a_week_is_mostly_merged_and_does_the_same_damage(new_model, windows, monkeypatch):
+    settled = singly(new_model, [scaled(window, 1.25) for window in windows[::6]])
     wanted = singly(settled, windows)
     taken_singly, apply = [], CycleJumpIntegrator.apply
     monkeypatch.setattr(
@@ -73,8 +74,8 @@ def test_a_week_is_mostly_merged_and_does_the_same_damage(new_life, windows, mon
     assert wanted.damage()["miner_rebar"] > 1.2 * settled.damage()["miner_rebar"]
 
 
-def test_a_failure_falls_in_its_own_window_and_ends_all_wear(new_life, windows):
-    settled = singly(new_life, [scaled(window, 1.25) for window in windows[::6]])
+def test_a_failure_falls_in_its_own_window_and_ends_all_damage(new_model, windows):
+    settled = singly(new_model, [scaled(window, 1.25) for window in windows[::6]])
     loads, at = list(windows[: 3 * A_DAY]), A_DAY + 50
     loads[at] = scaled(loads[at], 1.05 * settled.built.capacity / 1e3 / loads[at].peak)
     found, until_then = merged(settled, loads), merged(settled, loads[: at + 1])
@@ -114,7 +115,7 @@ def test_a_quiet_midnight_repeats_no_forecast(tmp_path, windows, monkeypatch):
         moved(window, FIRST_NS + (A_DAY + k) * WINDOW_NS) for k, window in enumerate(light * 2 + light[:2])
     ]
     assessed(farm, {"T": light + calm[:10]})
-    monkeypatch.setattr(forecast, "project", None)
+    monkeypatch.setattr(SliceSnapshot, "project", None)
     for part in calm[10:100], calm[100:150], calm[150:]:
         assert assessed(farm, {"T": part})["T"]["remaining_life_years"]["p50"] > 0
 

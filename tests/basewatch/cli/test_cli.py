@@ -18,7 +18,7 @@ def test_help_imports_nothing_heavy():
 
 
 def test_the_status_does_not_import_the_compiler():
-    code = "import sys, basewatch.report.console; sys.exit('numba' in sys.modules)"
+    code = "import sys, basewatch.report.console, basewatch.results.status; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 

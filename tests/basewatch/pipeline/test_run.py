@@ -9,7 +9,7 @@ import pytest
 
 from assessment.errors import SolverError
 from assessment.gravity.slice.model import SliceModel
-from assessment.lifetime.history import LifeHistory
+from assessment.lifetime.state import LifeState
 from basewatch import InputError, capacity_history, farm_alerts, farm_status, reassess_farm, run_farm
 from basewatch.demo.store import store_simulated_history
 from basewatch.ledger.database import open_ledger
@@ -113,11 +113,11 @@ def test_a_backlog_in_several_batches_keeps_the_history_before_it(site, monkeypa
 def test_a_run_leaves_no_model_state_to_the_garbage_collector(site):
     site.record("a.csv")
     gc.collect()
-    before = {id(found) for found in gc.get_objects() if isinstance(found, LifeHistory)}
+    before = {id(found) for found in gc.get_objects() if isinstance(found, LifeState)}
     gc.disable()
     try:
         assert run_farm(site.farm).problems == []
-        assert {id(found) for found in gc.get_objects() if isinstance(found, LifeHistory)} <= before
+        assert {id(found) for found in gc.get_objects() if isinstance(found, LifeState)} <= before
     finally:
         gc.enable()
 

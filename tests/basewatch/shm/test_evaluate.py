@@ -116,7 +116,7 @@ def test_a_loss_that_grows_beyond_belief_does_not_clear_its_alert(sound):
 
 
 def test_a_passing_loss_waits_to_be_seen_also_while_assessments_fail(sound, monkeypatch):
-    monkeypatch.setattr("basewatch.pipeline.step.replay", lambda *_: 1 / 0)
+    monkeypatch.setattr("basewatch.pipeline.catch_up.replay", lambda *_: 1 / 0)
     reassess_farm(sound)
     for days, share in (range(10, 13), 0.7), (range(13, 16), 1.0):
         for day in days:

@@ -329,7 +329,7 @@ def test_a_cluster_that_cannot_be_used_changes_nothing(site, cli, new_cluster, i
 def test_dask_is_needed_only_for_a_cluster(site):
     script = f"""if True:
         import sys
-        import basewatch.service.serve, basewatch.whole_life.what_if
+        import basewatch.service.serve, basewatch.pipeline.what_if
         from basewatch.cli import main
         assert not {{"dask", "distributed"}} & sys.modules.keys()
         sys.modules["distributed"] = None

@@ -8,9 +8,10 @@ from scipy.optimize import brentq
 from assessment.errors import DesignError
 from assessment.fe.cycle_jump import CycleJumpIntegrator
 from assessment.gravity.slice import section
+from assessment.gravity.slice.capacity import as_built
 from assessment.gravity.slice.damage import code_checks
 from assessment.gravity.slice.fe_model import slice_fe_model
-from assessment.gravity.slice.model import SliceModel, as_built
+from assessment.gravity.slice.model import SliceModel
 from assessment.gravity.slice.slab_shear import SlabShear
 from counting.blocks import Block
 

@@ -3,8 +3,8 @@ import pytest
 
 from assessment.codes import en1992, ople
 from assessment.gravity.slice import anchor_plate
-from assessment.gravity.slice.capacity import Capacity
-from assessment.gravity.slice.model import SliceModel, as_built
+from assessment.gravity.slice.capacity import Capacity, as_built
+from assessment.gravity.slice.model import SliceModel
 from counting.blocks import DIRECTIONS, Block
 
 COARSE = {"element_mm": 400}

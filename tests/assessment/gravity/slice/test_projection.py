@@ -3,13 +3,14 @@ from datetime import date
 import numpy as np
 import pytest
 from pydantic import TypeAdapter
-from scipy.stats import norm
 
 from assessment.errors import SolverError
-from assessment.foundation.events import Event, MaintenanceHistory
-from assessment.gravity.slice.model import SliceModel, as_built
-from assessment.gravity.slice.projection import HEAVY, Future, LifeProjection, Lives, project
-from assessment.lifetime import uncertainty
+from assessment.foundation.events import Event
+from assessment.foundation.maintenance import MaintenanceHistory
+from assessment.foundation.projection import Future
+from assessment.gravity.slice.capacity import as_built
+from assessment.gravity.slice.model import SliceModel
+from assessment.gravity.slice.projection import project
 from counting.blocks import DIRECTIONS, Block
 
 COARSE = {"element_mm": 600}
@@ -58,75 +59,67 @@ def test_weak_cores_lower_both_strengths_and_outlast_a_strengthening(design):
 
 
 @pytest.fixture(scope="module")
-def worn(design):
-    life = SliceModel(design(model=COARSE), as_built(design(model=COARSE)))
-    life.apply(along_x(115, 2e4))
-    return life
+def damaged(design):
+    model = SliceModel(design(model=COARSE), as_built(design(model=COARSE)))
+    model.apply(along_x(115, 2e4))
+    return model
 
 
-def test_damage_is_carried_into_a_changed_design_and_a_finer_mesh(design, worn):
+def test_damage_is_carried_into_a_changed_design_and_a_finer_mesh(design, damaged):
     for changed in design(model=COARSE, anchors={"preload_kn": 300}), design(model={"element_mm": 500}):
-        after = worn.changed(changed, [], rebuilt=False)
-        assert after.damage()["miner_rebar"] == worn.damage()["miner_rebar"] > 0
-        assert after.first_capacity == worn.built.capacity
+        after = damaged.changed(changed, [], rebuilt=False)
+        assert after.damage()["miner_rebar"] == damaged.damage()["miner_rebar"] > 0
+        assert after.first_capacity == damaged.built.capacity
 
 
-def test_observed_cracks_raise_the_stress_in_the_bars(worn):
+def test_observed_cracks_raise_the_stress_in_the_bars(damaged):
     crack = events((2010, "cracking", {"face": "bottom", "to_radius_mm": 6000, "depth_mm": 1500}))
-    sound = SliceModel(worn.design, worn.built)
-    cracked = sound.changed(worn.design, crack, rebuilt=False)
-    for life in sound, cracked:
-        life.apply(along_x(60, 10))
-    assert cracked.slices[0].table.bars.max() > 3 * sound.slices[0].table.bars.max()
+    undamaged = SliceModel(damaged.design, damaged.built)
+    cracked = undamaged.changed(damaged.design, crack, rebuilt=False)
+    for model in undamaged, cracked:
+        model.apply(along_x(60, 10))
+    assert cracked.slices[0].table.bars.max() > 3 * undamaged.slices[0].table.bars.max()
 
 
-def test_only_a_strengthening_ends_a_failure(design, worn):
-    failed = worn.copy()
+def test_only_a_strengthening_ends_a_failure(design, damaged):
+    failed = damaged.copy()
     failed.apply(along_x(400, 1))
     changed = design(model=COARSE, anchors={"preload_kn": 300})
     assert failed.changed(changed, [], rebuilt=False).assess().failed
     assert not failed.changed(changed, [], rebuilt=True).assess().failed
 
 
-def test_the_outlook_is_the_life_that_the_model_then_has(worn):
+def test_the_projection_is_the_life_that_the_model_then_has(damaged):
     year = along_x(115, 5e4)
-    projection = project(worn.design, worn.built, worn.slices, Future(year, lambda _: worn.design, 135.6e9))
-    life, years, code_years = worn.copy(), 0.0, None
-    while not life.slices[0].failure:
-        life.apply(along_x(115, 5e3))
+    projection = project(
+        damaged.design, damaged.built, damaged.slices, Future(year, lambda _: damaged.design, 135.6)
+    )
+    model, years, code_years = damaged.copy(), 0.0, None
+    while not model.slices[0].failure:
+        model.apply(along_x(115, 5e3))
         years += 0.1
-        code_years = code_years or (years if life.damage()["miner_rebar"] >= 1 else None)
+        code_years = code_years or (years if model.damage()["miner_rebar"] >= 1 else None)
     assert projection.expected.capacity == pytest.approx(years, rel=0.25)
     assert projection.expected.code == pytest.approx(code_years, rel=0.25, abs=0.1)
     assert projection.heavy.capacity < projection.expected.capacity
 
 
-def test_the_range_is_the_log_normal_one_of_the_whole_life():
-    """Life goes with the fifth power of the load, and 10 of its 40 years are spent."""
-    projection = LifeProjection(Lives(30, 30), Lives(30 / HEAVY**5, 30 / HEAVY**5), Lives(10, 10))
-    lives = uncertainty.sample(projection, uncertainty.Uncertainty(0.05, 0.0, 0.0), elapsed=1.0)
-    for years, spread in (lives.capacity, np.hypot(0.2 * np.log(10), 0.25)), (lives.code, 0.25):
-        wanted = 40 * np.exp(spread * norm.ppf([0.05, 0.5, 0.95])) - 11
-        assert list(vars(uncertainty.quantiles(years, 100)).values()) == pytest.approx(wanted, rel=0.1)
-    assert uncertainty.quantiles(lives.capacity, 20).p95 == 20
-
-
-def test_a_weak_side_ends_the_life_though_the_loads_lean_away_from_it(worn):
-    life = worn.copy()
-    while life.slices[0].state.bars["area"].min() > 0.85:
-        life.apply(along_x(115, 1e4))
-    capacities = life.assess().sector_capacities_mnm
+def test_a_weak_side_ends_the_life_though_the_loads_lean_away_from_it(damaged):
+    model = damaged.copy()
+    while model.slices[0].state.bars["area"].min() > 0.85:
+        model.apply(along_x(115, 1e4))
+    capacities = model.assess().sector_capacities_mnm
     (weak, _), (strong, sign) = sorted([(capacities[0], 1), (capacities[DIRECTIONS], -1)])
     assert 0 < weak < 0.99 * strong
     low, high = sorted([0.0, 2e7 * sign])
     away = [Block(np.array([[low, high, 10, 3.0]]), low, high)] * DIRECTIONS
-    future = Future(away, lambda _: life.design, 1e9 * (weak + strong) / 2)
-    assert project(life.design, life.built, life.slices, future).expected.capacity < 0.1
+    future = Future(away, lambda _: model.design, (weak + strong) / 2)
+    assert project(model.design, model.built, model.slices, future).expected.capacity < 0.1
 
 
-def test_damage_that_is_not_a_number_is_never_read_as_none(worn):
-    life = worn.copy()
-    life.apply(along_x(60, 1))
-    life.slices[0].damage.bars["miner_sum"][0] = np.nan
+def test_damage_that_is_not_a_number_is_never_read_as_none(damaged):
+    model = damaged.copy()
+    model.apply(along_x(60, 1))
+    model.slices[0].damage.bars["miner_sum"][0] = np.nan
     with pytest.raises(SolverError, match="miner_rebar"):
-        life.damage()
+        model.damage()

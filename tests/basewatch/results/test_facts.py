@@ -1,9 +1,9 @@
 import pytest
 
 from assessment.foundation.result import Forecast, Range
-from basewatch.pipeline.evaluate_alerts import end_of_life
+from basewatch.results.facts import end_of_life
 
-CAPACITY, CODE = "the capacity falls under the required 135.6 MN*m", "a code damage sum reaches 1"
+CAPACITY, CODE = "the capacity falls under the required 135.6 MN*m", "a Palmgren-Miner sum reaches 1"
 
 
 @pytest.mark.parametrize(

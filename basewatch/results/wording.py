@@ -2,20 +2,20 @@
 
 import math
 import re
-from collections.abc import Mapping
-from typing import Any
+
+from assessment.foundation.result import FATIGUE_DAMAGE, Range
+from basewatch import clock
 
 UNKNOWN = "Unknown"
 MNM = "MN·m"
 
 MEASURE_NAMES = {
-    "concrete": "Concrete, life used",
-    "rebar": "Bars, life used",
-    "miner_concrete": "Concrete, code sum",
-    "miner_rebar": "Bars, code sum",
-    "miner_anchor": "Anchors, code sum",
+    "concrete": "Concrete, fatigue damage",
+    "rebar": "Bars, fatigue damage",
+    "miner_concrete": "Concrete, Miner sum",
+    "miner_rebar": "Bars, Miner sum",
+    "miner_anchor": "Anchors, Miner sum",
 }
-LIVES, MINER_SUMS = ("concrete", "rebar"), ("miner_concrete", "miner_rebar", "miner_anchor")
 
 _UNSEEN = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
@@ -48,10 +48,12 @@ def margin(ratio: float) -> str:
     return f"{min(ratio, 0.99) if ratio < 1 else ratio:.2f}"
 
 
-def damage(key: str, value: float | None) -> str:
-    """A life used as a percentage, and a code sum as a number."""
-    if value is None or key in LIVES:
+def damage(key: str, value: float) -> str:
+    """A damage measure or a side check. Shares are percentages, and a Miner sum is a number."""
+    if key in (*FATIGUE_DAMAGE, "shear_utilisation"):
         return percent(value)
+    if key == "plate_failure_probability":
+        return probability(value)
     if 0 < value < 0.01:
         return "<0.01"
     return margin(value) if 0.95 < value < 1.05 else significant(value, 2)
@@ -61,16 +63,14 @@ def years(value: float) -> str:
     return significant(value, 2 if value >= 10 else 1) if value >= 0.1 or value == 0 else "<0.1"
 
 
-def life_range(lives: Mapping[str, Any], horizon: float | None) -> str:
+def life_range(lives: Range, horizon: float) -> str:
     """From the 5th to the 95th percentile. A life at the horizon is only known to be longer."""
-    low, high = lives["p05"], lives["p95"]
-    if low is None or high is None:
-        return "No forecast"
-    if horizon and low >= horizon:
+    low, high = lives.p05, lives.p95
+    if low >= horizon:
         return f"Over {horizon:g} years"
     if high < 0.1:
         return "Under 0.1 years" if high else "None left"
-    if horizon and high >= horizon:
+    if high >= horizon:
         return f"{years(low)} to over {horizon:g} years"
     if years(low) == years(high):
         return f"About {years(low)} {'year' if years(low) == '1' else 'years'}"
@@ -85,9 +85,14 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def minute(iso_time: str) -> str:
-    return iso_time[:16].replace("T", " ")
+def minute(time_ns: int) -> str:
+    return clock.minute(clock.from_ns(time_ns))
+
+
+def typeset(text: str) -> str:
+    """With the unit of moment as a page prints it."""
+    return text.replace("MN*m", MNM).strip()
 
 
 def sentence(text: str) -> str:
-    return (text[:1].upper() + text[1:]).replace("MN*m", MNM).strip()
+    return typeset(text[:1].upper() + text[1:])

@@ -1,0 +1,18 @@
+"""From a design to the model that assesses it. A new type of foundation, or a new model, is listed here."""
+
+from assessment.foundation.design import Design
+from assessment.foundation.interface import FoundationModel
+from assessment.gravity.slice.model import SliceModel
+
+MODELS: list[type[FoundationModel]] = [SliceModel]
+
+
+def design_type(kind: object) -> type[Design]:
+    """The design for a file's `kind`. Without a known one it is the first, which then names the mistake."""
+    types = [model.design_type for model in MODELS]
+    return next((one for one in types if one.model_fields["kind"].default == kind), types[0])
+
+
+def model_type(design: Design) -> type[FoundationModel]:
+    """The model that assesses this design."""
+    return next(model for model in MODELS if isinstance(design, model.design_type))

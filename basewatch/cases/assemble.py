@@ -1,0 +1,37 @@
+"""Putting together a turbine's case, and the key by which its stored damage is known to be of that case."""
+
+from assessment.foundation.maintenance import MaintenanceHistory
+from assessment.foundation_types import model_type
+from assessment.lifetime.case import Case, LoadEstimate
+from assessment.lifetime.checkpoint import SolvedModel, case_key
+from basewatch.config.farm import Farm, Turbine
+from basewatch.config.fingerprint import fingerprint
+
+
+def assemble_case(
+    farm: Farm,
+    turbine: Turbine,
+    solved: SolvedModel,
+    maintenance: MaintenanceHistory,
+    load_estimate: LoadEstimate,
+) -> Case:
+    """Whatever enters the key replays the turbine's whole life when it changes."""
+    settings = farm.forecast_settings(turbine)
+    beyond_the_design = fingerprint(
+        maintenance.to_document(with_notes=False),
+        load_estimate.key,
+        load_estimate.days,
+        settings.model_dump(),
+        turbine.commissioned_ns,
+    )
+    return Case(
+        key=case_key(solved.key, beyond_the_design),
+        model_type=model_type(maintenance.design),
+        solved=solved,
+        maintenance=maintenance,
+        load_estimate=load_estimate,
+        settings=settings,
+        commissioned=turbine.commissioned,
+        monitored=turbine.monitored,
+        has_design_loads=turbine.unmonitored is not None,
+    )

@@ -1,0 +1,39 @@
+"""Taking a ledger of each earlier version to the next, inside the caller's transaction."""
+
+import json
+import re
+import sqlite3
+from collections.abc import Callable
+
+from basewatch.ledger.schema import FLAG_TOTALS, SUM_FLAGS
+
+_PLACE_IN_2 = re.compile(r"([0-9.]+) m from the axis and (-?[0-9.]+) m above the underside, (up|down)wind$")
+
+
+def _from_1(db: sqlite3.Connection) -> None:
+    db.execute("ALTER TABLE checkpoints DROP COLUMN windows")
+    db.execute("ALTER TABLE checkpoints RENAME COLUMN periodic TO open_until_ns")
+    db.execute("UPDATE checkpoints SET open_until_ns = 1")  # Reports still read them, but no replay does.
+    for statement in (*FLAG_TOTALS.split(";"), SUM_FLAGS.format("TRUE")):
+        db.execute(statement)
+
+
+def _from_2(db: sqlite3.Connection) -> None:
+    """Version 2 held two facts only as words. They are read from that wording once, and become fields."""
+    db.execute("ALTER TABLE alerts ADD COLUMN unconfirmed INTEGER NOT NULL DEFAULT 0")
+    db.execute("UPDATE alerts SET unconfirmed = instr(message, turbine || ': UNCONFIRMED: ') = 1")
+    # Only the latest assessment's governing point is ever drawn.
+    query = "SELECT turbine, max(data_until_ns), assessment FROM assessments GROUP BY turbine"
+    for turbine, until_ns, text in db.execute(query).fetchall():
+        assessment = json.loads(text)
+        if place := _PLACE_IN_2.search(assessment["governing"]["location"]):
+            downwind_mm = 1000 * float(place[1]) * (-1 if place[3] == "up" else 1)
+            assessment["governing"] |= {"downwind_mm": downwind_mm, "height_mm": 1000 * float(place[2])}
+            db.execute(
+                "UPDATE assessments SET assessment = ? WHERE turbine = ? AND data_until_ns = ?",
+                (json.dumps(assessment), turbine, until_ns),
+            )
+
+
+UPGRADES: dict[int, Callable[[sqlite3.Connection], None]] = {1: _from_1, 2: _from_2}
+"""By the version that each starts from."""

@@ -1,0 +1,79 @@
+"""A turbine's result as the facts that the alert rules are given."""
+
+import math
+
+from alerts.facts import Damage, Facts, Life, Loads, ShmFacts, Structure
+from alerts.rules import lowest_peak_limit
+from assessment.foundation.result import Forecast, Governing, Worst
+from basewatch import clock
+from basewatch.results.turbine import TurbineResult
+
+
+def facts_of(result: TurbineResult, shm: ShmFacts) -> Facts:
+    """`shm` is what the run has just found of the turbine's SHM indicators."""
+    data = result.data
+    return Facts(
+        turbine=result.id,
+        structure=_structure(result),
+        loads=_loads(result),
+        quality=data.recent_quality,
+        shm=shm,
+        assessment_error=result.assessment_failure,
+        source_error=data.source_error,
+        unreadable=[file.reason for file in data.rejected_files],
+        coverage=data.coverage,
+        data_until=clock.from_ns(data.until_ns) if data.until_ns else None,
+    )
+
+
+def _structure(result: TurbineResult) -> Structure | None:
+    now, rise = result.assessment, result.damage_rise
+    if now is None or rise is None:
+        return None
+    return Structure(
+        capacity_mnm=now.capacity_mnm,
+        as_built_mnm=now.as_built_capacity_mnm,
+        design_moment_mnm=now.design_moment_mnm,
+        failed=now.failed,
+        where=_place(now.governing),
+        mode=now.governing.mode,
+        damage={key: Damage(worst.value, _place(worst)) for key, worst in now.damage.items()},
+        rise=Damage(rise.value, _place(rise)),
+        life=_life(now.forecast) if now.forecast else None,
+        estimated_share=result.estimated_share,
+        extrapolated_share=now.estimated.extrapolated_share if now.estimated else 0.0,
+        findings_left_out=[f"{event.finding} ({event.date})" for event in result.events if event.left_out],
+    )
+
+
+def _loads(result: TurbineResult) -> Loads | None:
+    if result.as_built is None:
+        return None
+    limits = result.as_built.characteristic_moment_mnm, result.as_built.stability_mnm
+    lowest_mnm = lowest_peak_limit(*limits, result.scales)
+    return Loads(*limits, [peak for peak in result.data.peaks if peak.moment_mnm >= lowest_mnm])
+
+
+def _life(forecast: Forecast) -> Life:
+    years = forecast.life_years
+    # On under a day of data the range is so wide that its p05 would alarm for any turbine.
+    graded = years.p50 if (forecast.basis_days or math.inf) < 1 else years.p05
+    # A life that is capped at the horizon is not known to be that short.
+    graded = graded if graded < forecast.horizon_years else math.inf
+    return Life(graded, years.p05, years.p50, end_of_life(forecast))
+
+
+def end_of_life(forecast: Forecast) -> str:
+    """One end of life is named alone only if it comes first in both figures that the alert quotes."""
+    capacity, code = forecast.capacity_life_years, forecast.code_life_years
+    by_capacity = f"the capacity falls under the required {forecast.required_capacity_mnm:.1f} MN*m"
+    by_code = "a Palmgren-Miner sum reaches 1"
+    if capacity.p05 <= code.p05 and capacity.p50 <= code.p50:
+        return by_capacity
+    if code.p05 <= capacity.p05 and code.p50 <= capacity.p50:
+        return by_code
+    return f"{by_capacity} or {by_code}"
+
+
+def _place(point: Governing | Worst) -> str:
+    return f"{point.location}, sector {point.sector_deg} deg"

@@ -1,0 +1,151 @@
+"""Reading each turbine's result from the ledger. No model is solved."""
+
+from datetime import date, datetime
+
+from alerts.data_rules import RECENT_DAYS
+from alerts.facts import Fault, Peak, Quality
+from alerts.rules import Scales, lowest_peak_limit
+from assessment.foundation.events import Strengthening
+from assessment.foundation.result import FATIGUE_DAMAGE, Assessment, Worst
+from assessment.lifetime.checkpoint import DatedAssessment
+from basewatch import clock
+from basewatch.cases.coverage import coverage, data_until_ns
+from basewatch.config.farm import Farm, Turbine
+from basewatch.ledger.alert_log import AlertLog
+from basewatch.ledger.damage import DamageStore, load_baseline
+from basewatch.ledger.database import Database, open_ledger, transaction
+from basewatch.ledger.files import FileLog
+from basewatch.ledger.loads import LoadStore
+from basewatch.ledger.quality import QualityStore
+from basewatch.ledger.scada import ScadaStore
+from basewatch.ledger.turbines import TurbineState, load_state
+from basewatch.results.turbine import DataResult, EventResult, RejectedFile, TurbineResult
+from basewatch.shm.trends import stored_indicators
+
+_RISE_PERIOD_NS = 30 * clock.DAY_NS
+
+
+def farm_results(farm: Farm) -> list[TurbineResult]:
+    """Each turbine's result, in the order of the farm file and all as of one moment."""
+    with open_ledger(farm.ledger_path) as db, transaction(db, write=False):
+        now = clock.now()
+        return [turbine_result(db, farm, turbine, now) for turbine in farm.turbines]
+
+
+def turbine_result(db: Database, farm: Farm, turbine: Turbine, now: datetime) -> TurbineResult:
+    """One turbine's result, inside the caller's transaction."""
+    state, damage = load_state(db, turbine.id), DamageStore(db, turbine.id)
+    as_built = load_baseline(db, state.case_key)
+    load_factor = as_built.design_moment_mnm / as_built.characteristic_moment_mnm if as_built else None
+    scales = farm.scales(turbine, load_factor)
+    data = _data(db, turbine, state, _peaks(QualityStore(db, turbine.id), as_built, scales))
+    latest = None if state.assessment_pending else damage.latest()
+    assessment = latest.assessment if latest else None
+    listed_events = {event.key for event in turbine.events}
+    return TurbineResult(
+        id=turbine.id,
+        commissioned_ns=turbine.commissioned_ns,
+        monitored=turbine.monitored,
+        simulated=farm.simulated or data.has_simulated,
+        read_at=now,
+        last_run=state.run_at,
+        data=data,
+        as_built=as_built,
+        assessment=assessment,
+        assessed_until_ns=latest.data_until_ns if latest else None,
+        equivalent_loads_mnm=latest.equivalent_loads if latest else None,
+        damage_rise=_damage_rise(damage, latest, turbine, data) if latest else None,
+        assessment_pending=state.assessment_pending,
+        assessment_failure=state.failure,
+        unassessed_from_ns=state.unassessed_ns,
+        events=_events(turbine, assessment, now.date()),
+        has_outdated_event=bool(assessment and set(assessment.events) - listed_events),
+        indicators=stored_indicators(db, turbine),
+        scales=scales,
+        open_alerts=AlertLog(db).open_alerts(turbine.id),
+    )
+
+
+def _data(db: Database, turbine: Turbine, state: TurbineState, peaks: list[Peak]) -> DataResult:
+    loads, quality = LoadStore(db, turbine.id), QualityStore(db, turbine.id)
+    until_ns = data_until_ns(db, turbine)
+    files = FileLog(db, turbine.id).rejections(), ScadaStore(db, turbine.id).files()
+    return DataResult(
+        source=turbine.source.place,
+        source_error=state.source_error,
+        settings_changed=turbine.reads_otherwise(state.source_fingerprint),
+        samples=state.samples,
+        missing=state.missing,
+        first_ns=loads.first_ns(),
+        until_ns=until_ns,
+        coverage=coverage(turbine, state, until_ns) if until_ns else None,
+        peak_mnm=(loads.peak_nm() or 0.0) / 1e6 if until_ns and turbine.monitored else None,
+        peaks=peaks,
+        flags=quality.totals(),
+        recent_quality=_recent_quality(quality),
+        rejected_files=[
+            RejectedFile(file=f.name, reason=f.reason) for kind in files for f in kind if f.reason
+        ],
+        has_simulated=loads.has_simulated(),
+        notes=state.notes,
+    )
+
+
+def _peaks(quality: QualityStore, as_built: Assessment | None, scales: Scales) -> list[Peak]:
+    if as_built is None:
+        return []
+    extreme_mnm = as_built.characteristic_moment_mnm
+    lowest_mnm = min(extreme_mnm, lowest_peak_limit(extreme_mnm, as_built.stability_mnm, scales))
+    return [
+        Peak(peak.moment_nm / 1e6, clock.from_ns(peak.time_ns), peak.doubt, peak.counted)
+        for peak in quality.peaks_above(lowest_mnm * 1e6)
+    ]
+
+
+def _recent_quality(quality: QualityStore) -> Quality:
+    totals, steps = quality.latest(RECENT_DAYS * clock.DAY_NS)
+    faults = [
+        Fault(
+            total.kind,
+            total.channel,
+            total.samples,
+            (total.samples if total.kind == "wrong_unit" else total.removed) / max(steps, 1),
+            clock.from_ns(total.last_ns),
+        )
+        for total in totals
+        # Jumps have a rule of their own, and a gap in every channel is a matter of coverage.
+        if total.kind != "jump" and (total.kind, total.channel) != ("gap", "all")
+    ]
+    jumps, first_ns = quality.jumps()
+    return Quality(faults, jumps, clock.from_ns(first_ns) if first_ns else None)
+
+
+def _damage_rise(damage: DamageStore, latest: DatedAssessment, turbine: Turbine, data: DataResult) -> Worst:
+    """Since the last assessment that is at least 30 days older, and scaled down to 30 days."""
+    now, earlier = latest.assessment, damage.latest(latest.data_until_ns - _RISE_PERIOD_NS)
+    began_ns = turbine.commissioned_ns if now.estimated else data.first_ns or 0
+    since_ns = earlier.data_until_ns if earlier else began_ns
+    share = _RISE_PERIOD_NS / max(_RISE_PERIOD_NS, latest.data_until_ns - since_ns)
+    rises = []
+    for key in FATIGUE_DAMAGE:
+        point, before = now.damage[key], earlier.assessment.damage[key].value if earlier else 0.0
+        rises.append(Worst((point.value - before) * share, point.sector_deg, point.location))
+    return max(rises, key=lambda rise: rise.value)
+
+
+def _events(turbine: Turbine, assessment: Assessment | None, today: date) -> list[EventResult]:
+    results = []
+    for event in turbine.events:
+        in_effect = assessment is not None and event.key in assessment.events
+        is_past_finding = event.date <= today and not isinstance(event, Strengthening)
+        results.append(
+            EventResult(
+                date=event.date,
+                kind=event.kind,
+                finding=event.finding,
+                note=event.note,
+                in_effect=in_effect,
+                left_out=assessment is not None and is_past_finding and not in_effect,
+            )
+        )
+    return results
