@@ -1,4 +1,8 @@
-"""The equivalent-deflection rule for loads that vary (Isojeh 2017, section 8.6)."""
+"""The equivalent-deflection rule, which gives a member's life under several loads in turn.
+
+Source: Isojeh (2017), section 8.6. The rule takes the deflection as the measure of fatigue damage. It has not
+been compared with tests.
+"""
 
 import math
 from collections.abc import Iterable
@@ -9,7 +13,11 @@ from numpy.typing import ArrayLike
 
 
 class Stage(NamedTuple):
-    """`applied` cycles of a load whose own rising curve of deflection against cycles ends at failure."""
+    """One load of the sequence, and how the member would deflect under that load alone.
+
+    `deflection` against `cycles` is a rising curve that runs from the new member to its failure. Any unit of
+    deflection will do, if all stages share it. `applied` is the number of cycles that the load acts for.
+    """
 
     cycles: ArrayLike
     deflection: ArrayLike
@@ -17,10 +25,11 @@ class Stage(NamedTuple):
 
 
 def follow_deflection(stages: Iterable[Stage]) -> tuple[float, float | None]:
-    """The deflection at the end, and the cycles to failure if the member fails.
+    """Apply the stages in order, and return the last deflection and the cycles to failure, or None for these.
 
-    Each stage starts at the number of cycles at which its own curve has the deflection reached so far. If
-    that lies beyond the curve's end, the member fails at once.
+    Each stage starts at the point of its own curve that has the deflection reached so far, and moves on by
+    its applied cycles. The member fails when it reaches the end of a curve. If it has already deflected
+    beyond that end, basewatch takes it to fail at once.
     """
     deflection = elapsed = 0.0
     for stage in stages:

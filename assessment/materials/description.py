@@ -1,14 +1,15 @@
-"""Concrete, and the choices among fatigue laws, as a user describes them."""
+"""The tables of a design or model file that describe concrete and choose among its fatigue laws."""
 
 from pydantic import Field, model_validator
 
 from assessment.description import Description, Positive
 
 STEEL_MODULUS = 200_000.0
+"""Es, the elastic modulus of reinforcing bars, in MPa."""
 
 
 class Fibres(Description):
-    """Hooked-end steel fibres. The length between hooks defaults to 80% of the length."""
+    """Steel fibres with hooked ends. `volume_percent` is their share of the concrete's volume."""
 
     volume_percent: float = Field(gt=0, le=3)
     length_mm: float = Field(gt=0, le=100)
@@ -17,11 +18,12 @@ class Fibres(Description):
 
     @property
     def straight_length(self) -> float:
+        """li, the length between the hooks in mm. If it is not given, basewatch assumes 80% of the length."""
         return self.length_between_hooks_mm or 0.8 * self.length_mm
 
     @property
     def index(self) -> float:
-        """The reinforcing index, Vf lf / df."""
+        """The reinforcing index Vf lf / df: the volume fraction of the fibres times their aspect ratio."""
         return self.volume_percent / 100 * self.length_mm / self.diameter_mm
 
     @model_validator(mode="after")
@@ -34,7 +36,11 @@ class Fibres(Description):
 
 
 class Concrete(Description):
-    """Mean properties. Those left out follow from the cylinder strength."""
+    """A concrete, by its mean properties. Those that are left out are estimated from `fc_mpa`.
+
+    `fc_mpa` is the cylinder strength, and `ft_mpa` the tensile strength. `peak_strain` is the compressive
+    strain at peak stress, and `aggregate_mm` the maximum size of the aggregate. All are positive.
+    """
 
     fc_mpa: float = Field(ge=8, le=160)
     ft_mpa: Positive | None = None
@@ -44,12 +50,22 @@ class Concrete(Description):
 
     @property
     def tensile_strength(self) -> float:
-        """ft = 0.65 fc^0.33, in MPa (Isojeh 2017, chapter 7)."""
+        """ft in MPa: `ft_mpa` if it is given, or else 0.65 fc^0.33.
+
+        That estimate has not been checked against a source. It gives the 1.72 MPa that Isojeh (2017), section
+        7.7, takes for concrete of 19 MPa.
+        """
         return self.ft_mpa or 0.65 * self.fc_mpa**0.33
 
     @property
     def strain_at_peak(self) -> float:
-        """Positive. For fibre concrete it follows Lee, Oh and Cho (2015)."""
+        """The compressive strain at peak stress, as a positive number: `peak_strain`, or else an estimate.
+
+            (1.8 + 0.0075 fc) / 1000                plain concrete
+            (0.0003 Vf lf/df + 0.0018) fc^0.12      fibre concrete, after Lee, Oh and Cho (2015)
+
+        Neither estimate has been checked against a source.
+        """
         if self.peak_strain:
             return self.peak_strain
         if self.fibres:
@@ -58,6 +74,7 @@ class Concrete(Description):
 
     @property
     def fibre_percent(self) -> float:
+        """The volume of steel fibres in percent, which is 0 for plain concrete."""
         return self.fibres.volume_percent if self.fibres else 0.0
 
     @model_validator(mode="after")
@@ -68,11 +85,13 @@ class Concrete(Description):
 
 
 class FatigueOptions(Description):
-    """Departures from the default fatigue model.
+    """Options that depart from the default fatigue model.
 
-    `damage_curve` makes concrete damage depend on load order. `tension_prestrain` and `bar_prestrain` are
-    the irreversible strains of Isojeh and Afaghi (eqs 4 and 27). `jump_scale` multiplies the change in
-    damage that is allowed between two FE solutions.
+    - `damage_curve` makes the fatigue damage of concrete depend on the order of the loads.
+    - `tension_prestrain` adds the irreversible tensile strain of concrete (Isojeh and Afaghi, eq. 4).
+    - `bar_prestrain` is the irreversible strain of a bar that fatigue has begun to damage (their eq. 27).
+    - `jump_scale` multiplies the growth of damage that is allowed between two solutions of the model. A
+      smaller value is slower and more exact.
     """
 
     damage_curve: bool = False

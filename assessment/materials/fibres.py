@@ -1,7 +1,7 @@
-"""The stress that hooked steel fibres carry across a crack.
+"""The stress that hooked steel fibres carry across a crack in concrete.
 
-Source: the simplified diverse embedment model of Lee, Cho and Vecchio (2013). Its constants were not checked
-against that paper. Lengths are in mm, stresses in MPa, tension is positive.
+Source: the simplified diverse embedment model of Lee, Cho and Vecchio (2013). Its constants have not been
+checked against that paper. Lengths are in mm, stresses are in MPa, and tension is positive.
 """
 
 import math
@@ -11,7 +11,9 @@ from numba import njit
 from assessment.compiled import inlined
 
 FRICTION_SLIP, FRICTION_BETA = 0.01, 0.67
+"""The slip in mm at which a fibre's friction is fully engaged, and the model's coefficient for friction."""
 HOOK_SLIP, HOOK_BETA = 0.1, 0.76
+"""The slip in mm at which a hook is fully engaged, and the model's coefficient for the hooks."""
 UNCHECKED_BRIDGING = "The constants of the fibre bridging law have not been checked against their source."
 
 
@@ -19,9 +21,14 @@ UNCHECKED_BRIDGING = "The constants of the fibre bridging law have not been chec
 def bridging_stress(
     width: float, fc: float, volume: float, length: float, diameter: float, straight: float
 ) -> float:
-    """0.5 Vf [Kst 0.396 sqrt(fc) (lf/df)(1 - 2w/lf)^2 + Keh 0.429 sqrt(fc) 2 (li - 2w)/df].
+    """The tensile stress that the fibres carry across a crack of this `width` w, per area of the crack.
 
-    `volume` is a fraction, and `straight` the length li between the hooks.
+        0.5 Vf sqrt(fc) (0.396 Kst lf (1 - 2w/lf)^2 + 0.429 Keh 2 (li - 2w)) / df
+
+    The first term is the friction along the fibres, and the second is the anchorage of their hooks. Kst and
+    Keh say how far each is engaged at this width. `volume` is Vf, as a fraction. `length` is lf, `diameter`
+    is df, and `straight` is li, the length between the hooks. At a width of lf/2 all the fibres have pulled
+    out.
     """
     if width <= 0.0 or width >= length / 2:
         return 0.0
@@ -36,6 +43,7 @@ def bridging_stress(
 
 @inlined
 def _hook_factor(width: float, length: float, straight: float) -> float:
+    """Keh, which rises as the hooks engage, and falls as they straighten and pull out."""
     if width < HOOK_SLIP:
         slip = width / HOOK_SLIP
         return HOOK_BETA * (2 * slip / 3 - slip**2 / 5)

@@ -1,4 +1,4 @@
-"""The life of a straight reinforcing bar under known stresses, by the codes or by Helgason."""
+"""The life of a straight reinforcing bar under known stresses, by a code or by Helgason's regression."""
 
 import math
 from typing import Literal
@@ -15,13 +15,13 @@ from assessment.members.result import MemberResult
 
 
 class RibbedBar(Steel):
-    """`rib_ratio` is the radius at the root of a rib over its height."""
+    """A bar with the shape of its ribs: `rib_ratio` is the radius at the root of a rib over its height."""
 
     rib_ratio: float = Field(default=RIB_RATIO, gt=0, le=1)
 
 
 class BarLife(Description):
-    """One bar under cycles of stress."""
+    """A model file of kind "bar": a straight, elastic bar under blocks of stress, with tension positive."""
 
     kind: Literal["bar"] = "bar"
     method: Literal["en1992", "mc2010", "helgason", "aashto"] = "en1992"
@@ -40,11 +40,15 @@ class BarLife(Description):
 
 
 def analyse_bar_life(point: BarLife) -> MemberResult:
-    """Miner's sum on the method's curve. AASHTO's is a limit on the range, and gives no life."""
+    """The life of the bar, by the Palmgren-Miner sum of its blocks on the method's S-N curve.
+
+    "en1992" uses a design curve, "mc2010" a characteristic curve, and "helgason" a best estimate. "aashto"
+    only limits the stress range, so it gives the smallest margin to that limit and no life.
+    """
     bar, blocks = point.bar, point.blocks
-    ranges, leasts = [b.max_mpa - b.min_mpa for b in blocks], [b.min_mpa for b in blocks]
+    ranges, minima = [b.max_mpa - b.min_mpa for b in blocks], [b.min_mpa for b in blocks]
     if point.method == "aashto":
-        margin = float((aashto_limit_range(leasts, bar.rib_ratio) - ranges).min())
+        margin = float((aashto_limit_range(minima, bar.rib_ratio) - ranges).min())
         note = (
             "AASHTO limits the stress range, and gives no life. Failed means that a block is over the limit."
         )
@@ -52,7 +56,7 @@ def analyse_bar_life(point: BarLife) -> MemberResult:
             None, None, margin < 0, "stress range", None, {"range_margin_mpa": margin}, (note,)
         )
     if point.method == "helgason" and bar.fu_mpa:
-        log_lives = helgason_log_life(ranges, leasts, bar.fu_mpa, bar.diameter_mm, bar.rib_ratio).tolist()
+        log_lives = helgason_log_life(ranges, minima, bar.fu_mpa, bar.diameter_mm, bar.rib_ratio).tolist()
         notes = ["A best estimate. Ranges within the AASHTO limit do no damage, which can be unsafe."]
         notes += beyond_tested_lives(log_lives, 1e4, 1e6)
     else:

@@ -1,4 +1,4 @@
-"""The FE model of a beam: one half of it, with the total load in N."""
+"""Building the FE model of a simply supported beam."""
 
 import math
 
@@ -11,11 +11,18 @@ from assessment.fe.model import Loading, Model
 from assessment.members.description import Beam
 
 PLATE_CONFINEMENT = 1.25
-"""The gain in strength of concrete that a steel plate holds by friction, down to half the plate's length."""
+"""The factor on the strength of the concrete next to a steel plate, which confines it by friction.
+
+It applies to a depth of half the plate's length. It is basewatch's own choice.
+"""
 
 
 def beam_model(beam: Beam) -> Model:
-    """x runs from mid-span to the end, and y up from the soffit. Plates press evenly, as on a rocker."""
+    """The plane-stress FE model of one half of a symmetric beam. Its load is the whole beam's total, in N.
+
+    x runs from mid-span to the end, and y upwards from the soffit. The load and the reaction act as even
+    pressures over their plates, as if the plates were free to rotate.
+    """
     shape = beam.geometry
     size = shape.height_mm / beam.model.elements_deep
     load_at = shape.load_spacing_mm / 2
@@ -27,7 +34,7 @@ def beam_model(beam: Beam) -> Model:
     xs = divide([0.0, end, *edges], size, closest=size / 3)
     mesh = Mesh(xs, [np.linspace(0, shape.height_mm, beam.model.elements_deep + 1)] * len(xs))
 
-    # Load and reaction balance, so the one upright fixing carries nothing.
+    # Load and reaction balance, so the one vertical restraint carries nothing.
     pivot = mesh.lines[int(np.abs(xs - support_at).argmin())][0]
     builder = Builder(mesh, shape.width_mm, [*((node, X) for node in mesh.lines[0]), (pivot, Y)])
     for centre, length, level in plates:
@@ -39,6 +46,7 @@ def beam_model(beam: Beam) -> Model:
     _reinforce(builder, beam)
 
     def pressure(centre: float, length: float) -> Vector:
+        """The force on each vertical line of nodes from a plate that carries half of a unit load."""
         start = max(centre - length / 2, 0.0)
         points = start + (centre + length / 2 - start) * (np.arange(200) + 0.5) / 200
         return mesh.lump(points, np.full(200, 0.5 / 200))
@@ -50,6 +58,7 @@ def beam_model(beam: Beam) -> Model:
 
 
 def _reinforce(builder: Builder, beam: Beam) -> None:
+    """Embed each row of bars along the whole beam, and smear the web bars over all of it."""
     for row in beam.bars:
         steel = BarSteel(f"bars at {row.depth_mm:g} mm depth", row.diameter_mm, row.fy_mpa, row.fu_mpa)
         for column in range(len(builder.mesh.columns)):

@@ -1,4 +1,4 @@
-"""The life of concrete at one point, under known stresses, by any of five S-N models."""
+"""The fatigue life of concrete at one point under known uniaxial stresses, by any of five S-N models."""
 
 import math
 from collections.abc import Callable
@@ -17,7 +17,7 @@ from assessment.members.result import MemberResult
 
 
 class StressBlock(Cycles):
-    """Cycles of stress. Compression is positive in concrete, and tension in a bar."""
+    """A block of cycles between two stresses. Compression is positive in concrete, and tension in a bar."""
 
     max_mpa: float = Field(ge=-2500, le=2500)
     min_mpa: float = Field(default=0.0, ge=-2500, le=2500)
@@ -30,14 +30,22 @@ class StressBlock(Cycles):
 
 
 class ProbableLife(Description):
-    """The choices of Ople and Hulsbos's model."""
+    """The choices of the S-N-P model of Ople and Hulsbos (1963).
+
+    `distribution` is the fit of the scatter to use. The life that is reported is the one by which a member
+    has failed with the probability `failure_probability`.
+    """
 
     distribution: ople.Form = "mccall"
     failure_probability: float = Field(default=0.5, ge=1e-9, le=0.999)
 
 
 class ConcreteLifeModel(ProbableLife):
-    """`fck_mpa` is for the codes, and defaults to fc - 8. The gradient and the size are for Ople's model."""
+    """The `[model]` table of concrete under known stresses.
+
+    `fck_mpa` is the characteristic strength, for the two codes. `gradient_per_mm` and `size_ratio` are the
+    stress gradient and the size of `codes.ople`, and serve that method alone.
+    """
 
     fck_mpa: float | None = Field(default=None, ge=4, le=150)
     gradient_per_mm: NotNegative = 0.0
@@ -45,7 +53,7 @@ class ConcreteLifeModel(ProbableLife):
 
 
 class ConcreteLife(Description):
-    """Concrete under uniaxial cycles."""
+    """A model file of kind "concrete": one point under blocks of stress, with compression positive."""
 
     kind: Literal["concrete"] = "concrete"
     method: Literal["isojeh", "aas-jakobsen", "mc2010", "en1992", "ople"] = "isojeh"
@@ -55,6 +63,7 @@ class ConcreteLife(Description):
 
     @property
     def fck(self) -> float:
+        """The characteristic strength in MPa: `model.fck_mpa`, or else fc - 8 but at least 4."""
         return self.model.fck_mpa or max(self.concrete.fc_mpa - 8, 4.0)
 
     @model_validator(mode="after")
@@ -66,7 +75,12 @@ class ConcreteLife(Description):
 
 
 def analyse_concrete_life(point: ConcreteLife) -> MemberResult:
-    """Miner's sum in compression and in tension. The first to reach 1 governs."""
+    """The life of the concrete, by the Palmgren-Miner sum of its blocks on the method's S-N curve.
+
+    Compression and tension have a sum each, and the first to reach 1 governs. A cycle that reverses adds to
+    both. The methods "en1992" and "ople" cover compression only. "en1992" also reports the two checks of EN
+    1992-1-1, 6.8.7, each for its worst block.
+    """
     sums, notes = [], _notes(point)
     for mode, sign in ("concrete crushing", 1), ("concrete cracking", -1):
         log_lives = [_log_life(point, block, sign) for block in point.blocks]
@@ -74,15 +88,15 @@ def analyse_concrete_life(point: ConcreteLife) -> MemberResult:
         if point.method not in ("mc2010", "en1992"):
             shortest, longest = ople.TESTED_LIVES if point.method == "ople" else (100, 1e7)
             notes += beyond_tested_lives([life for life in log_lives if life < math.inf], shortest, longest)
-    miner, mode = min(sums, key=lambda pair: (pair[0].life_cycles or math.inf, -pair[0].used))
+    miner, mode = min(sums, key=lambda pair: (pair[0].life_cycles or math.inf, -pair[0].damage))
     figures: dict[str, float | None] = {}
     if point.method == "en1992":
         strength = en1992.concrete_fatigue_strength(point.fck)
         peaks = [block.max_mpa / strength for block in point.blocks]
-        leasts = [block.min_mpa / strength for block in point.blocks]
+        minima = [block.min_mpa / strength for block in point.blocks]
         checks = {
-            "equivalent": float(en1992_checks.equivalent_stress_utilisation(peaks, leasts).max()),
-            "frequent": float(en1992_checks.frequent_stress_utilisation(peaks, leasts, point.fck).max()),
+            "equivalent": float(en1992_checks.equivalent_stress_utilisation(peaks, minima).max()),
+            "frequent": float(en1992_checks.frequent_stress_utilisation(peaks, minima, point.fck).max()),
         }
         figures = {f"{name}_stress_utilisation": value for name, value in checks.items()}
         notes += [f"The {name} stress check of EN 1992-1-1 fails." for name in checks if checks[name] > 1]
@@ -90,15 +104,13 @@ def analyse_concrete_life(point: ConcreteLife) -> MemberResult:
 
 
 def _log_life(point: ConcreteLife, block: StressBlock, sign: int) -> float:
-    """Of the compressive part of a block's cycle, or with a negative sign its tensile part."""
+    """log N of the compressive part of a block's cycle if `sign` is 1, or of its tensile part if it is -1."""
     minimum, peak = sorted((sign * block.min_mpa, sign * block.max_mpa))
     if peak <= 0 or (sign < 0 and point.method in ("en1992", "ople")):
         return math.inf
     concrete, model = point.concrete, point.model
-    level, ratio = (
-        peak / (concrete.fc_mpa if sign > 0 else concrete.tensile_strength),
-        max(minimum, 0.0) / peak,
-    )
+    level = peak / (concrete.fc_mpa if sign > 0 else concrete.tensile_strength)
+    ratio = max(minimum, 0.0) / peak
     laws: dict[str, Callable[[], float]] = {
         "isojeh": lambda: concrete_fatigue.log_life(level, ratio, block.frequency_hz, concrete.fibre_percent),
         "aas-jakobsen": lambda: float(aas_jakobsen_log_life(level, ratio)),
@@ -112,6 +124,7 @@ def _log_life(point: ConcreteLife, block: StressBlock, sign: int) -> float:
 
 
 def _model_code_log_life(point: ConcreteLife, peak: float, minimum: float, sign: int) -> float:
+    """log N by the curve of Model Code 2010 that fits the cycle. fctk,min is taken as 70% of the mean."""
     if sign < 0:
         if peak <= -model_code.SLIGHT_TENSION * minimum:
             return math.inf
@@ -136,7 +149,7 @@ def _notes(point: ConcreteLife) -> list[str]:
             notes.append("Tension counts as zero stress: cracking is not checked.")
         if point.method == "ople":
             percent = 100 * block.min_mpa / point.concrete.fc_mpa
-            notes += outside(f"the least stress of block {number}", percent, 9, 16, "% of strength")
+            notes += outside(f"the minimum stress of block {number}", percent, 9, 16, "% of strength")
             if point.model.gradient_per_mm > ople.steepest_tested_gradient(
                 block.max_mpa / point.concrete.fc_mpa
             ):

@@ -1,4 +1,4 @@
-"""Beams and panels, as a model file describes them."""
+"""The tables of a model file that describe a beam or a panel, and the blocks of cycles that load it."""
 
 from typing import Literal
 
@@ -9,19 +9,23 @@ from assessment.materials.description import Concrete, FatigueOptions
 
 
 class Cycles(Description):
-    """What every block of constant-amplitude cycles has. Without `cycles` it runs to failure."""
+    """What every block of constant-amplitude cycles has: their number and their frequency.
+
+    A block without `cycles` runs until the member fails.
+    """
 
     cycles: float | None = Field(default=None, gt=0, le=1e12)
     frequency_hz: float = Field(default=5.0, ge=1e-6, le=200)
 
 
 def check_blocks(blocks: "tuple[Cycles, ...]") -> None:
+    """Raise ValueError if a block before the last has no `cycles`, since the later ones would never start."""
     if any(block.cycles is None for block in blocks[:-1]):
         raise ValueError("blocks: only the last block may leave out cycles")
 
 
 class LoadBlock(Cycles):
-    """Cycles of total load."""
+    """A block of cycles between two values of the total load on a beam. The load acts downwards."""
 
     max_kn: Positive
     min_kn: NotNegative = 0.0
@@ -34,6 +38,13 @@ class LoadBlock(Cycles):
 
 
 class BeamGeometry(Description):
+    """The section of a rectangular beam, and where it is loaded and supported.
+
+    `shear_span_mm` runs from the centre of a support to the centre of the nearest load. `load_spacing_mm` is
+    the distance between two equal loads, or 0 for one central load. The plates are given by their length
+    along the beam.
+    """
+
     width_mm: float = Field(ge=10, le=50_000)
     height_mm: float = Field(ge=30, le=20_000)
     shear_span_mm: Positive
@@ -53,7 +64,7 @@ class BeamGeometry(Description):
 
 
 class Steel(Description):
-    """Bars that yield at `fy_mpa`, and harden only if `fu_mpa` is given."""
+    """The size and strength of bars. They yield at `fy_mpa`, and harden only if `fu_mpa` is given."""
 
     diameter_mm: float = Field(ge=2, le=80)
     fy_mpa: float = Field(ge=100, le=2000)
@@ -67,12 +78,17 @@ class Steel(Description):
 
 
 class BarRow(Steel):
+    """A row of longitudinal bars, `depth_mm` below the top face. `area_mm2` is that of the whole row."""
+
     depth_mm: Positive
     area_mm2: Positive
 
 
 class Web(Description):
-    """Smeared stirrups and horizontal web bars. Ratios are fractions."""
+    """A beam's stirrups (v) and horizontal web bars (h), smeared evenly over it.
+
+    `rho_v` and `rho_h` are the areas of steel over those of concrete, as fractions.
+    """
 
     rho_v: float = Field(default=0.0, ge=0, le=0.1)
     fy_v_mpa: NotNegative = 0.0
@@ -89,11 +105,17 @@ class Web(Description):
 
 
 class BeamModel(FatigueOptions):
+    """The `[model]` table of a beam. `elements_deep` is the number of finite elements over its height."""
+
     elements_deep: int = Field(default=14, ge=4, le=60)
 
 
 class Beam(Description):
-    """A simply supported rectangular beam under one central load or two equal loads."""
+    """A model file of kind "beam": a simply supported rectangular beam under one central or two equal loads.
+
+    `method` is "fe", "strut-and-tie" or one of `shear_beam.SHEAR_METHODS`. Without blocks, only the static
+    capacity is found.
+    """
 
     kind: Literal["beam"] = "beam"
     method: str = "fe"
@@ -116,7 +138,7 @@ class Beam(Description):
 
 
 class PanelGeometry(Description):
-    """A square panel. Without a crack spacing, it follows from the bars."""
+    """The side and thickness of a square panel. A crack spacing that is left out follows from the bars."""
 
     size_mm: Positive = 890.0
     thickness_mm: Positive = 70.0
@@ -124,21 +146,21 @@ class PanelGeometry(Description):
 
 
 class PanelBars(Steel):
-    """Smeared bars, at an angle to x."""
+    """Parallel bars, smeared over a panel. `angle_deg` runs from x towards y, and `rho` is a fraction."""
 
     angle_deg: float = Field(ge=-180, le=180)
     rho: float = Field(gt=0, le=0.1)
 
 
 class PanelLoading(Description):
-    """The normal stresses that come with each MPa of shear. Tension is positive."""
+    """The normal stresses along x and y, as multiples of the shear stress. Tension is positive."""
 
     x_over_shear: float = 0.0
     y_over_shear: float = 0.0
 
 
 class ShearBlock(Cycles):
-    """Cycles of shear stress. A negative least stress reverses the shear."""
+    """A block of cycles between two shear stresses on a panel. A negative `min_mpa` reverses the shear."""
 
     max_mpa: Positive
     min_mpa: float = 0.0
@@ -151,7 +173,7 @@ class ShearBlock(Cycles):
 
 
 class Panel(Description):
-    """A membrane under uniform stress."""
+    """A model file of kind "panel": a square of reinforced concrete under uniform stresses in its plane."""
 
     kind: Literal["panel"] = "panel"
     method: Literal["fe"] = "fe"

@@ -1,4 +1,4 @@
-"""Lives from deformation that has been measured or computed: a strain rate, or curves of deflection."""
+"""Fatigue lives from deformation that was measured or computed: a strain rate, or curves of deflection."""
 
 import math
 from itertools import pairwise
@@ -7,7 +7,12 @@ from typing import Literal
 from pydantic import Field, model_validator
 
 from assessment.codes.equivalent_deflection import Stage, follow_deflection
-from assessment.codes.life_models import compression_rate_log_life, tension_rate_log_life
+from assessment.codes.life_models import (
+    COMPRESSION_RATE_LIVES,
+    TENSION_RATE_LIVES,
+    compression_rate_log_life,
+    tension_rate_log_life,
+)
 from assessment.description import Description, NotNegative
 from assessment.members.description import Cycles, check_blocks
 from assessment.members.miner import MinerSum, beyond_tested_lives
@@ -15,13 +20,13 @@ from assessment.members.result import MemberResult
 
 
 class RateBlock(Cycles):
-    """Cycles in which the peak strain grows steadily."""
+    """A block in which the peak strain grows steadily by `strain_per_cycle`, a positive number in m/m."""
 
     strain_per_cycle: float = Field(ge=1e-20, le=1e-3)
 
 
 class StrainRateLife(Description):
-    """Concrete whose secondary strain rate is known."""
+    """A model file of kind "strain-rate": concrete whose secondary strain rate is known for each block."""
 
     kind: Literal["strain-rate"] = "strain-rate"
     method: Literal["compression", "tension"] = "compression"
@@ -35,20 +40,28 @@ class StrainRateLife(Description):
 
 
 def analyse_strain_rate(point: StrainRateLife) -> MemberResult:
-    """The life that each block's rate implies, joined by Miner's rule."""
+    """The life of the concrete, by the Palmgren-Miner sum of the lives that the blocks' strain rates imply.
+
+    Source: Isojeh (2017), eq. 2.1 in compression and eq. 4.3 in tension. See `codes.life_models`.
+    """
     rates = [block.strain_per_cycle for block in point.blocks]
     notes = ["The rate must be from the steady second stage, between about 10% and 80% of life."]
     if point.method == "tension":
-        log_lives, mode, longest = tension_rate_log_life(rates, point.fibre_percent), "concrete cracking", 5e4
+        log_lives = tension_rate_log_life(rates, point.fibre_percent)
+        mode, tested_lives = "concrete cracking", TENSION_RATE_LIVES
     else:
-        log_lives, mode, longest = compression_rate_log_life(rates), "concrete crushing", 1e7
+        log_lives = compression_rate_log_life(rates)
+        mode, tested_lives = "concrete crushing", COMPRESSION_RATE_LIVES
         notes += ["Fibres are ignored."] if point.fibre_percent else []
-    notes += beyond_tested_lives(log_lives.tolist(), 40, longest)
+    notes += beyond_tested_lives(log_lives.tolist(), *tested_lives)
     return MinerSum.of(point.blocks, log_lives.tolist()).result(mode, {}, notes)
 
 
 class CurveBlock(Cycles):
-    """Cycles of a load, with the member's deflection under that load alone, from new to failure."""
+    """A block of one load, with the curve of deflection against cycles that this load alone would give.
+
+    The curve runs from the new member to its failure, and must rise throughout.
+    """
 
     curve_cycles: tuple[NotNegative, ...] = Field(min_length=2)
     curve_deflection_mm: tuple[NotNegative, ...]
@@ -64,7 +77,7 @@ class CurveBlock(Cycles):
 
 
 class DeflectionCurves(Description):
-    """A member known only by how it deflects under each load."""
+    """A model file of kind "deflection-curves": a member that is known only by how it deflects."""
 
     kind: Literal["deflection-curves"] = "deflection-curves"
     method: Literal["equivalent-deflection"] = "equivalent-deflection"
@@ -77,7 +90,10 @@ class DeflectionCurves(Description):
 
 
 def analyse_deflection_curves(member: DeflectionCurves) -> MemberResult:
-    """The life by the equivalent-deflection rule, with that by Miner's rule beside it."""
+    """The life by the equivalent-deflection rule (Isojeh 2017, section 8.6).
+
+    For comparison, the figure `life_miner_cycles` is the life by the Palmgren-Miner rule.
+    """
     blocks = member.blocks
     deflection, life = follow_deflection(
         Stage(block.curve_cycles, block.curve_deflection_mm, block.cycles or math.inf) for block in blocks

@@ -1,4 +1,4 @@
-"""The FE model of a panel: one element under uniform stress, with the shear stress in MPa as its load."""
+"""Building the FE model of a panel under uniform stress."""
 
 import math
 
@@ -11,6 +11,11 @@ from assessment.members.description import Panel
 
 
 def panel_model(panel: Panel) -> Model:
+    """The FE model of a panel, for which one element is enough. Its load is the shear stress in MPa.
+
+    The normal stresses grow in proportion to the shear stress. The supports only stop it moving as a rigid
+    body.
+    """
     shape = panel.geometry
     edge = np.array([0.0, shape.size_mm])
     mesh = Mesh(edge, [edge, edge])

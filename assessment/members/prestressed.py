@@ -1,7 +1,10 @@
-"""Fatigue of the compressed concrete of a prestressed beam (Ople and Hulsbos 1963, chapter 4).
+"""The fatigue life of the compressed concrete at the top of a prestressed beam.
 
-Units are N, mm and MPa. Compression is positive. E is a strain over the peak strain, and F = 2E - E^2 is the
-stress over k3 fc (eq. 4.10). Stresses are those of the first cycle, as in the tests behind the S-N-P curves.
+Source: Ople and Hulsbos (1963), chapter 4 and appendix B. Units are N, mm and MPa. A sagging moment,
+compression in the concrete and tension in the strands are positive.
+
+E is the strain of the concrete over its strain at peak stress. Its stress level, the stress over k3 fc, is F
+= 2 E - E^2 (eq. 4.10). Stresses are those of the first cycle, as in the tests behind the S-N-P curves.
 """
 
 import math
@@ -20,19 +23,22 @@ from assessment.members.miner import MinerSum, beyond_tested_lives, outside
 from assessment.members.result import MemberResult
 
 LINEAR_SHARE = 0.8
-"""Strand is linear up to this share of its strength (eq. 4.12), and is given no more."""
+"""Strands are linear up to this share of their strength (eq. 4.12). basewatch allows them no more stress."""
 
 
 class PrestressedGeometry(Description):
+    """The rectangular section, and the distance `shear_span_mm` from a support to the nearest load."""
+
     width_mm: float = Field(ge=10, le=50_000)
     height_mm: float = Field(ge=30, le=20_000)
     shear_span_mm: Positive
 
 
 class Strands(Description):
-    """All the bonded strands, at their centre. `force_kn` is the prestress after losses.
+    """All the bonded strands as one, at their centroid, which lies `depth_mm` below the top face.
 
-    `decompression_strain` is their strain when the concrete beside them has none, if it was measured.
+    `force_kn` is the prestress after losses. `decompression_strain` is the strain of the strands when the
+    concrete beside them has none. If it was not measured, it follows from the prestress.
     """
 
     depth_mm: Positive
@@ -44,13 +50,17 @@ class Strands(Description):
 
 
 class PrestressedModel(ProbableLife):
-    """`k3` is the concrete's strength in the beam over that of a cylinder."""
+    """The `[model]` table of a prestressed beam. `k3` is the concrete's strength in it over a cylinder's."""
 
     k3: float = Field(default=0.85, ge=0.5, le=1.1)
 
 
 class PrestressedBeam(Description):
-    """A weightless, simply supported rectangular beam under one central load or two equal loads."""
+    """A model file of kind "prestressed-beam": a simply supported rectangular beam, without self-weight.
+
+    It carries one central load or two equal loads. Its maximum moment is half the total load times the shear
+    span.
+    """
 
     kind: Literal["prestressed-beam"] = "prestressed-beam"
     method: Literal["ople"] = "ople"
@@ -74,7 +84,11 @@ class PrestressedBeam(Description):
 
 
 class SectionState(NamedTuple):
-    """E at the top and bottom faces, extended across any crack, the strands' stress, and the moment."""
+    """The strains and the strands' stress in the section under one moment.
+
+    `top` and `bottom` are E at the two faces. In a cracked section, `bottom` continues the straight line of
+    strain across the crack, and is negative. `strand_stress` is in MPa, and `moment` in N mm.
+    """
 
     top: float
     bottom: float
@@ -83,11 +97,16 @@ class SectionState(NamedTuple):
 
     @property
     def top_level(self) -> float:
+        """The stress at the top face over k3 fc: F = 2 E - E^2 (eq. 4.10)."""
         return self.top * (2 - self.top)
 
 
 class Section:
-    """The section under its greatest moment, before and after its cracks open."""
+    """The cross-section at the beam's maximum moment, before and after its cracks open.
+
+    The modulus of the concrete is 2 fc over its strain at peak stress. Making a section raises DesignError if
+    the concrete cannot carry the prestress.
+    """
 
     def __init__(self, beam: PrestressedBeam) -> None:
         self.width, self.height = beam.geometry.width_mm, beam.geometry.height_mm
@@ -110,19 +129,38 @@ class Section:
             raise DesignError("strands.force_kn is more prestress than this section's concrete can carry")
 
     def elastic_stress(self, moment: float, depth: float) -> float:
-        """The uncracked concrete's stress at a depth below the top (eqs 4.1, 4.2)."""
+        """The stress in the uncracked concrete at `depth` below the top face (eqs 4.1 and 4.2).
+
+            P (1/A + e (depth - h/2) / Ig) + moment y / I
+
+        The prestress P acts on the gross section, of area A, height h and inertia Ig, at the eccentricity e.
+        The moment acts on the transformed section of inertia I, and y is the height above its centroid. Eq.
+        4.1 is printed with h/e for the h/2 that appendix B has.
+        """
         prestress = 1 / self.area + self.eccentricity * (depth - self.height / 2) / self.gross_inertia
         return (
             self.force * prestress + moment * (self.strands.depth_mm - self.centroid - depth) / self.inertia
         )
 
     def cracking_moment(self, tensile_strength: float = 0.0) -> float:
-        """The moment that cracks the soffit (eq. 4.4), or with no strength reopens its cracks (eq. 4.5)."""
+        """The moment in N mm at which the tension at the soffit reaches `tensile_strength` (eq. 4.4).
+
+        With the default of zero, it is the moment that reopens existing cracks (eq. 4.5).
+        """
         to_soffit = self.height - self.strands.depth_mm + self.centroid
         return (tensile_strength + self.elastic_stress(0, self.height)) * self.inertia / to_soffit
 
     def cracked(self, top: float) -> SectionState:
-        """The state with a given E at the top, with full bond (eqs 4.6 to 4.9)."""
+        """The state of the cracked section when E at the top face is `top` (eqs 4.6 to 4.9).
+
+            Ap fp = b d k3 fc k (E - E^2/3)                   the forces balance
+            fp = Ep (decompression strain + ec (1 - k) / k)   the strands are fully bonded
+            M = Ap fp d (1 - k (1 - E/4) / (3 - E))
+
+        Ap, fp and Ep are the area, stress and modulus of the strands, and d is their depth. k d is the depth
+        of the neutral axis, and ec the strain at the top face. The concrete takes no tension. basewatch holds
+        fp at 80% of the strands' strength or less. A `top` of 1 gives the bending capacity.
+        """
         strands, strain = self.strands, top * self.peak_strain
         # The concrete's force is `block` times k, where kd is the depth of the neutral axis.
         block = self.width * strands.depth_mm * self.strength * (top - top**2 / 3)
@@ -135,7 +173,10 @@ class Section:
         return SectionState(top, bottom, block * k / strands.area_mm2, block * k * lever)
 
     def under(self, moment: float) -> SectionState:
-        """The state under a moment, or at failure if the section cannot carry it."""
+        """The state under a moment in N mm, or the state at failure if the section cannot carry it.
+
+        The beam is taken to have cracked before, so its cracks open as soon as the soffit is in tension.
+        """
         if moment >= self.cracked(1.0).moment:
             return self.cracked(1.0)
         if moment > self.cracking_moment():
@@ -148,7 +189,11 @@ class Section:
         return SectionState(top, bottom, self.force / self.strands.area_mm2 + gain, moment)
 
     def gradient(self, peak: SectionState, minimum: SectionState) -> float:
-        """theta over k'd, midway between the neutral axis and the depth that does not cycle (eq. 4.19)."""
+        """The stress gradient per mm at the top face, for a cycle between two states (eqs 4.16 to 4.19).
+
+        It is `ople.stress_gradient` over the depth k'd. That is the mean of two depths: that of the neutral
+        axis at the peak, and that at which the strain does not change during the cycle.
+        """
         curvature, change = peak.top - peak.bottom, peak.top - peak.bottom - (minimum.top - minimum.bottom)
         if min(peak.top, curvature, change) <= 0:
             return 0.0
@@ -157,8 +202,14 @@ class Section:
 
 
 def analyse_prestressed(beam: PrestressedBeam) -> MemberResult:
-    """The bending capacity, and the life of the top fibre under the blocks by Miner's rule."""
+    """The bending capacity of the beam, and the fatigue life of the concrete at its top face.
+
+    Each block's stress level and gradient give a life by the S-N-P curves of `codes.ople`, and the
+    Palmgren-Miner sum joins the blocks. The size effect is that of the beam's width over the prisms' (eq.
+    4.14). Shear and the fatigue of the strands are not checked.
+    """
     section, model = Section(beam), beam.model
+    # Each support carries half of the load: 500 N for each kN.
     moment_per_kn = 500 * beam.geometry.shear_span_mm
     ultimate = section.cracked(1.0)
     figures: dict[str, float | None] = {"crack_opening_kn": section.cracking_moment() / moment_per_kn}
@@ -169,10 +220,8 @@ def analyse_prestressed(beam: PrestressedBeam) -> MemberResult:
         notes.append("Fibres are ignored.")
     log_lives, size = [], beam.geometry.width_mm / ople.PRISM_WIDTH
     for number, block in enumerate(beam.blocks, 1):
-        peak, minimum = (
-            section.under(moment_per_kn * block.max_kn),
-            section.under(moment_per_kn * block.min_kn),
-        )
+        peak = section.under(moment_per_kn * block.max_kn)
+        minimum = section.under(moment_per_kn * block.min_kn)
         level, gradient = max(peak.top_level, 0.0), section.gradient(peak, minimum)
         log_lives.append(ople.log_life(level, gradient, model.failure_probability, size, model.distribution))
         figures |= {
@@ -182,12 +231,14 @@ def analyse_prestressed(beam: PrestressedBeam) -> MemberResult:
             f"block_{number}_strand_range_mpa": peak.strand_stress - minimum.strand_stress,
         }
         notes += outside(
-            f"the least stress of block {number}", 100 * minimum.top_level, 9, 16, "% of strength"
+            f"the minimum stress of block {number}", 100 * minimum.top_level, 9, 16, "% of strength"
         )
         if gradient > ople.steepest_tested_gradient(level):
             notes.append("A stress gradient is steeper than any tested, and is credited only up to those.")
         if minimum.bottom > peak.top:
-            notes.append("The soffit under the least load is more compressed than the top ever is: check it.")
+            notes.append(
+                "The soffit under the minimum load is more compressed than the top ever is: check it."
+            )
     if beam.blocks:
         notes.append(f"The life is that by which {100 * model.failure_probability:g}% of such beams fail.")
         notes += beyond_tested_lives(log_lives, *ople.TESTED_LIVES)

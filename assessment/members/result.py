@@ -1,14 +1,19 @@
-"""What the analysis of one member says, whatever the method."""
+"""The one form in which every method gives its result."""
 
 from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
 class MemberResult:
-    """Capacities are total loads, and None where a method gives none.
+    """The capacity and fatigue life of one member.
 
-    `life_cycles` is None unless the member fails in the blocks. `figures` holds what else the method
-    found, under keys that name their unit. `notes` are its assumptions and extrapolations.
+    - `capacity_kn` is the total load that fails the new member, and `residual_capacity_kn` the load that
+      fails it after its blocks. Each is None if the method does not give it.
+    - `failed` says whether the member fails during the blocks. If so, `life_cycles` counts the cycles until
+      then, if the method gives a life. Otherwise it is None.
+    - `mode` says how the member fails, or how it would.
+    - `figures` holds whatever else the method found, under keys that name their unit.
+    - `notes` are the method's assumptions and extrapolations, as sentences for the reader.
     """
 
     capacity_kn: float | None

@@ -1,4 +1,8 @@
-"""A beam without stirrups by a shear model and one of the S-N rules that Cladera et al. pair with it."""
+"""The shear capacity and fatigue life of a beam without stirrups.
+
+A model from `codes.shear` gives the static strength, and an S-N rule from `codes.shear_fatigue` gives the
+life.
+"""
 
 from assessment.codes import shear, shear_fatigue
 from assessment.errors import DesignError
@@ -17,12 +21,18 @@ RULES = {
     "ec2": {"ec2": shear_fatigue.ec2_log_life, "fernandez-ruiz": shear_fatigue.fernandez_ruiz_log_life},
     "mc2010": {"mc2010": shear_fatigue.mc2010_log_life},
 }
+"""The S-N rules that Cladera and others pair with each model (their table 3). The first is the default."""
 SHEAR_METHODS = (*STRENGTHS, *(f"{model}+{rule}" for model, rules in RULES.items() for rule in rules))
-"""A model, or a model and a rule. A model alone takes the first of its rules."""
+"""The values of `method` in a model file: a model alone, such as "cccm", or with a rule, as in "cccm+ec2"."""
 
 
 def analyse_shear(beam: Beam) -> MemberResult:
-    """The total load that fails a shear span, and its life under the blocks by Miner's rule."""
+    """The total load that fails the beam in shear, and its life by the Palmgren-Miner sum of its blocks.
+
+    Each shear span carries half of the total load. The figures give the life by every rule of the model, and
+    the bending capacity from a rectangular stress block. The bending capacity does not limit the result, but
+    a note says when it is the lower one.
+    """
     if beam.method not in SHEAR_METHODS:
         raise DesignError(f"method: the shear methods are {', '.join(SHEAR_METHODS)}")
     model, _, rule = beam.method.partition("+")
@@ -52,7 +62,10 @@ def analyse_shear(beam: Beam) -> MemberResult:
 
 
 def _range_notes(beam: Beam, bars: TensionBars) -> list[str]:
-    """Against the fatigue tests if there are blocks, and otherwise the static ones (their table 2)."""
+    """Notes on what lies outside the tests in table 2 of Cladera and others.
+
+    A beam with blocks is compared with the fatigue tests, and one without blocks with the static tests.
+    """
     shape = beam.geometry
     quantities = [
         ("the effective depth", bars.depth, " mm", (57, 3000), (110, 450)),

@@ -7,15 +7,15 @@ from assessment.codes.equivalent_deflection import Stage, follow_deflection
 
 def test_model_code_compression_by_hand():
     assert model_code.reference_strength(40) == pytest.approx(30.6)
-    # With no least stress Y = 0.45, and a tenth of that adds 8 ln(10) 0.45/0.55 to log N.
+    # With no minimum stress Y = 0.45, and a tenth of that adds 8 ln(10) 0.45/0.55 to log N.
     assert model_code.compression_log_life([1.2, 0.725, 0.45, 0.045], 0) == pytest.approx(
         [0, 4, 8, 23.07], abs=0.01
     )
 
 
-@pytest.mark.parametrize("least", [0, 0.4, 0.8, 0.9])
-def test_model_code_compression_is_smooth_and_falls(least):
-    steps = np.diff(model_code.compression_log_life(np.linspace(least + 0.02, 0.999, 2000), least))
+@pytest.mark.parametrize("minimum", [0, 0.4, 0.8, 0.9])
+def test_model_code_compression_is_smooth_and_falls(minimum):
+    steps = np.diff(model_code.compression_log_life(np.linspace(minimum + 0.02, 0.999, 2000), minimum))
     assert (steps < 0).all() and steps[1:] / steps[:-1] == pytest.approx(1, abs=0.03)
 
 

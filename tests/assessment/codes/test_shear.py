@@ -34,9 +34,11 @@ def test_cccm_by_hand(area):
 
 
 def test_the_ec2_rule_is_the_goodman_line_at_five_million_cycles():
-    least = np.array([0.1, 0.4, 0.7])
+    minimum = np.array([0.1, 0.4, 0.7])
     # The line's constants are rounded to two decimals.
-    below, above = (shear_fatigue.ec2_log_life(0.5 + 0.45 * least + off, least) for off in (-0.005, 0.005))
+    below, above = (
+        shear_fatigue.ec2_log_life(0.5 + 0.45 * minimum + off, minimum) for off in (-0.005, 0.005)
+    )
     assert (below > np.log10(5e6)).all() and (above < np.log10(5e6)).all()
 
 

@@ -36,12 +36,12 @@ def test_a_bar_that_is_never_in_tension_starts_no_crack():
 
 
 @pytest.mark.parametrize("cycles", [100_000, 345_000, 700_000])
-def test_life_used_is_the_share_of_cycles_under_constant_amplitude(cycles):
+def test_fatigue_damage_is_the_share_of_cycles_under_constant_amplitude(cycles):
     to_start = bars.initiation_life(250.0, 200.0)
     depth = bars.grow(START, DIAMETER, 200.0, cycles - to_start) if cycles > to_start else 0.0
-    spent = min(cycles, to_start)
-    used = bars.life_used(spent / to_start, spent * 200.0**3, depth, 250.0, 500.0, DIAMETER)
-    assert used == pytest.approx(cycles / 846_000, rel=0.005)
+    initiating = min(cycles, to_start)
+    damage = bars.life_used(initiating / to_start, initiating * 200.0**3, depth, 250.0, 500.0, DIAMETER)
+    assert damage == pytest.approx(cycles / 846_000, rel=0.005)
 
 
 @given(st.floats(0.0, 1.0), st.floats(155, 300))

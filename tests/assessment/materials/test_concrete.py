@@ -33,8 +33,8 @@ def test_the_damaged_peak_lies_on_the_falling_branch(fc):
 
 
 def test_the_area_under_the_falling_parabola():
-    reach = np.sqrt(0.8)
-    assert curve(30).falling_area() == pytest.approx(30 * 0.002 * (reach - reach**3 / 3), rel=1e-4)
+    past_peak = np.sqrt(0.8)
+    assert curve(30).falling_area() == pytest.approx(30 * 0.002 * (past_peak - past_peak**3 / 3), rel=1e-4)
 
 
 def test_a_member_keeps_the_modulus_and_loses_strength():

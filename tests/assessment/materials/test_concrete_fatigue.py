@@ -42,11 +42,11 @@ def test_the_equivalent_cycle_rule_is_miners():
     assert law.add_cycles(law.add_cycles(0.0, 300, 1e3, 0.0), 2e4, 1e5, 0.0) == pytest.approx(0.5)
 
 
-def test_the_damage_curve_rule_carries_life_between_levels_as_its_equation_says():
+def test_the_damage_curve_rule_carries_damage_between_levels_as_its_equation_says():
     short, long = law.ORDER_LIVES[0] * 1.5, law.ORDER_LIVES[1] / 1.5
-    used = law.add_cycles(0.0, 0.3 * short, short, 0.25)
+    damage = law.add_cycles(0.0, 0.3 * short, short, 0.25)
     left = 1 - 0.3 ** ((short / long) ** 0.25)
-    assert law.add_cycles(used, left * long, long, 0.25) == pytest.approx(1.0)
+    assert law.add_cycles(damage, left * long, long, 0.25) == pytest.approx(1.0)
 
 
 def test_irreversible_strain_by_hand():

@@ -143,10 +143,10 @@ def test_the_options_of_isojeh_and_afaghi_add_deflection():
 def test_a_large_bar_prestrain_leaves_the_capacity_of_yielding_bars():
     """By plasticity, a self-strain does not change the collapse load of a ductile beam."""
     model = beam_model(beam())
-    slack = MaterialState.new(model)
-    slack.bars["prestrain"] = 0.002
+    prestrained = MaterialState.new(model)
+    prestrained.bars["prestrain"] = 0.002
     as_built = push_from_rest(model, MaterialState.new(model)).capacity
-    assert push_from_rest(model, slack).capacity == pytest.approx(as_built, rel=0.1)
+    assert push_from_rest(model, prestrained).capacity == pytest.approx(as_built, rel=0.1)
 
 
 def test_light_bars_have_the_pull_out_stress_of_one_crack():

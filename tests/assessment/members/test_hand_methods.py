@@ -86,10 +86,10 @@ def test_a_heavy_tie_leaves_the_strut_to_fail_and_its_strain_loads_the_stirrups(
     peak = 0.75 * analyse(TRUSS, **beam, blocks=[]).capacity_kn
     new = analyse(TRUSS, **beam, blocks=[{"max_kn": peak, "cycles": 1}])
     result = analyse(TRUSS, **beam, blocks=[{"max_kn": peak}])
-    worn = analyse(TRUSS, **beam, blocks=[{"max_kn": peak, "cycles": result.life_cycles / 2}])
+    damaged = analyse(TRUSS, **beam, blocks=[{"max_kn": peak, "cycles": result.life_cycles / 2}])
     assert result.mode in ("strut crushing", "bearing") and result.residual_capacity_kn <= peak * 1.001
-    assert worn.figures["irreversible_strain"] > 1e-4
-    assert worn.figures["stirrup_stress_mpa"] > new.figures["stirrup_stress_mpa"]
+    assert damaged.figures["irreversible_strain"] > 1e-4
+    assert damaged.figures["stirrup_stress_mpa"] > new.figures["stirrup_stress_mpa"]
     finer = analyse(TRUSS, **beam, blocks=[{"max_kn": peak}], model={"jump_scale": 0.1})
     assert result.life_cycles == pytest.approx(finer.life_cycles, rel=0.05)
 
@@ -150,7 +150,7 @@ def test_the_prestressed_example_is_appendix_b():
 
 
 @pytest.mark.parametrize(
-    ("method", "peak", "least", "log_life", "mode"),
+    ("method", "peak", "minimum", "log_life", "mode"),
     [
         ("isojeh", 0.74 * 48, 0.016 * 0.74 * 48, 3.80, "crushing"),
         ("aas-jakobsen", 0.68 * 48, 0, 5, "crushing"),
@@ -162,13 +162,13 @@ def test_the_prestressed_example_is_appendix_b():
         ("ople", 0.7 * 48, 4.8, 5.44, "crushing"),
     ],
 )
-def test_concrete_lives_by_hand(method, peak, least, log_life, mode):
-    blocks = [{"max_mpa": peak, "min_mpa": least}]
+def test_concrete_lives_by_hand(method, peak, minimum, log_life, mode):
+    blocks = [{"max_mpa": peak, "min_mpa": minimum}]
     result = analyse("concrete-life", method=method, concrete={"ft_mpa": 3}, blocks=blocks)
     assert (result.life_cycles, result.mode) == (pytest.approx(10**log_life, rel=0.03), f"concrete {mode}")
 
 
-def test_a_failed_ec2_check_is_noted_even_if_the_life_is_not_used_up():
+def test_a_failed_ec2_check_is_noted_even_if_the_miner_sum_is_under_1():
     result = analyse("concrete-life", method="en1992", blocks=[{"max_mpa": 0.55 * 19.04, "cycles": 10}])
     assert result.figures["frequent_stress_utilisation"] == pytest.approx(1.1)
     assert result.figures["equivalent_stress_utilisation"] == pytest.approx(0.98)

@@ -109,8 +109,8 @@ def test_temperature_is_taken_out_but_a_loss_in_spring_is_not():
 
 def test_a_faulty_thermometer_moves_a_value_by_no_more_than_the_bound():
     days = seasons(-0.002)[:100]
-    sound = Baseline.of(days, 28, 0.06)
-    assert sound.corrected(Daily(101, 200, -70)) == pytest.approx(200 / 1.06)
+    baseline = Baseline.of(days, 28, 0.06)
+    assert baseline.corrected(Daily(101, 200, -70)) == pytest.approx(200 / 1.06)
 
 
 def test_a_young_baseline_leaves_out_the_days_that_it_is_compared_with():
@@ -133,10 +133,12 @@ def test_a_steady_shortening_gives_isojehs_life_and_says_if_it_is_extrapolated(p
     cycles = 0.0009 * (-1e-6 * per_year / cycles_a_year) ** -0.972
     life = rate_life(strains(per_year, count), 0.3)
     assert life.years == pytest.approx(cycles / cycles_a_year, rel=0.05)
-    assert bool(life.notes) == (cycles > 1e7)
+    note = "Extrapolated: this life lies outside the tested 40 to 10,000,000 cycles."
+    assert life.notes == ((note,) if cycles > 1e7 else ())
 
 
 def test_seasons_and_a_jump_of_the_zero_are_no_growth():
-    assert rate_life(strains(0, jump=-400), 0.3).years == LONGEST_YEARS
+    life = rate_life(strains(0, jump=-400), 0.3)
+    assert (life.years, life.notes) == (LONGEST_YEARS, ())
     assert rate_life(strains(0, 230, jump=-400), 0.3) is None
     assert rate_life([], 0.3) is None
