@@ -40,8 +40,8 @@ _LONGEST_LOG_LIFE = 18.0  # Here the line of group 2a reaches zero stress.
 class _Group(NamedTuple):
     """One group of prisms, with the constants that were fitted to it.
 
-    In the fits, S is the peak stress in percent of the strength, D the standard deviation of log N, and y =
-    log(-log(1 - P)). `zero_strain_depth` is the depth in mm at which the strain would be zero.
+    In the fits, S is the peak stress in percent of the strength, D the standard deviation of log N, and
+    y = log(-log(1 - P)). `zero_strain_depth` is the depth in mm at which the strain would be zero.
     """
 
     zero_strain_depth: float

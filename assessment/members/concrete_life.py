@@ -136,12 +136,12 @@ def _model_code_log_life(point: ConcreteLife, peak: float, minimum: float, sign:
 
 
 def _notes(point: ConcreteLife) -> list[str]:
-    basis = {
+    kind_of_value = {
         "mc2010": f"Characteristic values: fck is {point.fck:g} MPa, and fctk is 70% of the mean.",
         "en1992": f"Design values: fck is {point.fck:g} MPa. The life is by EN 1992-2.",
         "ople": f"The life is that by which {100 * point.model.failure_probability:g}% of members fail.",
     }
-    notes = [basis.get(point.method, "A best estimate, from the mean strength.")]
+    notes = [kind_of_value.get(point.method, "A best estimate, from the mean strength.")]
     if point.concrete.fibres and point.method != "isojeh":
         notes.append("Fibres are ignored.")
     for number, block in enumerate(point.blocks, 1):

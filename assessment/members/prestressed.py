@@ -3,8 +3,8 @@
 Source: Ople and Hulsbos (1963), chapter 4 and appendix B. Units are N, mm and MPa. A sagging moment,
 compression in the concrete and tension in the strands are positive.
 
-E is the strain of the concrete over its strain at peak stress. Its stress level, the stress over k3 fc, is F
-= 2 E - E^2 (eq. 4.10). Stresses are those of the first cycle, as in the tests behind the S-N-P curves.
+E is the strain of the concrete over its strain at peak stress. Its stress level, the stress over k3 fc, is
+F = 2 E - E^2 (eq. 4.10). Stresses are those of the first cycle, as in the tests behind the S-N-P curves.
 """
 
 import math
