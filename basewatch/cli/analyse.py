@@ -56,7 +56,8 @@ def validate(
 ) -> None:
     """Recompute the comparisons with published tests.
 
-    The FE series take some minutes. A missed target is shown, and leaves the exit status 0.
+    Each error is given beside that of another model or a code, where there is one. The FE series take some
+    minutes. The exit status is 0 however large the errors are.
     """
     from basewatch.out_folder import check_out_folder
     from basewatch.terminal import print_json, say, showing_progress

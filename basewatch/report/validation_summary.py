@@ -1,53 +1,88 @@
-"""The table of targets in docs/validation.md, for reports, which cannot wait to recompute them."""
+"""The summary table of docs/theory/validation.md, for reports, which cannot wait to recompute it."""
 
 from typing import NamedTuple
 
 
 class Published(NamedTuple):
+    """One model's result on one series of tests, and that of another model or a code on the same tests."""
+
     model: str
     tests: str
-    target: str
     figure: str
-    verdict: str
+    peer: str
 
 
 COMPARISONS = (
-    Published("FE life", "10 plain deep beams", "RMS error in log N at most 0.20", "0.18", "met"),
-    Published("FE life", "2 plain run-outs", "Both survive 3 million cycles", "Both survive", "met"),
     Published(
         "FE life",
-        "7 fibre beams",
-        "RMS at most 0.4, and life rises with fibre content",
-        "0.31, rising in 4 of 4 steps",
-        "met",
+        "10 plain deep beams (not independent)",
+        "RMS error in log N of 0.18",
+        "Isojeh's own models: 0.09",
     ),
-    Published("FE capacity", "349 deep beams", "Test over predicted 1.00 to 1.15", "1.06", "met"),
-    Published("FE capacity", "349 deep beams", "CoV at most 0.15", "0.18", "missed"),
-    Published("FE capacity", "Panel PV19", "Within 10% of 3.95 MPa", "4.06 MPa", "met"),
-    Published("Strut-and-tie life", "6 deep beams", "Each within a factor of 2.5", "1.64 at worst", "met"),
+    Published(
+        "FE life",
+        "2 plain run-outs (not independent)",
+        "Both survive their 3 million cycles",
+        "Isojeh's strut-and-tie model: both survive",
+    ),
+    Published(
+        "FE life",
+        "7 deep beams with fibres (not independent)",
+        "RMS error in log N of 0.31",
+        "None",
+    ),
+    Published(
+        "FE life",
+        "2 run-outs with fibres (not independent)",
+        "Both fail early, after 0.2 and 0.6 million of their 3 million cycles",
+        "None",
+    ),
+    Published(
+        "FE capacity",
+        "349 deep beams (not wholly independent)",
+        "Test over predicted of 1.06, with a CoV of 0.18",
+        "Strut-and-tie: 1.39, with a CoV of 0.36",
+    ),
+    Published(
+        "FE capacity",
+        "Panel PV19",
+        "4.06 MPa, where the test gave 3.95 MPa",
+        "None",
+    ),
+    Published(
+        "Strut-and-tie life",
+        "6 plain deep beams (not independent)",
+        "RMS error in log N of 0.12",
+        "Isojeh's own model: 0.10. Helgason: 0.27 on five, and no failure for the sixth",
+    ),
     Published(
         "CCCM shear strength",
         "391 slender beams",
-        "Test over predicted 1.17, CoV 0.15",
-        "1.17, CoV 0.15",
-        "met",
+        "Test over predicted of 1.17, with a CoV of 0.15",
+        "EN 1992-1-1: 1.09, with a CoV of 0.16. Model Code 2010: 1.20, with a CoV of 0.15",
     ),
-    Published("Prestressed section", "Worked example", "Within 3%", "1.7% at worst", "met"),
+    Published(
+        "Prestressed section",
+        "The worked example of Ople and Hulsbos (no test)",
+        "Within 1.7% of their calculation",
+        "None",
+    ),
     Published(
         "Prestressed life",
-        "3 beams, from the authors' stresses",
-        "Within a factor of 1.5",
-        "1.10 at worst",
-        "met",
+        "3 beams, from the stresses of Ople and Hulsbos",
+        "Within a factor of 1.10 of the lives that they calculated",
+        "None",
     ),
     Published(
-        "Prestressed life", "3 beams, from their loads", "Within a factor of 1.5", "21 at worst", "missed"
+        "Prestressed life",
+        "3 beams, from their loads",
+        "Up to 9.6 times shorter than tested, and the run-out fails early",
+        "Ople and Hulsbos: within a factor of 1.10, and the run-out survives",
     ),
     Published(
         "Damage-curve rule",
-        "34 two-level tests",
-        "Miner sum under 1 high-then-low, and over 1 low-then-high",
-        "0.85 and 1.08",
-        "met",
+        "34 two-level tests (fitted to them)",
+        "RMS error in the Miner sum of 0.77",
+        "Palmgren-Miner rule: 0.78",
     ),
 )

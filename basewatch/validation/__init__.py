@@ -1,1 +1,1 @@
-"""Comparisons of the models with published tests."""
+"""The `validate` command, which compares the models with published tests."""

@@ -11,21 +11,24 @@ from scipy.optimize import minimize_scalar
 from assessment.materials.concrete_fatigue import ORDER_EXPONENT, add_cycles
 from assessment.members.load_sequence import cycles_left
 from basewatch.errors import InputError
-from basewatch.validation.comparison import CYCLES, Comparison, Row, Statistics, Target, compare
+from basewatch.validation.comparison import CYCLES, Comparison, Row, Statistics, Tolerance, compare
 from basewatch.validation.data_folder import Cells, read_specimens
-from basewatch.validation.small_specimens import COMPRESSION_LAWS
+from basewatch.validation.small_specimens import COMPRESSION_LAWS, other_laws
 
 ONE_LEVEL_FILE, TWO_LEVEL_FILE = "concrete_fatigue_constant.csv", "concrete_fatigue_two_level.csv"
 SOURCE = "Baktheer, RWTH Aachen"
 ORDERS = {"HL": "high_low", "LH": "low_high"}
-ORDER_TARGET = Target(
+ORDER_TOLERANCE = Tolerance(
     "mean Miner sum under 1 high-then-low, and over 1 low-then-high",
     lambda figures: figures["predicted_high_low"] < 1 < figures["predicted_low_high"],
 )
 
 
 def one_level(path: Path) -> list[Comparison]:
+    """Compare each S-N law for compression with the constant-amplitude tests in this file."""
+
     def read(row: Cells) -> tuple[float, float, float, bool] | None:
+        """A test's stress level, stress ratio, cycles and whether it ran out. None without its minimum."""
         if not row.text("Smin"):
             return None
         if not row["Smin"] < row["Smax"] <= 1:
@@ -33,7 +36,7 @@ def one_level(path: Path) -> list[Comparison]:
         return row["Smax"], row["Smin"] / row["Smax"], row["cycles"], row.text("over_2e6_maybe_runout") == "1"
 
     tests = read_specimens(path, read)
-    notes = ("Only tests with a known least stress are used. 5 Hz is assumed, and run-out past 2 million.",)
+    notes = ("Only tests with a known minimum stress are used. 5 Hz is assumed, and run-out past 2 million.",)
     return [
         compare(
             f"High-strength concrete, {model}",
@@ -44,6 +47,7 @@ def one_level(path: Path) -> list[Comparison]:
                 for name, (level, ratio, cycles, out) in tests
             ],
             notes=notes,
+            peer=other_laws(model),
         )
         for model, law in COMPRESSION_LAWS.items()
     ]
@@ -51,7 +55,11 @@ def one_level(path: Path) -> list[Comparison]:
 
 @dataclass(frozen=True)
 class TwoLevelTest:
-    """`share` of the first life is spent before the level changes."""
+    """A test at one stress level for the share `share` of its life, and then at another until failure.
+
+    `order` is "HL" for high-then-low, or "LH". The two lives are those under each level alone, and
+    `miner_sum` is the Palmgren-Miner sum that was measured at failure.
+    """
 
     order: str
     share: float
@@ -60,11 +68,13 @@ class TwoLevelTest:
     miner_sum: float
 
     def predicted_sum(self, exponent: float) -> float:
-        used = add_cycles(0.0, self.share * self.first_life, self.first_life, exponent)
-        return self.share + cycles_left(used, self.second_life, exponent) / self.second_life
+        """The Miner sum at failure by the damage-curve rule. An exponent of 0 gives Miner's own 1."""
+        damage = add_cycles(0.0, self.share * self.first_life, self.first_life, exponent)
+        return self.share + cycles_left(damage, self.second_life, exponent) / self.second_life
 
 
 def two_levels(path: Path) -> list[Comparison]:
+    """Compare the damage-curve rule with the two-level tests in this file, and fit its exponent again."""
     named = read_specimens(path, _two_level_test)
     tests = [test for _, test in named]
     rows = [Row(f"{name}, {t.order}", t.miner_sum, t.predicted_sum(ORDER_EXPONENT)) for name, t in named]
@@ -81,9 +91,9 @@ def two_levels(path: Path) -> list[Comparison]:
         "In-sample: the exponent was fitted to these tests, and any positive one gives this direction.",
         "Only tests whose two reference lives are known are used.",
     )
-    return [
-        compare("Two-level tests, damage-curve rule", SOURCE, "Miner sum", rows, ORDER_TARGET, notes, more)
-    ]
+    peer = f"The Palmgren-Miner rule has an RMS error in the Miner sum of {more['rms_error_of_miner']:.3f}."
+    title = "Two-level tests, damage-curve rule"
+    return [compare(title, SOURCE, "Miner sum", rows, ORDER_TOLERANCE, notes, more, peer)]
 
 
 def _two_level_test(row: Cells) -> TwoLevelTest | None:

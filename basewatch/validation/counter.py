@@ -5,14 +5,18 @@ from collections import Counter
 import numpy as np
 import rainflow
 
-from basewatch.validation.comparison import Comparison, Row, Target, compare
+from basewatch.validation.comparison import Comparison, Row, Tolerance, compare
 from counting.rainflow_counter import Rainflow
 
 SAMPLES, CHUNKS = 100_000, 40
-TARGET = Target("the same range, mean and count for every cycle", lambda found: not found["cycles_differing"])
+TOLERANCE = Tolerance(
+    "the same range, mean and count for every cycle", lambda found: not found["cycles_differing"]
+)
+PEER = "The counts of the rainflow package stand in the place of measured values."
 
 
 def comparisons() -> list[Comparison]:
+    """Count five kinds of simulated signal with both counters, and compare them cycle by cycle."""
     random = np.random.default_rng(0)
     noise, steps = random.normal(size=SAMPLES), np.arange(SAMPLES)
     signals = {
@@ -35,4 +39,8 @@ def comparisons() -> list[Comparison]:
         rows.append(Row(name, expected, counted))
     notes = (f"The signals are simulated, with {SAMPLES:,} samples each.",)
     more = {"cycles_differing": float(differing)}
-    return [compare("Rainflow counter", "the rainflow package", "cycles counted", rows, TARGET, notes, more)]
+    return [
+        compare(
+            "Rainflow counter", "the rainflow package", "cycles counted", rows, TOLERANCE, notes, more, PEER
+        )
+    ]

@@ -18,12 +18,13 @@ class Cells:
         self._row = row
 
     def text(self, column: str) -> str:
+        """The text in a column, without spaces around it. Raises ValueError if there is no such column."""
         if column not in self._row:
             raise ValueError(f"there is no column {column}; the file must be UTF-8 with commas")
         return (self._row[column] or "").strip()
 
     def __getitem__(self, column: str) -> float:
-        """Only the web reinforcement, whose columns start with rho or fy, can be zero."""
+        """The positive number in a column. Ratios and yield stresses of bars (rho, fy) may also be zero."""
         text = self.text(column)
         try:
             value = float(text)

@@ -9,7 +9,15 @@ from pathlib import Path
 
 from assessment.materials.description import Concrete
 from assessment.members.description import BarRow, Beam, BeamGeometry, Web
-from basewatch.validation.comparison import Comparison, Row, Statistics, Target, compare, summarise
+from basewatch.validation.comparison import (
+    Comparison,
+    Row,
+    Statistics,
+    Tolerance,
+    compare,
+    main_figures,
+    summarise,
+)
 from basewatch.validation.data_folder import Cells, read_specimens
 from basewatch.validation.solver import Solver
 
@@ -24,7 +32,7 @@ BAND_EDGES = {
 }
 SEEN = slice(3, None, 12)
 """The beams that were looked at while three choices of the FE model were made."""
-TARGET = Target(
+TOLERANCE = Tolerance(
     "measured over predicted: mean 1.00 to 1.15, CoV at most 0.15, and no band of height or a/d under 0.95",
     lambda found: (
         1 <= found["mean_ratio"] <= 1.15 and found["cov"] <= 0.15 and found["least_band_mean"] >= 0.95
@@ -38,19 +46,36 @@ def read_beams(path: Path, method: str) -> list[tuple[str, tuple[Beam, float]]]:
 
 
 def by_fe(path: Path, solve: Solver) -> list[Comparison]:
-    rows = _capacities(path, "fe", solve)
-    unseen = list(rows)
-    del unseen[SEEN]
+    """Compare the FE capacity with the tests: on all beams, and on those that no choice was made on."""
+    rows, trusses = _capacities(path, "fe", solve), _capacities(path, "strut-and-tie", solve)
     choices = "the crushing zone's length, the in-member strength factor and the plate confinement"
     seen = f"Three choices ({choices}) were made while looking at rows 4, 16, 28 and so on."
     return [
-        _in_bands("Deep beams, FE capacity", rows, TARGET, seen),
-        _in_bands("Deep beams, FE capacity, without the rows looked at", unseen, TARGET),
+        _in_bands("Deep beams, FE capacity", rows, TOLERANCE, _truss_peer(trusses), seen),
+        _in_bands(
+            "Deep beams, FE capacity, without the rows looked at",
+            _unseen(rows),
+            TOLERANCE,
+            _truss_peer(_unseen(trusses)),
+        ),
     ]
 
 
 def by_strut_and_tie(path: Path, solve: Solver) -> list[Comparison]:
-    return [_in_bands("Deep beams, strut-and-tie capacity", _capacities(path, "strut-and-tie", solve), None)]
+    """Compare the strut-and-tie capacity with the tests, overall and in bands."""
+    rows = _capacities(path, "strut-and-tie", solve)
+    peer = "The series fe-deep-beams compares the FE model with the same beams."
+    return [_in_bands("Deep beams, strut-and-tie capacity", rows, None, peer)]
+
+
+def _unseen(rows: Sequence[Row]) -> list[Row]:
+    unseen = list(rows)
+    del unseen[SEEN]
+    return unseen
+
+
+def _truss_peer(rows: Sequence[Row]) -> str:
+    return f"Strut-and-tie on the same beams: {main_figures(summarise(rows, 'kN'))}."
 
 
 def _capacities(path: Path, method: str, solve: Solver) -> list[Row]:
@@ -71,11 +96,15 @@ def _traits(beam: Beam) -> dict[str, float]:
     }
 
 
-def _in_bands(name: str, rows: Sequence[Row], target: Target | None, *notes: str) -> Comparison:
+def _in_bands(
+    name: str, rows: Sequence[Row], tolerance: Tolerance | None, peer: str, *notes: str
+) -> Comparison:
     bands = {trait: _bands(rows, trait, edges) for trait, edges in BAND_EDGES.items()}
-    judged = [*bands["height_mm"].values(), *bands["a_over_d"].values()]
-    least = min((band["mean_ratio"] for band in judged if band["count"]), default=math.nan)
-    whole = compare(name, SOURCE, "kN", rows, target, ASSUMPTIONS + notes, {"least_band_mean": least})
+    by_size = [*bands["height_mm"].values(), *bands["a_over_d"].values()]
+    lowest = min((band["mean_ratio"] for band in by_size if band["count"]), default=math.nan)
+    whole = compare(
+        name, SOURCE, "kN", rows, tolerance, ASSUMPTIONS + notes, {"least_band_mean": lowest}, peer
+    )
     return replace(whole, bands=bands)
 
 

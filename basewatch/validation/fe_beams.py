@@ -6,15 +6,23 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from basewatch.validation import isojeh_beams as tests
-from basewatch.validation.comparison import CYCLES, Comparison, Row, Target, compare
+from basewatch.validation.comparison import CYCLES, Comparison, Row, Tolerance, compare
 from basewatch.validation.solver import Solver
 
-NOTES = (*tests.ASSUMPTIONS, "The life predicted is that to the failure of the whole beam.")
-PLAIN_TARGET = Target(
+NOTES = (
+    *tests.ASSUMPTIONS,
+    "The life predicted is that to the failure of the whole beam.",
+    "This is no independent check: two mechanisms of the FE model were settled with these beams in view.",
+)
+FIBRE_PEER = (
+    "No other model gives these lives. For six of the beams, Isojeh's own FE model needs 1.00 to 1.04 times "
+    "the load level to fail at the tested life (table 8.3)."
+)
+PLAIN_TOLERANCE = Tolerance(
     "RMS error in log N at most 0.20, and both run-outs survive",
     lambda figures: figures["rms_log_error"] <= 0.2,
 )
-FIBRE_TARGET = Target(
+FIBRE_TOLERANCE = Tolerance(
     "RMS error in log N at most 0.4, and life rises with fibre content",
     lambda figures: (
         figures["rms_log_error"] <= 0.4 and figures["fibre_steps_rising"] == figures["fibre_steps"]
@@ -23,16 +31,19 @@ FIBRE_TARGET = Target(
 
 
 def plain(solve: Solver) -> list[Comparison]:
+    """Compare the FE lives of the beams without fibres, and the capacities of their control beams."""
     rows = tests.lives_at_equal_level(tests.PLAIN_OF_TABLE_5_2 + tests.TABLE_6_1, "fe", solve)
+    source = f"{tests.SOURCE}, tables 5.2 and 6.1"
+    error = tests.published_error(tests.THESIS_FE_LIVES | tests.THESIS_TRUSS_LIVES)
+    peer = f"Isojeh's own FE and strut-and-tie models (tables 8.3 and 6.2): {error}."
     return [
-        compare(
-            "Plain beams, FE life", f"{tests.SOURCE}, tables 5.2 and 6.1", CYCLES, rows, PLAIN_TARGET, NOTES
-        ),
+        compare("Plain beams, FE life", source, CYCLES, rows, PLAIN_TOLERANCE, NOTES, peer=peer),
         tests.control_capacities("Control beams, FE capacity", "fe", solve),
     ]
 
 
 def fibre(solve: Solver) -> list[Comparison]:
+    """Compare the FE lives of the beams with fibres: those that failed, and the run-outs apart."""
     failed = [test for test in tests.FIBRE_OF_TABLE_5_2 if not test.run_out]
     stopped = [test for test in tests.FIBRE_OF_TABLE_5_2 if test.run_out]
     twins = [test for test in tests.PLAIN_OF_TABLE_5_2 if _family(test) in map(_family, failed)]
@@ -43,7 +54,14 @@ def fibre(solve: Solver) -> list[Comparison]:
     step = "A fibre step is from one beam to the next that differs only in having more fibres."
     return [
         compare(
-            "Fibre beams, FE life", source, CYCLES, rows[: len(failed)], FIBRE_TARGET, (*NOTES, step), more
+            "Fibre beams, FE life",
+            source,
+            CYCLES,
+            rows[: len(failed)],
+            FIBRE_TOLERANCE,
+            (*NOTES, step),
+            more,
+            FIBRE_PEER,
         ),
         compare("Fibre run-outs, FE life", source, CYCLES, tests.lives_at_equal_level(stopped, "fe", solve)),
     ]

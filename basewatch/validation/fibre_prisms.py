@@ -25,6 +25,7 @@ def flexural_strength(fibres: Fibres, tip_mm: float) -> float:
 
 
 def comparisons() -> list[Comparison]:
+    """Compare the strengths at crack mouth openings of 0.5 and 3.5 mm, for both fibre contents."""
     rows = [
         Row(
             f"{name} at {percent}%",

@@ -6,12 +6,12 @@ lives are compared at equal load level, as the thesis does: the test's load over
 plain control beam, times the model's own capacity of that control beam, without hardening.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from assessment.materials.description import Concrete, Fibres
 from assessment.members.description import BarRow, Beam, BeamGeometry, LoadBlock, Web
-from basewatch.validation.comparison import Comparison, Row, compare
+from basewatch.validation.comparison import CYCLES, Comparison, Row, compare, main_figures, summarise
 from basewatch.validation.solver import Solver
 
 SOURCE = "Isojeh (2017)"
@@ -31,6 +31,7 @@ STIRRUPS = Web(rho_v=0.002, fy_v_mpa=610, diameter_mm=5.7)
 
 
 def hooked_fibres(percent: float) -> Fibres:
+    """The steel fibres that the thesis used, at this volume in percent."""
     return Fibres(volume_percent=percent, length_mm=30, diameter_mm=0.37)
 
 
@@ -58,8 +59,10 @@ class BeamTest:
         fibres = hooked_fibres(self.fibre_percent) if self.fibre_percent else None
         blocks = []
         if load_scale:
-            peak, least = load_scale * self.max_kn, load_scale * self.min_kn
-            blocks.append(LoadBlock(max_kn=peak, min_kn=least, cycles=self.cycles if self.run_out else None))
+            peak, minimum = load_scale * self.max_kn, load_scale * self.min_kn
+            blocks.append(
+                LoadBlock(max_kn=peak, min_kn=minimum, cycles=self.cycles if self.run_out else None)
+            )
         return Beam(
             method=method,
             geometry=GEOMETRY,
@@ -101,14 +104,51 @@ TABLE_6_1 = (
     BeamTest("C75-0-2", "3-15M", 46.1, 0.75 * 139.39, 3e6, run_out=True),
 )
 
+# The lives that the thesis itself predicts. None stands for no failure.
+THESIS_FE_LIVES = {"C-80-0": 40_000, "C-70-0": 60_000, "C'-80-0": 60_000, "C'-70-0": 200_000}  # Table 8.3
+THESIS_TRUSS_LIVES = {  # Table 6.2, column 3
+    "C80-0 (a)": 466_000,
+    "C80-0 (b)": 466_000,
+    "C75-0 (a)": 842_000,
+    "C75-0 (b)": 842_000,
+    "C70-0": 1_060_000,
+    "C80-20-0": 1_640_000,
+    "C75-0-1": None,
+    "C75-0-2": None,
+}
+HELGASON_LIVES = {  # Table 6.2, column 4
+    "C80-0 (a)": 350_000,
+    "C80-0 (b)": 350_000,
+    "C75-0 (a)": 450_000,
+    "C75-0 (b)": 450_000,
+    "C70-0": 530_000,
+    "C80-20-0": None,
+    "C75-0-1": None,
+    "C75-0-2": None,
+}
+CONTROLS_PEER = "Isojeh's own FE model, whose bars harden, gives 250 and 350 kN (chapter 8)."
+
+
+def published_error(lives: Mapping[str, float | None]) -> str:
+    """The error of published lives against the tests of the plain beams that they name, as a phrase."""
+    tests = [test for test in PLAIN_OF_TABLE_5_2 + TABLE_6_1 if test.name in lives]
+    figures = summarise(
+        (Row(test.name, test.cycles, lives[test.name], test.run_out) for test in tests), CYCLES
+    )
+    text = f"{main_figures(figures)} on {figures['count']} beams"
+    if unpredicted := figures["missed_failures"]:
+        text += f", and no failure for {unpredicted} that failed"
+    return text
+
 
 def control_capacities(name: str, method: str, solve: Solver) -> Comparison:
+    """Compare a method's static capacities with those of the two plain control beams."""
     rows = [
         Row(test.name, test.max_kn, result.capacity_kn if result else None, solved=bool(result))
         for test, result in zip(CONTROLS, solve(test.beam(method) for test in CONTROLS), strict=True)
     ]
     notes = ("The geometry is partly assumed, and the model's bars do not harden.",)
-    return compare(name, f"{SOURCE}, chapter 5", "kN", rows, notes=notes)
+    return compare(name, f"{SOURCE}, chapter 5", "kN", rows, notes=notes, peer=CONTROLS_PEER)
 
 
 def lives_at_equal_level(tests: Sequence[BeamTest], method: str, solve: Solver) -> list[Row]:

@@ -19,9 +19,10 @@ PV19 = Panel(
 
 
 def comparisons() -> list[Comparison]:
-    history = panel_block_test(PV19)
-    first = history.solved[0]
-    loaded = Response(history.model).evaluate(history.model, first.state, first.displacements[1])
+    """Compare the panel's strength with the test, and its stresses at 3 MPa with those of the thesis."""
+    block_test = panel_block_test(PV19)
+    first = block_test.solved[0]
+    loaded = Response(block_test.model).evaluate(block_test.model, first.state, first.displacements[1])
     along_x, along_y = loaded.bars["stress"].tolist()
     stresses = [
         Row("bars along x", 111, along_x),
@@ -29,11 +30,12 @@ def comparisons() -> list[Comparison]:
         Row("concrete in tension", 1.08, float(loaded.elements["major_stress"][0])),
         Row("concrete in compression", 5.35, -float(loaded.elements["minor_stress"][0])),
     ]
-    strength = [Row("PV19", 3.95, history.as_built.capacity)]
+    strength = [Row("PV19", 3.95, block_test.as_built.capacity)]
     source = f"{SOURCE}, section 7.7"
     quoted = ("The tested strength is quoted second-hand: the thesis does not give it.",)
     theirs = ("The reference is the thesis's own calculation, which misses equilibrium by 0.6 MPa.",)
+    peer = "The figures of the thesis stand in the place of measured values."
     return [
         compare("Panel PV19, FE strength", source, "MPa", strength, within(10), quoted),
-        compare("Panel PV19, FE stresses at 3 MPa", source, "MPa", stresses, within(10), theirs),
+        compare("Panel PV19, FE stresses at 3 MPa", source, "MPa", stresses, within(10), theirs, peer=peer),
     ]

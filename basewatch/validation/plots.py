@@ -2,18 +2,19 @@
 
 import re
 from pathlib import Path
+from textwrap import fill
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from basewatch.out_folder import writing_into
-from basewatch.validation.comparison import CYCLES, Comparison
+from basewatch.validation.comparison import CYCLES, Comparison, main_figures
 from basewatch.validation.run import Validation
-from basewatch.validation.text import VERDICTS
 
 
 def write_plots(validation: Validation, folder: Path) -> None:
+    """Write one PNG file for each comparison into the folder, named after the comparison."""
     with writing_into(folder):
         for comparison in validation.comparisons:
             name = re.sub(r"\W+", "-", comparison.name.lower())
@@ -21,7 +22,7 @@ def write_plots(validation: Validation, folder: Path) -> None:
 
 
 def plot(comparison: Comparison) -> Figure:
-    """A series with bands also gets its ratios against each of their traits."""
+    """Plot predicted against measured. A series with bands also gets its ratios against each trait."""
     traits = list(comparison.bands)
     columns = (len(traits) + 1) // 2
     figure = Figure(figsize=(6 + 3.2 * columns, 6.2), layout="constrained")
@@ -36,8 +37,8 @@ def plot(comparison: Comparison) -> Figure:
         ]
         axes.plot(*zip(*points, strict=True), ".", alpha=0.6)
         axes.axhline(1, color="black", lw=1)
-    verdict = f"\nTarget {VERDICTS[comparison.met][0]}" if comparison.target else ""
-    figure.suptitle(comparison.name + verdict)
+    figure.suptitle(f"{comparison.name}:\n{main_figures(comparison.statistics)}")
+    figure.supxlabel(fill(comparison.peer, 85), fontsize="small")
     return figure
 
 
@@ -45,7 +46,7 @@ def _against_measured(axes: Axes, comparison: Comparison) -> None:
     """A specimen without a prediction is drawn on the upper edge, so that none is hidden."""
     rows = comparison.rows
     values = [value for row in rows for value in (row.measured, row.predicted) if value]
-    factor = 2.5 if comparison.unit == CYCLES else 1.15
+    factor = 2 if comparison.unit == CYCLES else 1.2  # The shaded band only gives the eye a scale.
     ends = min(values) / 1.5, max(values) * 1.5
     axes.plot(ends, ends, color="black", lw=1)
     axes.fill(

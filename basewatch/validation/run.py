@@ -27,7 +27,7 @@ from basewatch.workers.local import Progress, Workers
 
 @dataclass(frozen=True)
 class Series:
-    """`compute` is given the path of `file`, if the series needs one from the data folder."""
+    """Comparisons that run together. `compute` gets the path of `file`, if they need a data file."""
 
     compute: Callable[[Path, Solver], list[Comparison]]
     file: str = ""
@@ -64,10 +64,12 @@ class Validation:
 
     @property
     def comparisons(self) -> list[Comparison]:
+        """The comparisons of all the series, in the order in which they ran."""
         return [comparison for found in self.series.values() for comparison in found]
 
     @property
     def missed(self) -> list[str]:
+        """The names of the comparisons that are outside their regression tolerance. It is for programs."""
         return [comparison.name for comparison in self.comparisons if comparison.met is False]
 
     @property
@@ -80,6 +82,7 @@ class Validation:
 
 
 def validate(data: Path | None, only: Sequence[str], worker_count: int, progress: Progress) -> Validation:
+    """Run the series named in `only`, or all of them. A series whose file is not in `data` is skipped."""
     for name in only:
         check_choice("--only", name, SERIES)
     folder = _experiments(data) if data else None

@@ -8,7 +8,7 @@ from assessment.materials.concrete_fatigue import log_life, strength_damage
 from basewatch.validation import isojeh_beams, ople_beams
 from basewatch.validation.comparison import CYCLES, Comparison, Row, compare
 
-CYLINDER_LEAST_MPA = 5000 / (math.pi * 50**2)
+CYLINDER_MINIMUM_MPA = 5000 / (math.pi * 50**2)
 DOGBONE_RATIO = 0.1
 PRISM_HZ = 500 / 60
 
@@ -86,8 +86,14 @@ FITTED = "The authors fitted the model to these tests, so this is no independent
 MEAN_STRENGTH = "Stress levels are relative to the measured mean strength."
 
 
+def other_laws(name: str) -> str:
+    """The sentence that points from one law for compression to its peers on the same tests."""
+    others = " and ".join(other for other in COMPRESSION_LAWS if other != name)
+    return f"{others} are compared with the same tests, in the entries next to this one."
+
+
 def comparisons() -> list[Comparison]:
-    """Errors are reported, and there is no target."""
+    """Compare the laws of concrete with the cylinders, the dogbones (in tension) and the prisms."""
     return [*_cylinders(), *_dogbones(), *_prisms()]
 
 
@@ -95,15 +101,17 @@ def _cylinders() -> list[Comparison]:
     found = []
     for name, law in COMPRESSION_LAWS.items():
         rows = [
-            Row(specimen, cycles, 10 ** law(level, CYLINDER_LEAST_MPA / (level * fc), hz))
+            Row(specimen, cycles, 10 ** law(level, CYLINDER_MINIMUM_MPA / (level * fc), hz))
             for (fc, level, hz), lives in CYLINDERS.items()
             for specimen, cycles in lives.items()
         ]
         source = f"{isojeh_beams.SOURCE}, table 2.2"
-        found.append(compare(f"Cylinders, {name}", source, CYCLES, rows, notes=(MEAN_STRENGTH,)))
+        found.append(
+            compare(f"Cylinders, {name}", source, CYCLES, rows, notes=(MEAN_STRENGTH,), peer=other_laws(name))
+        )
     rows = []
     for fc, tests in RESIDUAL_STRENGTHS.items():
-        life = 10 ** log_life(0.74, CYLINDER_LEAST_MPA / (0.74 * fc), 5.0)
+        life = 10 ** log_life(0.74, CYLINDER_MINIMUM_MPA / (0.74 * fc), 5.0)
         rows += [Row(name, left, fc * (1 - float(strength_damage(n / life)))) for name, n, left in tests]
     notes = FITTED, "A cylinder that outlasted its predicted life is given the strength at failure, 65%."
     source = f"{isojeh_beams.SOURCE}, table A-1"
@@ -139,13 +147,13 @@ def _prisms() -> list[Comparison]:
         for level, life in lives.items():
             gradient = ople.stress_gradient(level, depth * ople.INCH, ople.PRISM_ALPHA)
             rows.append(Row(f"{group} at {level:.1%}", life, 10 ** ople.log_life(level, gradient)))
-    found = [compare("Prisms, Ople and Hulsbos", source, CYCLES, rows, notes=(means, FITTED))]
+    peer = "The other laws have no stress gradient, so the next entries give them only the even loads."
+    found = [compare("Prisms, Ople and Hulsbos", source, CYCLES, rows, notes=(means, FITTED), peer=peer)]
     for name, law in COMPRESSION_LAWS.items():
         rows = [
             Row(f"2a at {level:.1%}", life, 10 ** law(level, 0.1 / level, PRISM_HZ))
             for level, life in PRISMS["2a", math.inf].items()
         ]
-        found.append(
-            compare(f"Evenly loaded prisms, {name}", source, CYCLES, rows, notes=(means, MEAN_STRENGTH))
-        )
+        title, notes = f"Evenly loaded prisms, {name}", (means, MEAN_STRENGTH)
+        found.append(compare(title, source, CYCLES, rows, notes=notes, peer=other_laws(name)))
     return found

@@ -22,6 +22,7 @@ class Solver:
         new = [beam for beam in dict.fromkeys(beams) if beam not in self._known]
 
         def solve(number: int, beam: Beam) -> Task:
+            """Analyse one beam and keep its result. An FE beam is handed to a worker."""
             if beam.method != "fe":  # Quicker than starting a worker.
                 self._known[beam] = _result(beam)
                 return

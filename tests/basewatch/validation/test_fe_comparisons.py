@@ -40,7 +40,7 @@ def test_one_plain_beam_fails_within_a_factor_of_2_5_on_a_coarse_mesh():
     assert 1 / 2.5 < row.predicted / row.measured < 2.5
 
 
-def test_a_beam_whose_solver_fails_is_counted_and_misses_the_target(tmp_path, monkeypatch):
+def test_a_beam_whose_solver_fails_is_counted_and_is_outside_the_tolerance(tmp_path, monkeypatch):
     def give_up(*_):
         raise SolverError
 
@@ -63,6 +63,20 @@ def test_a_good_mean_does_not_hide_an_unsafe_band(tmp_path):
 def test_rows_4_16_and_28_are_the_ones_left_out(tmp_path):
     whole, unseen = deep_beams.by_fe(deep_file(tmp_path, *[(300, row) for row in range(1, 31)]), stand_in())
     assert [row.measured / 2 for row in whole.rows if row not in unseen.rows] == [4, 16, 28]
+
+
+def test_the_fe_capacity_stands_beside_that_by_strut_and_tie(tmp_path):
+    solve = stand_in(lambda beam: 100.0 if beam.method == "fe" else 50.0)
+    whole, unseen = deep_beams.by_fe(deep_file(tmp_path, *[(300, 50)] * 3, (300, 150)), solve)
+    assert (
+        whole.peer == "Strut-and-tie on the same beams: measured over predicted of 3.00, with a CoV of 0.67."
+    )
+    assert unseen.peer.endswith("of 2.00, with a CoV of 0.00.")
+
+
+def test_the_fe_life_stands_beside_the_lives_that_the_thesis_predicts():
+    lives, _ = fe_beams.plain(stand_in())
+    assert "RMS error in log N of 0.09 on 10 beams" in lives.peer
 
 
 def test_loads_are_scaled_to_the_models_own_capacity():

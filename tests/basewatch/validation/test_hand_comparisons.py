@@ -8,11 +8,11 @@ from basewatch.validation import (
     small_specimens,
     strut_and_tie,
 )
-from basewatch.validation.comparison import CYCLES, Row, Target, compare
+from basewatch.validation.comparison import CYCLES, Row, Tolerance, compare
 from basewatch.validation.solver import Solver
 from basewatch.workers.local import Workers
 
-ANYTHING = Target("anything", lambda figures: True)
+ANYTHING = Tolerance("anything", lambda figures: True)
 
 
 def test_statistics_by_hand():
@@ -34,7 +34,7 @@ def test_statistics_by_hand():
         (Row("", 10, None, run_out=True, solved=False), False),
     ],
 )
-def test_a_missed_failure_or_a_failed_run_out_misses_any_target(row, met):
+def test_an_unpredicted_failure_or_a_failed_run_out_is_outside_any_tolerance(row, met):
     assert compare("", "", CYCLES, [Row("", 1, 1), row], ANYTHING).met is met
 
 
@@ -47,6 +47,7 @@ def test_the_thesis_has_ten_plain_and_seven_fibre_beams_that_failed():
 def test_strut_and_tie_predicts_table_6_1():
     table = strut_and_tie.comparisons(Solver(Workers(1)))[0]
     assert table.met and table.statistics["count"] == 6
+    assert "0.10 on 6 beams" in table.peer and "0.27 on 5 beams, and no failure for 1" in table.peer
 
 
 def test_every_deep_beam_of_the_data_folder_is_described(shared):
