@@ -21,9 +21,10 @@ Adjust = Callable[[CountedWindow], CountedWindow]
 
 WINDOWS_PER_BIN = 24
 _SLOPE = 5
-_GOLDEN = (5**0.5 - 1) / 2
-_FORMAT = Format("library", b"BWL", 1, ("<i8", "<i8", "<i8", "<i8", "<f8", "<i8", "u1"))
-# What it costs, in m/s of wind, to borrow from another state. Idle loads are the least like any other.
+_GOLDEN_RATIO = (5**0.5 - 1) / 2
+_FORMAT = Format("capture matrix", b"BWL", 1, ("<i8", "<i8", "<i8", "<i8", "<f8", "<i8", "u1"))
+# The penalty for a window of another operating state, as a difference in wind speed in m/s. Rows and columns
+# follow `OperatingState`. Idle loads differ most from the others.
 _STATE_COST = np.array([[0, 30, 30, 30], [30, 0, 3, 3], [30, 3, 0, 2], [30, 3, 2, 0]])
 
 
@@ -70,24 +71,28 @@ class CaptureMatrix:
         """
         picks, sectors = self._picks(wanted), wanted.sector.copy()
         known = sectors[sectors != UNKNOWN]
-        usual = np.bincount(known) if len(known) else np.bincount(self.rows.sector, self.weights)
-        sectors[sectors == UNKNOWN] = usual.argmax()
-        turns = (sectors - self.rows.sector[picks]) % SECTORS
-        kinds, order, repeats = np.unique(picks * SECTORS + turns, return_inverse=True, return_counts=True)
-        lent = {pick: CountedWindow.from_bytes(self.stored[pick]) for pick in set(picks.tolist())}
-        windows = [adjust(rotated(lent[kind // SECTORS], kind % SECTORS)) for kind in kinds.tolist()]
-        blocks = [_in_order(windows, direction, order, repeats) for direction in range(DIRECTIONS)]
+        sector_counts = np.bincount(known) if len(known) else np.bincount(self.rows.sector, self.weights)
+        sectors[sectors == UNKNOWN] = sector_counts.argmax()
+        rotations = (sectors - self.rows.sector[picks]) % SECTORS
+        variants, order, repeats = np.unique(
+            picks * SECTORS + rotations, return_inverse=True, return_counts=True
+        )
+        picked = {pick: CountedWindow.from_bytes(self.stored[pick]) for pick in set(picks.tolist())}
+        windows = [
+            adjust(rotated(picked[variant // SECTORS], variant % SECTORS)) for variant in variants.tolist()
+        ]
+        blocks = [_count_in_order(windows, direction, order, repeats) for direction in range(DIRECTIONS)]
         return LoadSpectrum.of([blocks], len(wanted) * WINDOW_NS / 1e9)
 
     def beyond(self, wanted: ScadaBins) -> int:
         """How many of these rows must make do with a wind over 2 m/s weaker, or run on idle loads."""
-        lent = self.rows[self._picks(wanted)]
-        idle = (lent.state == OperatingState.IDLE) & (wanted.state > OperatingState.IDLE)
-        return int((idle | (wanted.wind > lent.wind + 2)).sum())
+        picked = self.rows[self._picks(wanted)]
+        idle = (picked.state == OperatingState.IDLE) & (wanted.state > OperatingState.IDLE)
+        return int((idle | (wanted.wind > picked.wind + 2)).sum())
 
     def _picks(self, wanted: ScadaBins) -> Indices:
         picks, rows = np.empty(len(wanted), np.int64), self.rows
-        chance = wanted.start_ns // WINDOW_NS * _GOLDEN % 1
+        quantiles = wanted.start_ns // WINDOW_NS * _GOLDEN_RATIO % 1
         for wind, state in np.unique(np.column_stack([wanted.wind, wanted.state]), axis=0):
             cost = np.abs(rows.wind - wind)
             if state != UNKNOWN:
@@ -97,7 +102,7 @@ class CaptureMatrix:
             nearest = np.flatnonzero(cost == cost.min())
             ends = np.cumsum(self.weights[nearest])
             these = (wanted.wind == wind) & (wanted.state == state)
-            picks[these] = nearest[ends.searchsorted(chance[these] * ends[-1])]
+            picks[these] = nearest[ends.searchsorted(quantiles[these] * ends[-1])]
         return picks
 
     def to_bytes(self) -> bytes:
@@ -110,7 +115,9 @@ class CaptureMatrix:
         return cls([part.tobytes() for part in split(packed, lengths.tolist())], ScadaBins(*rows), weights)
 
 
-def _in_order(windows: Sequence[CountedWindow], direction: int, order: Indices, repeats: Indices) -> Block:
+def _count_in_order(
+    windows: Sequence[CountedWindow], direction: int, order: Indices, repeats: Indices
+) -> Block:
     counts = [window.directions[direction] for window in windows]
     inner = np.concatenate([count.bins for count in counts])
     inner[:, COUNT] *= np.repeat(repeats, [len(count.bins) for count in counts])

@@ -20,14 +20,14 @@ from counting.four_point import Bins, Positions
 
 Table = NDArray[np.float64]
 
-MAX_CELLS = 40
-EXACT_CELLS = 6
+MAX_BINS = 40
+EXACT_BINS = 6
 
 _RANGE_BINS, _MEAN_BINS, _PERIOD_BINS = 48, 32, 4
-# Sums over a pool's cycles. _TIMES + j is that of the period to the power _POWERS[j].
+# The columns of a pool, which are sums over its cycles. _TIMES + j sums the period to the power _POWERS[j].
 _POWERS = 0.25, 1.0, 1.5
 _CYCLES, _POSITION, _RANGE_3, _TIME_RANGE, _TIME_MEAN, _TIMES = range(6)
-# A point's axes. Ranges and means are in units of the extent of all the cycles.
+# The coordinates of a pool's centre. Ranges and means are shares of the extent: maximum less minimum load.
 _RANGE, _MEAN, _LOG_PERIOD = range(3)
 
 # Concrete: damage = exp(b range + a mean) period^p, a row (b, a, p) for each law. These span the slopes of
@@ -49,39 +49,41 @@ _LEVELS = np.array(
 )
 _CONCRETE = np.array([(1.5 * 3**b, 1.5 * 3**a * (1 - 2 * sense), _POWERS[p]) for b, a, sense, p in _LEVELS])
 _STEEL = np.array([3, 6, 9])
-_STEEL_WEIGHT = 1000.0  # Its bound is tighter, and concrete can still be matched by the mean and period.
+_STEEL_WEIGHT = 1000.0  # Steel is held to a smaller error. The mean and period remain to match concrete.
 _LAWS = len(_CONCRETE) + len(_STEEL)
 
 
 @njit(cache=True, nogil=True)
 def compress(bins: Bins, positions: Positions) -> tuple[Bins, Table]:
-    """At most `MAX_CELLS` cells with the same total count, and their positions, by which they are sorted."""
-    if len(bins) <= MAX_CELLS:
+    """At most `MAX_BINS` cells with the same total count, and their positions, by which they are sorted."""
+    if len(bins) <= MAX_BINS:
         return bins.copy(), positions.astype(np.float64)
-    exact, lowest, extent = _survey(bins)
+    exact, lowest, extent = _largest_cycles(bins)
     pools = _pool(bins, positions, exact, lowest, extent)
     points, damages, scales = _damages(pools)
     members, starts, stops = _group(points, _sensitivities(points, damages, scales))
-    result, places = np.empty((EXACT_CELLS + len(starts), 4)), np.empty(EXACT_CELLS + len(starts))
+    result, result_positions = np.empty((EXACT_BINS + len(starts), 4)), np.empty(EXACT_BINS + len(starts))
     for row in range(len(result)):
-        if row < EXACT_CELLS:
+        if row < EXACT_BINS:
             low, high, count, period = bins[exact[row]]
-            places[row] = positions[exact[row]]
+            result_positions[row] = positions[exact[row]]
         else:
-            group = members[starts[row - EXACT_CELLS] : stops[row - EXACT_CELLS]]
-            size, mean, period, count, places[row] = _fit(group, pools, points, damages, scales)
-            low = lowest + extent * min(max(mean - size / 2, 0.0), 1 - size)
-            high = low + extent * size
+            group = members[starts[row - EXACT_BINS] : stops[row - EXACT_BINS]]
+            load_range, mean, period, count, result_positions[row] = _fit(
+                group, pools, points, damages, scales
+            )
+            low = lowest + extent * min(max(mean - load_range / 2, 0.0), 1 - load_range)
+            high = low + extent * load_range
         result[row, MINIMUM], result[row, MAXIMUM] = low, high
         result[row, COUNT], result[row, PERIOD] = count, period
-    order = np.argsort(places, kind="mergesort")
-    return result[order], places[order]
+    order = np.argsort(result_positions, kind="mergesort")
+    return result[order], result_positions[order]
 
 
 @njit(cache=True)
-def _survey(bins: Bins) -> tuple[Positions, float, float]:
+def _largest_cycles(bins: Bins) -> tuple[Positions, float, float]:
     """The rows of the largest cycles in order, the lowest load, and the extent of the loads."""
-    rows, sizes = np.zeros(EXACT_CELLS, np.int64), np.full(EXACT_CELLS, -1.0)
+    rows, sizes = np.zeros(EXACT_BINS, np.int64), np.full(EXACT_BINS, -1.0)
     lowest, highest, smallest = math.inf, -math.inf, 0
     for row in range(len(bins)):
         low, high = bins[row, MINIMUM], bins[row, MAXIMUM]
@@ -96,18 +98,18 @@ def _survey(bins: Bins) -> tuple[Positions, float, float]:
 def _pool(bins: Bins, positions: Positions, exact: Positions, lowest: float, extent: float) -> Table:
     """The sums of each exact cycle, followed by those of each occupied square of the grid."""
     pool_of = np.zeros((_RANGE_BINS + 1, _MEAN_BINS + 1, _PERIOD_BINS), np.uint16)
-    pools = np.zeros((min(len(bins), pool_of.size + EXACT_CELLS), _TIMES + 3))
-    found, passed, scale = EXACT_CELLS, 0, 1 / extent
+    pools = np.zeros((min(len(bins), pool_of.size + EXACT_BINS), _TIMES + 3))
+    found, passed, scale = EXACT_BINS, 0, 1 / extent
     for row in range(len(bins)):
         size = (bins[row, MAXIMUM] - bins[row, MINIMUM]) * scale
         mean = (bins[row, MINIMUM] - lowest) * scale + size / 2
         count, period = bins[row, COUNT], bins[row, PERIOD]
-        if passed < EXACT_CELLS and row == exact[passed]:
+        if passed < EXACT_BINS and row == exact[passed]:
             pool = np.uint16(passed)
             passed += 1
         else:
-            pace = (period > 0.7) + (period > 7.0) + (period > 70.0)
-            square = np.uint32(math.sqrt(size) * _RANGE_BINS), np.uint32(mean * _MEAN_BINS), pace
+            period_class = (period > 0.7) + (period > 7.0) + (period > 70.0)
+            square = np.uint32(math.sqrt(size) * _RANGE_BINS), np.uint32(mean * _MEAN_BINS), period_class
             if pool_of[square] == 0:
                 pool_of[square] = found
                 found += 1
@@ -192,8 +194,8 @@ def _spread(members: Positions, points: Table, weights: Table) -> tuple[float, i
 @njit(cache=True)
 def _group(points: Table, weights: Table) -> tuple[Positions, Positions, Positions]:
     """The pools that are not exact cycles, arranged in groups, and where each group starts and stops."""
-    limit = MAX_CELLS - EXACT_CELLS
-    members = np.arange(EXACT_CELLS, len(points))
+    limit = MAX_BINS - EXACT_BINS
+    members = np.arange(EXACT_BINS, len(points))
     spreads, cuts = np.zeros(limit), np.empty(limit)
     starts, stops, axes = np.zeros(limit, np.int64), np.zeros(limit, np.int64), np.zeros(limit, np.int64)
     stops[0], found = len(members), 1
@@ -249,7 +251,7 @@ def _fit(
             system[i, 1] += scaled * row[1]
             system[i, 2] += scaled * row[2]
             system[i, 3] += scaled * row[3]
-    # A little stiffness holds the cell at the centre in any direction that the laws leave free.
+    # A little stiffness holds the bin at the centre in any direction that the laws leave free.
     stiffness = 1e-3 * system[_LOG_PERIOD, _LOG_PERIOD]
     for i in range(3):
         system[i, i] += stiffness

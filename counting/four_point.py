@@ -66,7 +66,7 @@ def close_cycles(loads: Loads, times: Times) -> tuple[Bins, Positions, Positions
 
 
 @njit(cache=True, nogil=True)
-def carry_on(
+def join_to_residue(
     past: Loads, past_ns: Times, bins: Bins, residue: Loads, residue_ns: Times, bins_before: Positions
 ) -> tuple[Bins, Loads, Times]:
     """Joins a `Count` to the residue before it: its cells and the newly closed ones, and the new residue."""

@@ -90,8 +90,8 @@ def _interleaved(
 
 def split(column: NDArray[Any], lengths: Sequence[int]) -> list[NDArray[Any]]:
     """Consecutive pieces of `column` with these lengths."""
-    pieces, start = [], 0
+    parts, start = [], 0
     for length in lengths:
-        pieces.append(column[start : start + length])
+        parts.append(column[start : start + length])
         start += length
-    return pieces
+    return parts

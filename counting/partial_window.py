@@ -25,8 +25,8 @@ _AXES = [
     (round(math.cos(math.pi * k / DIRECTIONS), 12), round(math.sin(math.pi * k / DIRECTIONS), 12))
     for k in range(DIRECTIONS)
 ]
-_LARGEST_LOAD = 1e38  # An absurd reading stays absurd, and finite in single precision.
-_FORMAT = Format("fragment", b"BWF", 1, ("<i8", "<f8", "<i8", "<f4", "<i8"))
+_MAX_LOAD = 1e38  # An absurd reading stays absurd, and finite in single precision.
+_FORMAT = Format("partial window", b"BWF", 1, ("<i8", "<f8", "<i8", "<f4", "<i8"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,37 +95,37 @@ def partial_windows(times_ns: ArrayLike, mx: ArrayLike, my: ArrayLike) -> Iterat
     backwards = np.flatnonzero(times[1:] < times[:-1])
     if len(backwards):
         raise ValueError(f"times_ns must be sorted, but goes back at position {backwards[0] + 1}")
-    return (_fragment(times[piece], x[piece], y[piece]) for piece in _window_slices(times))
+    return (_partial_window(times[part], x[part], y[part]) for part in _window_slices(times))
 
 
-def merge(pieces: Iterable[PartialWindow]) -> PartialWindow:
+def merge(parts: Iterable[PartialWindow]) -> PartialWindow:
     """Joins pieces of one window that share no sample, given in any order.
 
     The result is exactly the fragment of all their samples together, also when one piece fills a gap in
     another. If pieces interleave within a run of samples less than 2 s apart, their turning points are merged
     by time: every extreme is kept, but a reversal that neither piece shows by itself may be lost.
     """
-    ordered = sorted(pieces, key=lambda piece: (piece.first_ns, piece.last_ns))
-    if len({piece.start_ns for piece in ordered}) != 1:
-        raise ValueError("merge needs one or more fragments, all of the same window")
+    ordered = sorted(parts, key=lambda part: (part.first_ns, part.last_ns))
+    if len({part.start_ns for part in ordered}) != 1:
+        raise ValueError("merge needs one or more partial windows, all of the same window")
     if len(ordered) == 1:
         return ordered[0]
-    valid = [piece for piece in ordered if piece.samples] or ordered
-    spans = np.concatenate([piece.spans for piece in valid])
+    valid = [part for part in ordered if part.samples] or ordered
+    spans = np.concatenate([part.spans for part in valid])
     spans = spans[np.argsort(spans[:, 0])]
     spans = _join_spans(spans[:, 0].copy(), spans[:, 1].copy())
     points = []
     for direction in range(DIRECTIONS):
-        times = np.concatenate([piece.times_ns[direction] for piece in valid])
-        loads = np.concatenate([piece.loads[direction] for piece in valid])
+        times = np.concatenate([part.times_ns[direction] for part in valid])
+        loads = np.concatenate([part.loads[direction] for part in valid])
         order = np.argsort(times, kind="stable")
         points.append(_turning_points(loads[order], times[order], spans))
-    highest = max(valid, key=lambda piece: (piece.peak, -piece.peak_ns))
+    highest = max(valid, key=lambda part: (part.peak, -part.peak_ns))
     return PartialWindow(
-        sum(piece.samples for piece in ordered),
-        sum(piece.missing for piece in ordered),
+        sum(part.samples for part in ordered),
+        sum(part.missing for part in ordered),
         valid[0].first_ns,
-        max(piece.last_ns for piece in valid),
+        max(part.last_ns for part in valid),
         highest.peak,
         highest.peak_ns,
         spans,
@@ -141,7 +141,9 @@ def _window_slices(times: Times) -> list[slice]:
     return [slice(start, stop) for start, stop in pairwise(edges)]
 
 
-def _fragment(all_times: Times, all_mx: NDArray[np.float64], all_my: NDArray[np.float64]) -> PartialWindow:
+def _partial_window(
+    all_times: Times, all_mx: NDArray[np.float64], all_my: NDArray[np.float64]
+) -> PartialWindow:
     times, mx, my, peak, peak_ns = _valid_samples(all_times, all_mx, all_my)
     spans = _join_spans(times, times)
     points = [_turning_points(_project(mx, my, cos, sin), times, spans) for cos, sin in _AXES]
@@ -161,8 +163,8 @@ def _valid_samples(
     kept, peak, peak_ns = 0, 0.0, times[0]
     for i in range(len(times)):
         if np.isfinite(mx[i]) and np.isfinite(my[i]):
-            x = min(max(mx[i], -_LARGEST_LOAD), _LARGEST_LOAD)
-            y = min(max(my[i], -_LARGEST_LOAD), _LARGEST_LOAD)
+            x = min(max(mx[i], -_MAX_LOAD), _MAX_LOAD)
+            y = min(max(my[i], -_MAX_LOAD), _MAX_LOAD)
             resultant = math.sqrt(x * x + y * y)
             if resultant > peak or kept == 0:
                 peak, peak_ns = resultant, times[i]

@@ -9,7 +9,7 @@ from numba import njit
 from numpy.typing import NDArray
 
 from counting.blocks import DIRECTIONS, Block, Series
-from counting.four_point import SHORTEST_PERIOD_S, Bins, Positions, carry_on
+from counting.four_point import SHORTEST_PERIOD_S, Bins, Positions, join_to_residue
 from counting.packing import Format, split
 from counting.partial_window import Loads, Times
 from counting.windows import Columns, CountedWindow
@@ -38,7 +38,7 @@ class Residue:
             )
         blocks, points = [], []
         for past, count in zip(self._points, window.directions, strict=True):
-            bins, loads, times = carry_on(*past, *count)
+            bins, loads, times = join_to_residue(*past, *count)
             points.append((loads, times))
             blocks.append(_block(bins, count.residue))
         self._points = points
@@ -47,7 +47,7 @@ class Residue:
     def add_stored(self, windows: Sequence[bytes]) -> tuple[Series, ...]:
         """As `add` for each of these stored windows in turn, with a series of blocks for each direction."""
         columns = Columns.of(windows)
-        counted = [_carry_through(*past, *columns, direction) for direction, past in enumerate(self._points)]
+        counted = [_join_windows(*past, *columns, direction) for direction, past in enumerate(self._points)]
         self._points = [(loads, times) for *_, loads, times in counted]
         return tuple(Series(bins, ends, extremes) for bins, ends, extremes, *_ in counted)
 
@@ -76,7 +76,7 @@ class Residue:
 
 
 @njit(cache=True, nogil=True)
-def _carry_through(
+def _join_windows(
     past: Loads,
     past_ns: Times,
     bin_counts: Positions,
@@ -88,8 +88,8 @@ def _carry_through(
     direction: int,
 ) -> tuple[Bins, Positions, Bins, Loads, Times]:
     """One direction of `Columns`, as the fields of a `Series`, and the residue after it."""
-    most = bin_counts[:, direction].sum() + (point_counts[:, direction].sum() + len(past)) // 2
-    closed, ends = np.empty((most, 4)), np.empty(len(bin_counts), np.int64)
+    max_rows = bin_counts[:, direction].sum() + (point_counts[:, direction].sum() + len(past)) // 2
+    closed, ends = np.empty((max_rows, 4)), np.empty(len(bin_counts), np.int64)
     extremes = np.zeros((len(bin_counts), 2))
     found = bins_at = points_at = 0
     for window in range(len(bin_counts)):
@@ -104,7 +104,7 @@ def _carry_through(
             if len(past) and residue_ns[start] < past_ns[-1]:
                 raise ValueError("windows must be added in time order")
             extremes[window, 0], extremes[window, 1] = residue[start:stop].min(), residue[start:stop].max()
-        own, past, past_ns = carry_on(
+        own, past, past_ns = join_to_residue(
             past, past_ns, own, residue[start:stop], residue_ns[start:stop], bins_before[start:stop]
         )
         for row in range(len(own)):

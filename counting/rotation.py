@@ -16,13 +16,13 @@ def rotated(window: CountedWindow, sectors: int) -> CountedWindow:
     return replace(
         window,
         directions=tuple(
-            counts[k] if k < DIRECTIONS else _times(counts[k - DIRECTIONS], -1) for k in sources
+            counts[k] if k < DIRECTIONS else _multiplied(counts[k - DIRECTIONS], -1) for k in sources
         ),
     )
 
 
 def scaled(window: CountedWindow, factor: float) -> CountedWindow:
-    counts = tuple(_times(count, factor) for count in window.directions)
+    counts = tuple(_multiplied(count, factor) for count in window.directions)
     return replace(window, peak=factor * window.peak, directions=counts)
 
 
@@ -32,7 +32,7 @@ def dominant_sector(window: CountedWindow) -> int:
     return int(np.concatenate([middles, -middles]).argmax())
 
 
-def _times(count: Count, factor: float) -> Count:
+def _multiplied(count: Count, factor: float) -> Count:
     bins = count.bins.copy()
     ends = [MINIMUM, MAXIMUM] if factor >= 0 else [MAXIMUM, MINIMUM]
     bins[:, [MINIMUM, MAXIMUM]] = factor * count.bins[:, ends]

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from counting.blocks import SECTORS, WINDOW_NS
 
-STRONGEST_WIND = 40
+MAX_WIND_SPEED = 40
 """Wind is classed to the whole m/s, up to this."""
 UNKNOWN = -1
 
@@ -51,7 +51,7 @@ class ScadaBins:
         state[1:][producing[1:] & idle[:-1] & adjacent] = OperatingState.STARTING
         state[:-1][producing[:-1] & idle[1:] & adjacent] = OperatingState.STOPPING
         sector = np.where(np.isnan(yaw_deg), UNKNOWN, np.rint(yaw_deg * SECTORS / 360) % SECTORS)
-        speed = np.minimum(np.rint(wind), STRONGEST_WIND)
+        speed = np.minimum(np.rint(wind), MAX_WIND_SPEED)
         return cls(start_ns, speed.astype(np.int64), state, sector.astype(np.int64))
 
     @classmethod

@@ -158,11 +158,13 @@ def scaled_window(
         round(covered_ns),
         parts[highest].peak_ns + shifts[highest],
         parts[highest].peak,
-        tuple(_repeat(parts, direction, repeats, shifts) for direction in range(DIRECTIONS)),
+        tuple(_count_repeats(parts, direction, repeats, shifts) for direction in range(DIRECTIONS)),
     )
 
 
-def _repeat(parts: list[CountedWindow], direction: int, repeats: list[float], shifts: list[int]) -> Count:
+def _count_repeats(
+    parts: list[CountedWindow], direction: int, repeats: list[float], shifts: list[int]
+) -> Count:
     counts = [part.directions[direction] for part in parts]
     loads = np.concatenate([count.residue for count in counts])
     times = np.concatenate([count.residue_ns + shift for count, shift in zip(counts, shifts, strict=True)])

@@ -42,7 +42,7 @@ def quantities(kind: str, block_test: BlockTest) -> tuple[Quantity, Quantity]:
             "Shear strain", "mm/m", "strain_mm_per_m", 1e3 / block_test.model.elements["volume"][0]
         )
         return Quantity("Shear stress", "MPa", "shear_mpa", 1.0), strain
-    # Half of the beam does half of the work.
+    # Only half of the beam is modelled, and it carries half of the total load.
     deflection = Quantity("Deflection under the load", "mm", "deflection_mm", 2.0)
     return Quantity("Total load", "kN", "load_kn", 1e-3), deflection
 
@@ -62,11 +62,11 @@ class Curve:
 def load_curves(block_test: BlockTest, progress: Progress) -> list[Curve]:
     """As built, along the way, and at the end or the last solution before failure."""
     end, curves = block_test.end, [Curve(0.0, block_test.as_built)]
-    worn = [past for past in block_test.solved if past.cycles and not past.failure]
+    damaged = [past for past in block_test.solved if past.cycles and not past.failure]
     chosen = [
-        min(worn, key=lambda past: abs(past.cycles - share * end.cycles)) for share in PUSHED_AT if worn
+        min(damaged, key=lambda past: abs(past.cycles - share * end.cycles)) for share in PUSHED_AT if damaged
     ]
-    for past in dict.fromkeys(chosen + (worn[-1:] if end.failure else [])):
+    for past in dict.fromkeys(chosen + (damaged[-1:] if end.failure else [])):
         progress(f"Pushing to failure after {past.cycles:,.0f} cycles")
         try:
             curves.append(Curve(past.cycles, push_from_rest(block_test.model, past.state)))
@@ -95,30 +95,30 @@ def peak_load_of(block: Amplitude) -> float:
 
 def sampled_cycles(block_test: BlockTest) -> list[Cycle]:
     """The start and the end of each block, and each FE solution between, for as long as the model stood."""
-    found = []
+    samples = []
     with one_thread():
-        for block, cycles, past in _moments(block_test):
-            # The stored shape may be that of an earlier, greater load.
+        for block, cycles, past in _sampling_points(block_test):
+            # The stored displacements may be those of an earlier, larger load.
             load, rest = peak_load_of(block_test.blocks[block]), past.displacements[2]
             side = int(load > 0)
             start = rest + load / past.load_range[side] * (past.displacements[side] - rest)
             peak = solve_equilibrium(block_test.model, past.state, start, block_test.model.loading.at(load))
             if peak.converged:
-                found.append(Cycle(cycles, block + 1, past.state, peak, rest))
-    return found
+                samples.append(Cycle(cycles, block + 1, past.state, peak, rest))
+    return samples
 
 
-def _moments(block_test: BlockTest) -> Iterator[tuple[int, float, CycleJumpIntegrator]]:
+def _sampling_points(block_test: BlockTest) -> Iterator[tuple[int, float, CycleJumpIntegrator]]:
     start, last = 0.0, block_test.end.cycles
-    standing = [past for past in block_test.solved if not past.failure]
+    before_failure = [past for past in block_test.solved if not past.failure]
     for number, block in enumerate(block_test.blocks):
         stop = min(start + (block.cycles or last), last)
         # Sums of cycles are rounded, so a solution on the boundary may lie a little to either side.
-        before = [past for past in standing if past.cycles <= start * (1 + 1e-9)]
+        before = [past for past in before_failure if past.cycles <= start * (1 + 1e-9)]
         load = peak_load_of(block)
         if not before or before[-1].load_range[int(load > 0)] / load < 0.99:
             return
-        inside = [past for past in standing[len(before) :] if past.cycles < stop * (1 - 1e-9)]
+        inside = [past for past in before_failure[len(before) :] if past.cycles < stop * (1 - 1e-9)]
         yield number, start, before[-1]
         yield from ((number, past.cycles, past) for past in inside)
         if block_test.end.failure and stop == last:

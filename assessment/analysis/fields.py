@@ -17,13 +17,13 @@ Fields = dict[str, Vector]
 
 @dataclass(frozen=True)
 class Stage:
-    """The model under one load. `worn` gives the life used by then, and is None as built."""
+    """The model under one load. `integrator` gives the life used by then, and is None as built."""
 
     name: str
     title: str
     state: MaterialState
     solution: Solution
-    worn: CycleJumpIntegrator | None = None
+    integrator: CycleJumpIntegrator | None = None
 
 
 def stage_fields(model: Model, stage: Stage) -> Fields:
@@ -36,28 +36,28 @@ def stage_fields(model: Model, stage: Stage) -> Fields:
     fields["crack_angle_deg"] = (np.degrees(elements["angle"]) + 90) % 180
     fields["cracked"] = stage.state.after(response).cracked.astype(float)
     fields["crushed"] = (elements["crushing"] > 1).astype(float)
-    fields["bar_crack_stress_mpa"] = _greatest_of_bars(model, response.bars["crack_stress"])
-    return fields | (damage_fields(stage.worn) if stage.worn else {})
+    fields["bar_crack_stress_mpa"] = _maximum_over_bars(model, response.bars["crack_stress"])
+    return fields | (damage_fields(stage.integrator) if stage.integrator else {})
 
 
-def damage_fields(worn: CycleJumpIntegrator) -> Fields:
+def damage_fields(integrator: CycleJumpIntegrator) -> Fields:
     """Shares of life used, up to 1. An element without such bars has NaN."""
-    model, points = worn.model, ConcretePoints.of(worn.model)
-    concrete, bars = np.minimum(worn.damage.concrete["life"], 1.0), bar_damage(worn)
+    model, points = integrator.model, ConcretePoints.of(integrator.model)
+    concrete, bars = np.minimum(integrator.damage.concrete["life"], 1.0), bar_damage(integrator)
     fields = {
         "life_used_compression": concrete[points.compression],
         "life_used_tension": concrete[points.tension],
-        "life_used_bars": _greatest_of_bars(model, bars),
+        "life_used_bars": _maximum_over_bars(model, bars),
     }
     for group in np.unique(model.bars["group"]):
         # meshio writes names into its XML as they are.
         name = re.sub(r"\W+", "_", model.groups[group], flags=re.ASCII)
-        lives = np.where(model.bars["group"] == group, bars, np.nan)
-        fields[f"life_used_bars_{group + 1}_{name}"] = _greatest_of_bars(model, lives)
+        group_damage = np.where(model.bars["group"] == group, bars, np.nan)
+        fields[f"life_used_bars_{group + 1}_{name}"] = _maximum_over_bars(model, group_damage)
     return fields
 
 
-def _greatest_of_bars(model: Model, values: Vector) -> Vector:
+def _maximum_over_bars(model: Model, values: Vector) -> Vector:
     """Over the bars that pass through each element."""
     element_with = {tuple(dofs): number for number, dofs in enumerate(model.elements["dofs"].tolist())}
     hosts = np.array([element_with[tuple(dofs)] for dofs in model.bars["dofs"].tolist()], int)

@@ -11,7 +11,7 @@ import numpy as np
 from numba import njit
 
 from assessment.compiled import inlined
-from assessment.fe.dsfm import fill_secant, respond
+from assessment.fe.dsfm import concrete_response, fill_secant_stiffness
 from assessment.fe.dtypes import Record, Records, Vector
 from assessment.materials.description import STEEL_MODULUS
 
@@ -21,7 +21,7 @@ YIELDED_STIFFNESS = 0.05
 
 
 @inlined
-def _stretch_bar(bar: Record, state: Record, u: Vector, out: Record) -> None:
+def _bar_response(bar: Record, state: Record, u: Vector, out: Record) -> None:
     """Elastic and plastic steel. A fatigue crack caps the tension at Z times the yield stress.
 
     Smeared bars too light to crack the concrete a second time slip on both sides of one crack. Their stress
@@ -30,18 +30,22 @@ def _stretch_bar(bar: Record, state: Record, u: Vector, out: Record) -> None:
     strain = -state.prestrain
     for i in range(8):
         strain += bar.gauge[i] * u[bar.dofs[i]]
-    hardened = min(max((abs(strain) - HARDENING_STRAIN) / (ULTIMATE_STRAIN - HARDENING_STRAIN), 0.0), 1.0)
-    strength = bar.yield_stress + hardened * (bar.ultimate_stress - bar.yield_stress)
+    hardening_share = min(
+        max((abs(strain) - HARDENING_STRAIN) / (ULTIMATE_STRAIN - HARDENING_STRAIN), 0.0), 1.0
+    )
+    strength = bar.yield_stress + hardening_share * (bar.ultimate_stress - bar.yield_stress)
     trial = STEEL_MODULUS * (strain - state.plastic_strain)
-    secant, highest = STEEL_MODULUS, state.area * strength
+    secant, max_crack_stress = STEEL_MODULUS, state.area * strength
     if bar.grip < math.inf:
-        highest = min(highest, math.sqrt(bar.grip * max(trial + STEEL_MODULUS * state.prestrain, 0.0)))
+        max_crack_stress = min(
+            max_crack_stress, math.sqrt(bar.grip * max(trial + STEEL_MODULUS * state.prestrain, 0.0))
+        )
         if trial > bar.grip:
-            pulled = math.sqrt(bar.grip * trial)
-            secant, trial = secant * pulled / trial, pulled
+            slipping = math.sqrt(bar.grip * trial)
+            secant, trial = secant * slipping / trial, slipping
     stress = min(max(trial, -strength), state.area * strength)
     out.strain, out.stress, out.crack_stress = strain, stress, stress
-    out.reserve = highest - max(stress, 0.0)
+    out.reserve = max_crack_stress - max(stress, 0.0)
     out.stiffness, out.plastic_strain = secant, state.plastic_strain
     if stress != trial:
         out.stiffness *= YIELDED_STIFFNESS * stress / trial
@@ -50,12 +54,14 @@ def _stretch_bar(bar: Record, state: Record, u: Vector, out: Record) -> None:
 
 
 @inlined
-def _stretch_spring(spring: Record, state: Record, fc: float, u: Vector, out: Record) -> None:
+def _spring_response(spring: Record, state: Record, fc: float, u: Vector, out: Record) -> None:
     trial = spring.preload + spring.stiffness * (u[spring.dofs[0]] - u[spring.dofs[1]] - state.plastic_gap)
-    crushing = math.inf
+    bearing_capacity = math.inf
     if spring.bearing_area > 0.0:
-        crushing = state.strength * spring.confinement * fc * spring.bearing_area
-    out.force = min(max(trial, spring.minimum_force, -crushing), spring.maximum_force, crushing)
+        bearing_capacity = state.strength * spring.confinement * fc * spring.bearing_area
+    out.force = min(
+        max(trial, spring.minimum_force, -bearing_capacity), spring.maximum_force, bearing_capacity
+    )
     out.stiffness, out.plastic_gap = spring.stiffness, state.plastic_gap
     if out.force == 0.0 and trial != 0.0:
         out.stiffness *= 1e-4
@@ -80,13 +86,13 @@ def internal_forces(
     forces[:] = 0.0
     for k in range(bars.size):
         bar = bars[k]
-        _stretch_bar(bar, bar_states[k], u, bar_out[k])
+        _bar_response(bar, bar_states[k], u, bar_out[k])
         stress, volume = bar_out[k].stress, bar.volume
         for i in range(8):
             forces[bar.dofs[i]] += bar.gauge[i] * stress * volume
     for k in range(springs.size):
         spring = springs[k]
-        _stretch_spring(spring, spring_states[k], concrete[0].strength, u, spring_out[k])
+        _spring_response(spring, spring_states[k], concrete[0].strength, u, spring_out[k])
         forces[spring.dofs[0]] += spring_out[k].force
         forces[spring.dofs[1]] -= spring_out[k].force
     for k in range(elements.size):
@@ -99,7 +105,7 @@ def internal_forces(
             gxy += element.dy[i] * ux + element.dx[i] * uy
             bend_x += element.hourglass[i] * ux
             bend_y += element.hourglass[i] * uy
-        respond(concrete[0], element, element_states[k], links, bar_out, (ex, ey, gxy), out)
+        concrete_response(concrete[0], element, element_states[k], links, bar_out, (ex, ey, gxy), out)
         sx, sy, txy = (
             out.stress[0] * element.volume,
             out.stress[1] * element.volume,
@@ -118,7 +124,7 @@ def internal_forces(
 
 
 @inlined
-def _add(band: Vector, row: int, column: int, value: float) -> None:
+def _add_to_band(band: Vector, row: int, column: int, value: float) -> None:
     if column <= row < band.shape[0]:
         band[column, row - column] += value
 
@@ -134,32 +140,40 @@ def iteration_matrix(
     elements, bars, springs, _ = parts
     element_out, bar_out, spring_out = responses
     band[:] = 0.0
-    d = np.empty((3, 3))
+    material = np.empty((3, 3))
     for k in range(elements.size):
         element, out = elements[k], element_out[k]
-        fill_secant(concrete[0].modulus, out, d)
+        fill_secant_stiffness(concrete[0].modulus, out, material)
         bend_x, bend_y = out.bending_modulus * element.hourglass_x, out.bending_modulus * element.hourglass_y
         for j in range(4):
             dx, dy = element.dx[j] * element.volume, element.dy[j] * element.volume
-            by_x = (d[0, 0] * dx + d[0, 2] * dy, d[1, 0] * dx + d[1, 2] * dy, d[2, 0] * dx + d[2, 2] * dy)
-            by_y = (d[0, 1] * dy + d[0, 2] * dx, d[1, 1] * dy + d[1, 2] * dx, d[2, 1] * dy + d[2, 2] * dx)
+            by_x = (
+                material[0, 0] * dx + material[0, 2] * dy,
+                material[1, 0] * dx + material[1, 2] * dy,
+                material[2, 0] * dx + material[2, 2] * dy,
+            )
+            by_y = (
+                material[0, 1] * dy + material[0, 2] * dx,
+                material[1, 1] * dy + material[1, 2] * dx,
+                material[2, 1] * dy + material[2, 2] * dx,
+            )
             column_x, column_y = element.dofs[2 * j], element.dofs[2 * j + 1]
             for i in range(4):
                 dx, dy, bend = element.dx[i], element.dy[i], element.hourglass[i] * element.hourglass[j]
                 row_x, row_y = element.dofs[2 * i], element.dofs[2 * i + 1]
-                _add(band, row_x, column_x, dx * by_x[0] + dy * by_x[2] + bend * bend_x)
-                _add(band, row_y, column_x, dy * by_x[1] + dx * by_x[2])
-                _add(band, row_x, column_y, dx * by_y[0] + dy * by_y[2])
-                _add(band, row_y, column_y, dy * by_y[1] + dx * by_y[2] + bend * bend_y)
+                _add_to_band(band, row_x, column_x, dx * by_x[0] + dy * by_x[2] + bend * bend_x)
+                _add_to_band(band, row_y, column_x, dy * by_x[1] + dx * by_x[2])
+                _add_to_band(band, row_x, column_y, dx * by_y[0] + dy * by_y[2])
+                _add_to_band(band, row_y, column_y, dy * by_y[1] + dx * by_y[2] + bend * bend_y)
     for k in range(bars.size):
         bar = bars[k]
         for j in range(8):
             weight = bar_out[k].stiffness * bar.volume * bar.gauge[j]
             if weight != 0.0:
                 for i in range(8):
-                    _add(band, bar.dofs[i], bar.dofs[j], weight * bar.gauge[i])
+                    _add_to_band(band, bar.dofs[i], bar.dofs[j], weight * bar.gauge[i])
     for k in range(springs.size):
         for i in range(2):
             for j in range(2):
                 sign = 1.0 if i == j else -1.0
-                _add(band, springs[k].dofs[i], springs[k].dofs[j], sign * spring_out[k].stiffness)
+                _add_to_band(band, springs[k].dofs[i], springs[k].dofs[j], sign * spring_out[k].stiffness)

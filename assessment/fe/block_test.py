@@ -30,8 +30,8 @@ class Amplitude:
 
     @property
     def block(self) -> Block:
-        cell = [self.minimum, self.maximum, self.cycles or LONGEST_RUN, 1 / self.frequency]
-        return Block(np.array([cell]), self.minimum, self.maximum)
+        row = [self.minimum, self.maximum, self.cycles or LONGEST_RUN, 1 / self.frequency]
+        return Block(np.array([row]), self.minimum, self.maximum)
 
 
 def push_from_rest(model: Model, state: MaterialState, sign: float = 1.0) -> Pushover:
@@ -95,11 +95,11 @@ class BlockTest:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        found = []
+        notes = []
         if self.blocks and self.blocks[-1].cycles is None and not self.end.failure:
-            found.append(f"The last block was stopped after {LONGEST_RUN:.0e} cycles without failure.")
+            notes.append(f"The last block was stopped after {LONGEST_RUN:.0e} cycles without failure.")
         if self.end.cycles > 1e7:
-            found.append("The fatigue laws are extrapolated: their tests ended at a few million cycles.")
+            notes.append("The fatigue laws are extrapolated: their tests ended at a few million cycles.")
         if self.model.concrete.fibres:
-            found.append(UNCHECKED_BRIDGING)
-        return tuple(found)
+            notes.append(UNCHECKED_BRIDGING)
+        return tuple(notes)

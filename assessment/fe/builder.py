@@ -31,7 +31,7 @@ class BarSteel:
     ultimate_stress: float | None = None
 
 
-def _slopes(corners: Vector, eta: float = 0.0) -> tuple[Vector, Vector]:
+def _shape_gradients(corners: Vector, eta: float = 0.0) -> tuple[Vector, Vector]:
     """The shape functions' slopes in x and y on the element's upright centre line, and its area."""
     local = np.array([XI * (1 + ETA * eta), ETA]) / 4
     jacobian = local @ corners
@@ -58,16 +58,16 @@ class Builder:
 
     def _elements(self, thickness: Vector) -> Records:
         corners = self.mesh.nodes[self.mesh.quads]
-        slopes, area = _slopes(corners)
+        gradients, area = _shape_gradients(corners)
         elements = np.zeros(len(corners), dtypes.ELEMENT)
         elements["x"], elements["y"] = self.mesh.centres.T
-        elements["dx"], elements["dy"] = slopes[:, 0], slopes[:, 1]
+        elements["dx"], elements["dy"] = gradients[:, 0], gradients[:, 1]
         elements["volume"] = area * thickness
         elements["width"] = (corners[:, :, X] @ XI) / 2
         elements["height"] = area / elements["width"]
-        # Flanagan and Belytschko's vector: it sees the bending mode, and no linear field of any element.
+        # Flanagan and Belytschko's hourglass vector: it measures bending, and is zero for any linear field.
         mode = XI * ETA
-        elements["hourglass"] = (mode - np.einsum("ek,ekn->en", mode @ corners, slopes)) / 4
+        elements["hourglass"] = (mode - np.einsum("ek,ekn->en", mode @ corners, gradients)) / 4
         elements["hourglass_x"] = 4 / 3 * elements["volume"] / elements["width"] ** 2
         elements["hourglass_y"] = 4 / 3 * elements["volume"] / elements["height"] ** 2
         elements["dofs"] = self.dofs[self.mesh.quads].reshape(-1, 8)
@@ -93,8 +93,8 @@ class Builder:
         height = min(max(height, levels[0]), levels[-1])
         row = min(int(np.searchsorted(levels, height, side="right")) - 1, len(elements) - 1)
         eta = 2 * (height - levels[row]) / (levels[row + 1] - levels[row]) - 1
-        reach = BOND_DIAMETERS * steel.diameter
-        overlap = np.diff(np.clip(levels, height - reach, height + reach))
+        bond_radius = BOND_DIAMETERS * steel.diameter
+        overlap = np.diff(np.clip(levels, height - bond_radius, height + bond_radius))
         shares = {e: share for e, share in zip(elements, overlap / overlap.sum(), strict=True) if share > 0}
         length = self.elements["width"][elements[row]] * math.hypot(1, slope)
         self._add_bar(steel, elements[row], eta, math.atan(slope), area * length, shares)
@@ -103,7 +103,7 @@ class Builder:
         self, steel: BarSteel, host: int, eta: float, angle: float, volume: float, shares: dict[int, float]
     ) -> None:
         element = self.elements[host]
-        (dx, dy), _ = _slopes(self.mesh.nodes[self.mesh.quads[host]], eta)
+        (dx, dy), _ = _shape_gradients(self.mesh.nodes[self.mesh.quads[host]], eta)
         cos, sin = math.cos(angle), math.sin(angle)
         bar = np.zeros(1, dtypes.BAR)
         bar["gauge"] = np.outer(cos * dx + sin * dy, [cos, sin]).ravel()
@@ -112,9 +112,9 @@ class Builder:
         bar["length"] = math.hypot(element["width"] * cos, element["height"] * sin)
         bar["diameter"], bar["yield_stress"] = steel.diameter, steel.yield_stress
         bar["ultimate_stress"] = steel.ultimate_stress or steel.yield_stress
-        for held, share in shares.items():
-            ratio = share * volume / self.elements["volume"][held]
-            self._links.append((held, (ratio, share, cos, sin, steel.diameter, len(self._bars))))
+        for linked, share in shares.items():
+            ratio = share * volume / self.elements["volume"][linked]
+            self._links.append((linked, (ratio, share, cos, sin, steel.diameter, len(self._bars))))
         self._bars.append(bar)
 
     def spring(self, name: str, upper: int, lower: int | None, at: int, **values: float) -> None:
@@ -135,14 +135,17 @@ class Builder:
 
     def build(self, concrete: Concrete, loading: Loading, scale: float, crack_spacing: float = 0.0) -> Model:
         self._links.sort(key=lambda link: link[0])
-        held = np.array([element for element, _ in self._links], dtype=int)
+        linked = np.array([element for element, _ in self._links], dtype=int)
         links = np.array([link for _, link in self._links], dtype=dtypes.LINK)
         count = len(self.elements)
-        self.elements["first_link"] = np.searchsorted(held, np.arange(count))
-        self.elements["end_link"] = np.searchsorted(held, np.arange(count), side="right")
-        upright = np.abs(links["sin"]) > np.abs(links["cos"])
-        ways = sum((np.bincount(held[way], minlength=count) > 0).astype(int) for way in (upright, ~upright))
-        self.elements["lag"] = LAGS[ways]
+        self.elements["first_link"] = np.searchsorted(linked, np.arange(count))
+        self.elements["end_link"] = np.searchsorted(linked, np.arange(count), side="right")
+        vertical = np.abs(links["sin"]) > np.abs(links["cos"])
+        bar_directions = sum(
+            (np.bincount(linked[direction], minlength=count) > 0).astype(int)
+            for direction in (vertical, ~vertical)
+        )
+        self.elements["lag"] = LAGS[bar_directions]
         bars = np.concatenate([np.zeros(0, dtypes.BAR), *self._bars])
         bond = BOND_OVER_TENSILE_STRENGTH * concrete.tensile_strength
         ratios = np.array([self._smeared.get(bar, np.inf) for bar in range(len(bars))])

@@ -18,9 +18,14 @@ BOND_OVER_TENSILE_STRENGTH = 2.0
 
 
 @inlined
-def band_width(element: Record, cos: float, sin: float) -> float:
+def crack_band_width(element: Record, cos: float, sin: float) -> float:
     """The element's length along a direction, over which softening is spread."""
     return math.sqrt((element.width * cos) ** 2 + (element.height * sin) ** 2)
+
+
+@inlined
+def cos_to_bar(link: Record, cos: float, sin: float) -> float:
+    return cos * link.cos + sin * link.sin
 
 
 @inlined
@@ -33,20 +38,22 @@ def _crack_spacing(concrete: Record, element: Record, links: Records, cos: float
     """Eq. 7.49 (Deluce) where bars cross the crack; otherwise one crack to an element."""
     if concrete.crack_spacing > 0.0:
         return concrete.crack_spacing / (abs(cos) + abs(sin))
-    bond, density = 0.0, 0.0
+    s_m, bars_per_area = 0.0, 0.0
     for k in range(element.first_link, element.end_link):
         link = links[k]
-        square = (cos * link.cos + sin * link.sin) ** 2
-        bond += link.ratio / link.diameter * square
-        density += 4 * link.ratio / (math.pi * link.diameter**2) * square**2
-    if density < 1e-30:
-        return band_width(element, cos, sin)
-    spacing = 2 * (1.5 * concrete.aggregate + 0.1 / math.sqrt(density)) + 0.1 / bond
+        cos_squared = cos_to_bar(link, cos, sin) ** 2
+        s_m += link.ratio / link.diameter * cos_squared
+        bars_per_area += 4 * link.ratio / (math.pi * link.diameter**2) * cos_squared**2
+    if bars_per_area < 1e-30:
+        return crack_band_width(element, cos, sin)
+    spacing = 2 * (1.5 * concrete.aggregate + 0.1 / math.sqrt(bars_per_area)) + 0.1 / s_m
     return min(spacing, concrete.widest_spacing)
 
 
 @inlined
-def _bar_rise(element: Record, links: Records, bars: Records, cos: float, sin: float, stress: float) -> float:
+def _stress_rise_at_crack(
+    element: Record, links: Records, bars: Records, cos: float, sin: float, stress: float
+) -> float:
     """The rise E de in bar stress at the crack, for a bar along the normal, that passes on `stress`.
 
     Solves eq. 7.6: stress = sum of rho min(rise cos^2, reserve) cos^2. The sum is concave and piecewise
@@ -54,17 +61,17 @@ def _bar_rise(element: Record, links: Records, bars: Records, cos: float, sin: f
     """
     rise = 0.0
     for _ in range(element.end_link - element.first_link):
-        passed, slope = 0.0, 0.0
+        transferred, slope = 0.0, 0.0
         for k in range(element.first_link, element.end_link):
             link = links[k]
-            square = (cos * link.cos + sin * link.sin) ** 2
+            cos_squared = cos_to_bar(link, cos, sin) ** 2
             reserve = bars[link.bar].reserve
-            passed += link.ratio * square * min(rise * square, reserve)
-            if rise * square < reserve:
-                slope += link.ratio * square**2
-        if slope < 1e-14 or stress - passed < 1e-10:
+            transferred += link.ratio * cos_squared * min(rise * cos_squared, reserve)
+            if rise * cos_squared < reserve:
+                slope += link.ratio * cos_squared**2
+        if slope < 1e-14 or stress - transferred < 1e-10:
             break
-        rise += (stress - passed) / slope
+        rise += (stress - transferred) / slope
     return rise
 
 
@@ -76,7 +83,7 @@ def cracked_tension(
     links: Records,
     bars: Records,
     strain: float,
-    opening: float,
+    max_crack_strain: float,
     cos: float,
     sin: float,
 ) -> tuple[float, float, float, float, float, float]:
@@ -91,17 +98,19 @@ def cracked_tension(
     """
     strength = concrete.tensile_strength * state.tensile_strength
     at_cracking = cracking_strain(concrete, state)
-    widest = max(strain, opening, at_cracking)
-    loaded, band = strain / widest, band_width(element, cos, sin)
+    envelope_strain = max(strain, max_crack_strain, at_cracking)
+    unloading_factor, band = strain / envelope_strain, crack_band_width(element, cos, sin)
     decay = max(FRACTURE_ENERGY / (band * strength) - at_cracking / 2, at_cracking / 4)
-    softening = state.cohesion * strength * math.exp((at_cracking - widest) / decay) * loaded
+    softening = (
+        state.cohesion * strength * math.exp((at_cracking - envelope_strain) / decay) * unloading_factor
+    )
 
     spacing = _crack_spacing(concrete, element, links, cos, sin)
     width = strain * spacing
     fibre = 0.0
     if concrete.fibre_volume > 0.0:
-        fibre = (state.fibres * loaded) * bridging_stress(
-            (widest - at_cracking) * spacing,
+        fibre = (state.fibres * unloading_factor) * bridging_stress(
+            (envelope_strain - at_cracking) * spacing,
             concrete.cylinder,
             concrete.fibre_volume,
             concrete.fibre_length,
@@ -109,37 +118,41 @@ def cracked_tension(
             concrete.fibre_straight,
         )
 
-    bond, steel = 0.0, 0.0
+    perimeter_per_area, steel_ratio = 0.0, 0.0
     for k in range(element.first_link, element.end_link):
         link = links[k]
-        along = abs(cos * link.cos + sin * link.sin)
-        bond += 4 * link.ratio / link.diameter * along
-        steel += link.ratio * along
-    if bond <= 0.0:
+        along = abs(cos_to_bar(link, cos, sin))
+        perimeter_per_area += 4 * link.ratio / link.diameter * along
+        steel_ratio += link.ratio * along
+    if perimeter_per_area <= 0.0:
         return softening, 0.0, fibre, 0.0, width, 0.0
     # Without this limit, a hairline crack would yield a light bar, or one that runs almost along it.
-    grip = BOND_OVER_TENSILE_STRENGTH * concrete.tensile_strength * bond / steel
-    highest_rise = math.sqrt(grip * STEEL_MODULUS * widest * band) * loaded
+    bond_gradient = BOND_OVER_TENSILE_STRENGTH * concrete.tensile_strength * perimeter_per_area / steel_ratio
+    max_rise = math.sqrt(bond_gradient * STEEL_MODULUS * envelope_strain * band) * unloading_factor
     reserve = 0.0
     for k in range(element.first_link, element.end_link):
         link = links[k]
-        square = (cos * link.cos + sin * link.sin) ** 2
-        reserve += link.ratio * square * min(highest_rise * square, bars[link.bar].reserve)
-    stiffening = strength / (1 + math.sqrt(STIFFENING_FACTOR * widest / bond)) * loaded
+        cos_squared = cos_to_bar(link, cos, sin) ** 2
+        reserve += link.ratio * cos_squared * min(max_rise * cos_squared, bars[link.bar].reserve)
+    stiffening = (
+        strength
+        / (1 + math.sqrt(STIFFENING_FACTOR * envelope_strain / perimeter_per_area))
+        * unloading_factor
+    )
     stiffening = min(max(stiffening - softening, 0.0), reserve)
-    rise = _bar_rise(element, links, bars, cos, sin, stiffening)
+    rise = _stress_rise_at_crack(element, links, bars, cos, sin, stiffening)
 
     shear = 0.0
     for k in range(element.first_link, element.end_link):
         link = links[k]
-        along, across = cos * link.cos + sin * link.sin, sin * link.cos - cos * link.sin
+        along, across = cos_to_bar(link, cos, sin), sin * link.cos - cos * link.sin
         shear += link.ratio * min(rise * along**2, bars[link.bar].reserve) * along * across
     if shear == 0.0:
         return softening, stiffening, fibre, rise, width, 0.0
-    interlock = math.sqrt(concrete.cylinder) / (0.31 + 24 * width / (concrete.aggregate + 16))
-    held = min(interlock / abs(shear), 1.0)
-    slip = held * shear / _slip_stiffness(width, concrete.cylinder) / spacing
-    return softening, held * stiffening, fibre, held * rise, width, slip
+    max_shear = math.sqrt(concrete.cylinder) / (0.31 + 24 * width / (concrete.aggregate + 16))
+    shear_factor = min(max_shear / abs(shear), 1.0)
+    slip = shear_factor * shear / _slip_stiffness(width, concrete.cylinder) / spacing
+    return softening, shear_factor * stiffening, fibre, shear_factor * rise, width, slip
 
 
 @inlined

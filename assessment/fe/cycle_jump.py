@@ -8,11 +8,18 @@ import numpy as np
 
 from assessment.errors import SolverError
 from assessment.fe.damage import CodeChecks, FatigueDamage
-from assessment.fe.degradation import breaking, degraded, drift
+from assessment.fe.degradation import damage_step_ratio, degraded, fracturing_bars
 from assessment.fe.dtypes import Vector
 from assessment.fe.equilibrium import Solution, one_thread, solve_equilibrium
 from assessment.fe.failure import Failure, diagnose
-from assessment.fe.loading_path import TORN_STRAIN, Carried, is_intact, is_torn, push_to, step_to
+from assessment.fe.loading_path import (
+    COLLAPSE_STRAIN,
+    Carried,
+    has_open_fracture,
+    is_trustworthy,
+    push_to,
+    step_to,
+)
 from assessment.fe.model import MaterialState, Model
 from assessment.fe.stress_table import StressTable, tabulate
 from assessment.materials.concrete_fatigue import ORDER_EXPONENT
@@ -21,7 +28,7 @@ from counting.blocks import COUNT, Block
 
 OVERSHOOT = 0.05
 """A jump ends when damage has moved by its tolerance, and by no more than this share beyond it."""
-SPARE = 0.25
+ABSORB_MARGIN = 0.25
 """A block is absorbed only if no solution would be due after this share of its damage more."""
 
 
@@ -53,58 +60,63 @@ class CycleJumpIntegrator:
 
     def apply(self, block: Block, on_solve: Callable[[], None] = lambda: None) -> None:
         """Carry the block's extreme loads, then its cycles in order. Nothing happens after failure."""
-        extremes = min(block.minimum, 0.0), max(block.maximum, 0.0)
-        if self.failure is None and not self._reaches(block):
+        extremes = _extremes(block)
+        if self.failure is None and not self._table_covers(block):
             self._solve(extremes)
             on_solve()
         bins = block.bins
         while self.failure is None and self.table is not None:
             peaks = self._bar_peaks(block.minimum, block.maximum)
-            damage, moved = self._try(bins, peaks)
-            if moved < 1:
-                self.damage, self.cycles = damage, self.cycles + bins[:, COUNT].sum()
+            damage, step_ratio = self._trial_damage(bins, peaks)
+            if step_ratio < 1:
+                self._accept(damage, bins)
                 return
-            done, bins = _split(bins, self._longest_jump(bins, peaks, moved))
-            self.damage, self.cycles = self._try(done, peaks)[0], self.cycles + done[:, COUNT].sum()
+            done, bins = _split(bins, self._longest_jump(bins, peaks, step_ratio))
+            self._accept(self._trial_damage(done, peaks)[0], done)
             self._solve(extremes)
             on_solve()
 
     def absorb(self, block: Block) -> bool:
         """Apply the block only if it stays clear of the need for an FE solution, and say whether it did."""
-        if self.failure is not None or self.table is None or not self._reaches(block):
+        if self.failure is not None or self.table is None or not self._table_covers(block):
             return False
         peaks = self._bar_peaks(block.minimum, block.maximum)
-        damage, moved = self._try(block.bins, peaks)
-        if clear := moved + SPARE * (moved - self._try(block.bins[:0], peaks)[1]) < 1:
-            self.damage, self.cycles = damage, self.cycles + block.bins[:, COUNT].sum()
+        damage, step_ratio = self._trial_damage(block.bins, peaks)
+        _, ratio_before = self._trial_damage(block.bins[:0], peaks)
+        if clear := step_ratio + ABSORB_MARGIN * (step_ratio - ratio_before) < 1:
+            self._accept(damage, block.bins)
         return clear
 
-    def _reaches(self, block: Block) -> bool:
-        return bool(
-            self.load_range[0] <= min(block.minimum, 0.0) and max(block.maximum, 0.0) <= self.load_range[1]
-        )
+    def _table_covers(self, block: Block) -> bool:
+        minimum, maximum = _extremes(block)
+        return bool(self.load_range[0] <= minimum and maximum <= self.load_range[1])
+
+    def _accept(self, damage: FatigueDamage, bins: Vector) -> None:
+        self.damage, self.cycles = damage, self.cycles + bins[:, COUNT].sum()
 
     def _bar_peaks(self, minimum: float, maximum: float) -> Vector:
         assert self.table is not None
         return np.maximum(self.table.bar_stresses(minimum), self.table.bar_stresses(maximum))
 
-    def _try(self, bins: Vector, peaks: Vector) -> tuple[FatigueDamage, float]:
+    def _trial_damage(self, bins: Vector, peaks: Vector) -> tuple[FatigueDamage, float]:
         damage = self.damage
         if len(bins) and self.table is not None:
-            order = ORDER_EXPONENT if self.options.damage_curve else 0.0
-            damage = damage.after(self.model, self.table, self.codes, order, bins)
-        return damage, drift(self.model, self.state, self.solved, damage, peaks, self.options.jump_scale)
+            order_exponent = ORDER_EXPONENT if self.options.damage_curve else 0.0
+            damage = damage.after(self.model, self.table, self.codes, order_exponent, bins)
+        return damage, damage_step_ratio(
+            self.model, self.state, self.solved, damage, peaks, self.options.jump_scale
+        )
 
-    def _longest_jump(self, bins: Vector, peaks: Vector, moved: float) -> float:
+    def _longest_jump(self, bins: Vector, peaks: Vector, step_ratio: float) -> float:
         """The number of cycles after which a new solution is due. It is at least one, if there is one."""
         short, long = 0.0, bins[:, COUNT].sum()
-        while moved > 1 + OVERSHOOT * self.options.jump_scale and long - short > max(1.0, 1e-3 * long):
+        while step_ratio > 1 + OVERSHOOT * self.options.jump_scale and long - short > max(1.0, 1e-3 * long):
             middle = max((short + long) / 2 if short else long / 8, 1.0)
-            there = self._try(_split(bins, middle)[0], peaks)[1]
-            if there < 1:
+            ratio_at_middle = self._trial_damage(_split(bins, middle)[0], peaks)[1]
+            if ratio_at_middle < 1:
                 short = middle
             else:
-                long, moved = middle, there
+                long, step_ratio = middle, ratio_at_middle
         return long
 
     def current_state(self) -> MaterialState:
@@ -125,7 +137,7 @@ class CycleJumpIntegrator:
                     return
 
     def _break_bars(self, extremes: Vector) -> bool:
-        broken = breaking(self.model, self.state, self.damage, self._bar_peaks(*extremes))
+        broken = fracturing_bars(self.model, self.state, self.damage, self._bar_peaks(*extremes))
         self.state = self.state.copy()
         self.state.bars["area"][broken] = 0.0
         return bool(broken.any())
@@ -136,14 +148,14 @@ class CycleJumpIntegrator:
         rest = solve_equilibrium(
             model, self.state, self.displacements[2], model.loading.constant, least_energy=energy
         )
-        if not rest.converged or (model.loading.constant.any() and not is_intact(self.state, rest)):
-            rest = self._rest_again(rest, energy)
+        if not rest.converged or (model.loading.constant.any() and not is_trustworthy(self.state, rest)):
+            rest = self._retry_rest(rest, energy)
         if self.failure is not None:
             return
         load_range, displacements, peaks = self.load_range.copy(), self.displacements.copy(), []
         for side, load in enumerate(extremes):
             carried = self._carry(rest, side, load)
-            if isinstance(carried, Carried) and is_torn(model, carried):
+            if isinstance(carried, Carried) and has_open_fracture(model, carried):
                 carried = diagnose(model, self.state, carried.solution.response)
             if isinstance(carried, Failure):
                 self.failure, self.failure_load = carried, load
@@ -161,12 +173,12 @@ class CycleJumpIntegrator:
         if peaks:
             self.table = tabulate(model, self.state, rest, peaks)
 
-    def _rest_again(self, rest: Solution, energy: float) -> Solution:
+    def _retry_rest(self, rest: Solution, energy: float) -> Solution:
         """Try longer. A structure that finds no rest has come apart only if it is seen to run away."""
         rest = solve_equilibrium(
             self.model, self.state, rest.u, self.model.loading.constant, iterations=1000, least_energy=energy
         )
-        if rest.response.elements["major_strain"].max() > TORN_STRAIN:
+        if rest.response.elements["major_strain"].max() > COLLAPSE_STRAIN:
             self.failure = diagnose(self.model, self.state, rest.response)
         elif not rest.near:
             raise SolverError("no equilibrium was found under the constant loads")
@@ -174,22 +186,26 @@ class CycleJumpIntegrator:
 
     def _carry(self, rest: Solution, side: int, load: float) -> Carried | Failure | None:
         """Reach the load on one side. The table also keeps its earlier reach, if that does no harm."""
-        before = self.load_range[side]
+        previous_load = self.load_range[side]
         rounded = (
             math.copysign(math.ceil(abs(load) / self.load_increment) * self.load_increment, load)
             if self.load_increment
             else load
         )
-        further = {target for target in (before, rounded) if abs(target) > abs(load)}
-        for target in [*sorted(further, key=abs, reverse=True), load]:
+        larger_loads = {target for target in (previous_load, rounded) if abs(target) > abs(load)}
+        for target in [*sorted(larger_loads, key=abs, reverse=True), load]:
             if target == 0.0:
                 return None
-            share = min(target / before, 1.0) if before else 0.0
+            share = min(target / previous_load, 1.0) if previous_load else 0.0
             start = rest.u + share * (self.displacements[side] - self.displacements[2])
-            carried = step_to(self.model, self.state, start, share * before, target)
+            carried = step_to(self.model, self.state, start, share * previous_load, target)
             if carried is not None and (target == load or not carried.harmed):
                 return carried
         return push_to(self.model, self.state, rest, load)
+
+
+def _extremes(block: Block) -> tuple[float, float]:
+    return min(block.minimum, 0.0), max(block.maximum, 0.0)
 
 
 def _split(bins: Vector, cycles: float) -> tuple[Vector, Vector]:

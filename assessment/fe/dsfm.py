@@ -7,24 +7,30 @@ Units are N, mm and MPa. Tension is positive, and angles run anticlockwise from 
 import math
 
 from assessment.compiled import inlined
-from assessment.fe.cracks import band_width, cracked_tension, cracking_strain
+from assessment.fe.cracks import cos_to_bar, crack_band_width, cracked_tension, cracking_strain
 from assessment.fe.dtypes import Record, Records, Vector
 from assessment.materials.concrete import stress_ratio
 
 POISSON = 0.2
 CRUSHING_ENERGY, CRUSHING_LENGTH = 8.8, 1300.0
 """Crushing absorbs 8.8 sqrt(fc) N/mm over a zone 1300 / sqrt(fc) mm long (Nakamura and Higai 2001)."""
-LARGEST_SLIP = 0.5
+MAX_SLIP = 0.5
 """Slip strain over the diameter of Mohr's circle. It turns the strain field by 15 degrees."""
-LEAST_BENDING = 3e-4
+MIN_BENDING_MODULUS = 3e-4
 """The share of the modulus that always holds an element's bending modes."""
-SOFTEST = 1e-3
+MIN_SECANT_MODULUS = 1e-3
 """The least stiffness of the iteration matrix, as a share of the modulus. It adds no stress."""
 
 
 @inlined
 def _compression(
-    concrete: Record, element: Record, state: Record, strain: float, across: float, band: float, gain: float
+    concrete: Record,
+    element: Record,
+    state: Record,
+    strain: float,
+    lateral_strain: float,
+    band: float,
+    biaxial_gain: float,
 ) -> tuple[float, float]:
     """The stress (negative) at a shortening, and the largest shortening so far over that at the peak.
 
@@ -32,19 +38,19 @@ def _compression(
     raises both. The falling branch is stretched to absorb the crushing energy over the element, or over the
     crushing zone if that is longer.
     """
-    squeeze = max(-strain, state.max_compressive_strain)
-    ratio = min(across / squeeze, 400.0) - 0.28
-    factor = gain * element.confinement
+    envelope_strain = max(-strain, state.max_compressive_strain)
+    ratio = min(lateral_strain / envelope_strain, 400.0) - 0.28
+    factor = biaxial_gain * element.confinement
     if ratio > 0.0:
         factor /= 1 + 0.55 * 0.35 * ratio**0.8
-    reached = squeeze / (factor * state.peak_strain * concrete.peak_strain)
-    t = reached
+    strain_over_peak = envelope_strain / (factor * state.peak_strain * concrete.peak_strain)
+    t = strain_over_peak
     if t > 1.0:
         band = max(band, CRUSHING_LENGTH / math.sqrt(concrete.cylinder))
-        stretch = CRUSHING_ENERGY * math.sqrt(concrete.cylinder) / (band * concrete.falling_area)
-        t = 1 + (t - 1) / max(stretch, 1.0)
+        regularisation = CRUSHING_ENERGY * math.sqrt(concrete.cylinder) / (band * concrete.falling_area)
+        t = 1 + (t - 1) / max(regularisation, 1.0)
     shape = stress_ratio(t, concrete.rise, concrete.fall_a, concrete.fall_b)
-    return factor * state.strength * concrete.strength * shape * strain / squeeze, reached
+    return factor * state.strength * concrete.strength * shape * strain / envelope_strain, strain_over_peak
 
 
 @inlined
@@ -66,17 +72,17 @@ def _slip_angle(
     """
     if element.first_link == element.end_link:
         return 0.0  # Only bars put shear on a crack.
-    first = turn = 0.0
+    first_rotation = rotation = 0.0
     for trial in range(2):
         slip = cracked_tension(
             concrete, element, state, links, bars, major, state.max_crack_strain, cos, sin
         )[5]
-        turn = math.asin(min(max(slip / (2 * radius), -LARGEST_SLIP), LARGEST_SLIP)) / 2
+        rotation = math.asin(min(max(slip / (2 * radius), -MAX_SLIP), MAX_SLIP)) / 2
         if trial == 0:
-            if turn == 0.0:
+            if rotation == 0.0:
                 return 0.0
-            first, cos, sin = turn, math.cos(angle - turn), math.sin(angle - turn)
-    return first / min(max(2 - turn / first, 1.0), 4.0)
+            first_rotation, cos, sin = rotation, math.cos(angle - rotation), math.sin(angle - rotation)
+    return first_rotation / min(max(2 - rotation / first_rotation, 1.0), 4.0)
 
 
 @inlined
@@ -84,22 +90,24 @@ def _lag_angle(element: Record, state: Record, angle: float) -> float:
     """The rotation lag: the stress field keeps to the first crack until the strains have turned so far."""
     if state.max_crack_strain == 0.0:
         return 0.0
-    turned = (angle - state.crack_angle + math.pi / 2) % math.pi - math.pi / 2
+    rotation = (angle - state.crack_angle + math.pi / 2) % math.pi - math.pi / 2
     # Towards a right angle it is a new crack, and the first one holds nothing back.
-    fade = min(max(3 - 8 * abs(turned) / math.pi, 0.0), 1.0)
-    return min(max(turned, -element.lag), element.lag) * fade
+    fade = min(max(3 - 8 * abs(rotation) / math.pi, 0.0), 1.0)
+    return min(max(rotation, -element.lag), element.lag) * fade
 
 
 @inlined
-def _load_bars(element: Record, links: Records, bars: Records, cos: float, sin: float, rise: float) -> None:
+def _add_crack_stress_to_bars(
+    element: Record, links: Records, bars: Records, cos: float, sin: float, rise: float
+) -> None:
     for k in range(element.first_link, element.end_link):
         link = links[k]
         bar = bars[link.bar]
-        bar.crack_stress += link.share * min(rise * (cos * link.cos + sin * link.sin) ** 2, bar.reserve)
+        bar.crack_stress += link.share * min(rise * cos_to_bar(link, cos, sin) ** 2, bar.reserve)
 
 
 @inlined
-def respond(
+def concrete_response(
     concrete: Record,
     element: Record,
     state: Record,
@@ -139,33 +147,36 @@ def respond(
 
     out.tension = out.fibre_stress = out.crack_width = out.crushing = 0.0
     major_stress = minor_stress = 0.0
-    for second in range(2):
-        value = minor if second else major
-        c, s = (-sin, cos) if second else (cos, sin)
-        opening = state.max_crack_strain
-        if second and value > 0.0:
-            # The two directions become alike as their strains do, or the stress would jump where they swap.
-            opening = state.second_crack_strain + (opening - state.second_crack_strain) * (value / major) ** 2
-        if value < 0.0:
-            # Kupfer's gain in biaxial compression.
-            other = min(max(-major_stress / concrete.strength, 0.0), 0.6)
-            gain = 1 + 0.92 * other - 0.76 * other**2
-            across = max(major, 0.0)
-            stress, out.crushing = _compression(
-                concrete, element, state, value, across, band_width(element, c, s), gain
+    for is_minor in range(2):
+        principal = minor if is_minor else major
+        c, s = (-sin, cos) if is_minor else (cos, sin)
+        max_crack_strain = state.max_crack_strain
+        if is_minor and principal > 0.0:
+            # Blend the two crack histories as the strains converge, or the stress would jump at a swap.
+            max_crack_strain = (
+                state.second_crack_strain
+                + (max_crack_strain - state.second_crack_strain) * (principal / major) ** 2
             )
-        elif max(value, opening) <= at_cracking and state.cohesion > 0.0:
-            stress = concrete.modulus * state.tensile_modulus * value
+        if principal < 0.0:
+            # Kupfer's gain in biaxial compression, from the stress in the other direction.
+            lateral_level = min(max(-major_stress / concrete.strength, 0.0), 0.6)
+            gain = 1 + 0.92 * lateral_level - 0.76 * lateral_level**2
+            lateral_strain = max(major, 0.0)
+            stress, out.crushing = _compression(
+                concrete, element, state, principal, lateral_strain, crack_band_width(element, c, s), gain
+            )
+        elif max(principal, max_crack_strain) <= at_cracking and state.cohesion > 0.0:
+            stress = concrete.modulus * state.tensile_modulus * principal
             out.tension = max(out.tension, stress)
         else:
             softening, stiffening, fibre, rise, width, _ = cracked_tension(
-                concrete, element, state, links, bars, value, opening, c, s
+                concrete, element, state, links, bars, principal, max_crack_strain, c, s
             )
             stress = softening + stiffening + fibre
-            _load_bars(element, links, bars, c, s, rise)
-            if not second:
+            _add_crack_stress_to_bars(element, links, bars, c, s, rise)
+            if not is_minor:
                 out.tension, out.fibre_stress, out.crack_width = softening, fibre, width
-        if second:
+        if is_minor:
             minor_stress = stress
         else:
             major_stress = stress
@@ -176,31 +187,31 @@ def respond(
     out.stress[1] = major_stress * sin**2 + minor_stress * cos**2
     out.stress[2] = (major_stress - minor_stress) * cos * sin
     out.cos, out.sin, out.poisson = cos, sin, poisson
-    stretched = max(major, state.max_crack_strain, at_cracking) / at_cracking
-    squeezed = max(-minor, state.max_compressive_strain, concrete.peak_strain) / concrete.peak_strain
+    tension_ratio = max(major, state.max_crack_strain, at_cracking) / at_cracking
+    compression_ratio = max(-minor, state.max_compressive_strain, concrete.peak_strain) / concrete.peak_strain
     out.bending_modulus = concrete.modulus * (
-        1 / (stretched * math.sqrt(stretched) * squeezed**2) + LEAST_BENDING
+        1 / (tension_ratio * math.sqrt(tension_ratio) * compression_ratio**2) + MIN_BENDING_MODULUS
     )
 
 
 @inlined
-def fill_secant(modulus: float, out: Record, secant: Vector) -> None:
+def fill_secant_stiffness(modulus: float, out: Record, secant: Vector) -> None:
     """The secant stiffness in x and y, of the point that gave the response `out`."""
-    floor, poisson, cos, sin = SOFTEST * modulus, out.poisson, out.cos, out.sin
+    floor, poisson, cos, sin = MIN_SECANT_MODULUS * modulus, out.poisson, out.cos, out.sin
     major, minor = out.major_strain, out.minor_strain
     e1 = max(out.major_stress / major, floor) if abs(major) > 1e-14 else modulus
     e2 = max(out.minor_stress / minor, floor) if abs(minor) > 1e-14 else modulus
-    # The shear modulus that keeps stress and strain coaxial as they turn.
+    # The shear modulus that keeps stress and strain coaxial as they rotate.
     coaxial = (out.major_stress - out.minor_stress) / (major - minor) if major - minor > 1e-12 else e1
     shear = min(max(coaxial, floor), max(e1, e2)) / (2 * (1 + poisson))
     plane = 1 / (1 - poisson**2)
     coupling = plane * poisson * min(e1, e2)
     cc, ss, cs = cos * cos, sin * sin, cos * sin
-    along, across, turning = (cc, ss, cs), (ss, cc, -cs), (-2 * cs, 2 * cs, cc - ss)
+    along, across, shearing = (cc, ss, cs), (ss, cc, -cs), (-2 * cs, 2 * cs, cc - ss)
     for i in range(3):
         for j in range(3):
             secant[i, j] = (
                 plane * (e1 * along[i] * along[j] + e2 * across[i] * across[j])
                 + coupling * (along[i] * across[j] + across[i] * along[j])
-                + shear * turning[i] * turning[j]
+                + shear * shearing[i] * shearing[j]
             )

@@ -30,7 +30,7 @@ ROUGH = 0.02
 ITERATIONS = 210
 MEMORY = 12
 BFGS_RUN, DAMPED_RUN, DAMPING = 25, 10, 0.5
-REFRESH = 4
+FACTORISE_EVERY = 4
 """Iterations between factorisations of the secant stiffness."""
 
 
@@ -67,50 +67,54 @@ class SecantStiffness:
         self.usable = not failed
         self._held = held
         if held is not None:
-            self.shape = self._solve(held)
-            self.shape /= self.shape @ held
+            self._unit_displacements = self._solve(held)
+            self._unit_displacements /= self._unit_displacements @ held
 
     def _solve(self, forces: Vector) -> Vector:
-        move = forces.copy()
-        dpbtrs(self._factor, move[:-1], lower=1, overwrite_b=1)
-        return move
+        displacements = forces.copy()
+        dpbtrs(self._factor, displacements[:-1], lower=1, overwrite_b=1)
+        return displacements
 
     def move(self, forces: Vector) -> Vector:
         return self._solve(self.unbalanced(forces))
 
     def load(self, forces: Vector) -> float:
         """The multiple of the held forces that comes closest to `forces`."""
-        return 0.0 if self._held is None else float(self.shape @ forces)
+        return 0.0 if self._held is None else float(self._unit_displacements @ forces)
 
     def unbalanced(self, forces: Vector) -> Vector:
         return forces if self._held is None else forces - self.load(forces) * self._held
 
 
-def secant_move(model: Model, response: Response, forces: Vector) -> Vector:
+def secant_displacements(model: Model, response: Response, forces: Vector) -> Vector:
     """The displacements that further forces would add, if the secant stiffness held."""
     return SecantStiffness(model, response, None).move(forces)
 
 
 @njit(cache=True)
-def _unwind(residual: Vector, moves: Vector, changes: Vector, count: int, weights: Vector) -> Vector:
+def _bfgs_first_loop(
+    residual: Vector, past_steps: Vector, force_changes: Vector, pairs: int, weights: Vector
+) -> Vector:
     """The first of the two BFGS loops. Each pair is scaled so that move . change is 1."""
     rest = residual.copy()
-    for age in range(min(count, MEMORY)):
-        k = (count - 1 - age) % MEMORY
-        weights[k] = np.dot(moves[k], rest)
+    for age in range(min(pairs, MEMORY)):
+        k = (pairs - 1 - age) % MEMORY
+        weights[k] = np.dot(past_steps[k], rest)
         for i in range(rest.size):
-            rest[i] -= weights[k] * changes[k, i]
+            rest[i] -= weights[k] * force_changes[k, i]
     return rest
 
 
 @njit(cache=True)
-def _rewind(move: Vector, moves: Vector, changes: Vector, count: int, weights: Vector) -> Vector:
-    for age in range(min(count, MEMORY) - 1, -1, -1):
-        k = (count - 1 - age) % MEMORY
-        weight = weights[k] - np.dot(changes[k], move)
-        for i in range(move.size):
-            move[i] += weight * moves[k, i]
-    return move
+def _bfgs_second_loop(
+    step: Vector, past_steps: Vector, force_changes: Vector, pairs: int, weights: Vector
+) -> Vector:
+    for age in range(min(pairs, MEMORY) - 1, -1, -1):
+        k = (pairs - 1 - age) % MEMORY
+        weight = weights[k] - np.dot(force_changes[k], step)
+        for i in range(step.size):
+            step[i] += weight * past_steps[k, i]
+    return step
 
 
 def _energy_floor(model: Model, state: MaterialState) -> float:
@@ -135,20 +139,24 @@ def solve_equilibrium(
     `least_energy` keeps the tolerance from shrinking with the load, for a solution that is one of a series.
     """
     u, response = start, Response(model).evaluate(model, state, start)
-    moves, changes, weights = np.empty((MEMORY, model.size)), np.empty((MEMORY, model.size)), np.empty(MEMORY)
-    count, error, load, best = 0, math.inf, 0.0, (math.inf, u, 0.0)
+    past_steps, force_changes, weights = (
+        np.empty((MEMORY, model.size)),
+        np.empty((MEMORY, model.size)),
+        np.empty(MEMORY),
+    )
+    pairs, error, load, best = 0, math.inf, 0.0, (math.inf, u, 0.0)
     least_energy += _energy_floor(model, state)
     for iteration in range(iterations):
         damped = iteration % (BFGS_RUN + DAMPED_RUN) >= BFGS_RUN
-        if damped or iteration % REFRESH == 0:
+        if damped or iteration % FACTORISE_EVERY == 0:
             secant = SecantStiffness(model, response, held)
             if not secant.usable:
                 break
         residual = forces - response.forces
         load = -secant.load(residual)
         residual = secant.unbalanced(residual)
-        plain = secant.move(residual)
-        error = math.sqrt(abs(plain @ residual) / (abs(u @ response.forces) + least_energy))
+        secant_step = secant.move(residual)
+        error = math.sqrt(abs(secant_step @ residual) / (abs(u @ response.forces) + least_energy))
         if error < tolerance * (1 if iteration < BFGS_RUN else LENIENCE):
             return Solution(u, load, response, True, iteration, error)
         if not math.isfinite(error):
@@ -156,54 +164,54 @@ def solve_equilibrium(
         if error < best[0]:
             best = error, u, load
         if damped:
-            u, count = u + DAMPING * plain, 0
+            u, pairs = u + DAMPING * secant_step, 0
             response.evaluate(model, state, u)
             continue
-        move = plain
-        if count:
-            rest = _unwind(residual, moves, changes, count, weights)
-            move = _rewind(secant.move(rest), moves, changes, count, weights)
-            # A move far beyond the secant's comes from curvature that no longer holds.
-            if not 0 < move @ residual < 1e3 * (plain @ residual):
-                move, count = plain, 0
-        before = response.forces.copy()
-        move = _search(model, state, response, u, move, forces, float(move @ residual))
-        u = u + move
-        change = response.forces - before
-        curvature = move @ change
-        if curvature > 0.02 * (move @ residual):
-            moves[count % MEMORY], changes[count % MEMORY] = (
-                move / math.sqrt(curvature),
-                change / math.sqrt(curvature),
+        step = secant_step
+        if pairs:
+            rest = _bfgs_first_loop(residual, past_steps, force_changes, pairs, weights)
+            step = _bfgs_second_loop(secant.move(rest), past_steps, force_changes, pairs, weights)
+            # A step far longer than the secant step comes from curvature that no longer holds.
+            if not 0 < step @ residual < 1e3 * (secant_step @ residual):
+                step, pairs = secant_step, 0
+        forces_before = response.forces.copy()
+        step = _line_search(model, state, response, u, step, forces, float(step @ residual))
+        u = u + step
+        force_change = response.forces - forces_before
+        curvature = step @ force_change
+        if curvature > 0.02 * (step @ residual):
+            past_steps[pairs % MEMORY], force_changes[pairs % MEMORY] = (
+                step / math.sqrt(curvature),
+                force_change / math.sqrt(curvature),
             )
-            count += 1
+            pairs += 1
     if best[0] < ROUGH:
         error, u, load = best
         response.evaluate(model, state, u)
     return Solution(u, load, response, False, iteration + 1, error)
 
 
-def _search(
+def _line_search(
     model: Model,
     state: MaterialState,
     response: Response,
     u: Vector,
-    move: Vector,
+    step: Vector,
     forces: Vector,
     slope: float,
 ) -> Vector:
     """Scale the move until the energy's slope along it is small. Leaves `response` at the end of the move."""
     short, short_slope, long, long_slope, length = 0.0, slope, math.inf, 0.0, 1.0
     for attempt in range(6):
-        now = float(move @ (forces - response.evaluate(model, state, u + length * move).forces))
-        if -0.7 * slope < now < 0.9 * slope or attempt == 5 or (now > 0 and length >= 4):
+        trial_slope = float(step @ (forces - response.evaluate(model, state, u + length * step).forces))
+        if -0.7 * slope < trial_slope < 0.9 * slope or attempt == 5 or (trial_slope > 0 and length >= 4):
             break
-        if now > 0:
-            short, short_slope = length, now
+        if trial_slope > 0:
+            short, short_slope = length, trial_slope
         else:
-            long, long_slope = length, now
+            long, long_slope = length, trial_slope
         if math.isinf(long):
             length *= 2
         else:
             length = short + (long - short) * min(max(short_slope / (short_slope - long_slope), 0.1), 0.9)
-    return length * move
+    return length * step

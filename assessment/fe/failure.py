@@ -34,28 +34,40 @@ class Failure:
 def diagnose(model: Model, state: MaterialState, end: Response) -> Failure:
     """Broken bars, if the widest cracks run through them. Otherwise what has absorbed the most energy."""
     elements, bars, springs = model.elements, model.bars, model.springs
-    stretch = end.elements["major_strain"]
+    major_strain = end.elements["major_strain"]
     broken = (state.bars["area"] == 0) & (end.bars["strain"] > 0.1 * end.bars["strain"].max(initial=0.0))
     if broken.any():
         bar = bars[(broken * bars["volume"] * end.bars["strain"]).argmax()]
         return Failure(Cause.FRACTURE, model.groups[bar["group"]], float(bar["x"]), float(bar["y"]))
 
-    crushed = np.where(end.elements["crushing"] > 1, -end.elements["minor_strain"], 0.0)
+    crushing_strain = np.where(end.elements["crushing"] > 1, -end.elements["minor_strain"], 0.0)
     peak_stress = (
-        model.curve.strength * crushed / model.curve.peak_strain / np.maximum(end.elements["crushing"], 1)
+        model.curve.strength
+        * crushing_strain
+        / model.curve.peak_strain
+        / np.maximum(end.elements["crushing"], 1)
     )
-    widest = stretch > 0.2 * stretch.max()
+    in_main_crack = major_strain > 0.2 * major_strain.max()
     candidates = [
-        (Cause.CRUSHING, "", elements, elements["volume"] * peak_stress * crushed / 2),
-        (Cause.CRACKING, "", elements, widest * elements["volume"] * FRACTURE_ENERGY / elements["width"]),
+        (Cause.CRUSHING, "", elements, elements["volume"] * peak_stress * crushing_strain / 2),
+        (
+            Cause.CRACKING,
+            "",
+            elements,
+            in_main_crack * elements["volume"] * FRACTURE_ENERGY / elements["width"],
+        ),
     ]
     plastic_work = bars["volume"] * np.abs(end.bars["stress"] * end.bars["plastic_strain"])
     spring_work = np.abs(end.springs["force"] * end.springs["plastic_gap"])
-    pulled = end.springs["force"] >= springs["maximum_force"]
+    at_tensile_limit = end.springs["force"] >= springs["maximum_force"]
     for group, name in enumerate(model.groups):
         candidates.append((Cause.YIELD, name, bars, plastic_work * (bars["group"] == group)))
-        candidates.append((Cause.YIELD, name, springs, spring_work * (springs["group"] == group) * pulled))
-        candidates.append((Cause.BEARING, name, springs, spring_work * (springs["group"] == group) * ~pulled))
+        candidates.append(
+            (Cause.YIELD, name, springs, spring_work * (springs["group"] == group) * at_tensile_limit)
+        )
+        candidates.append(
+            (Cause.BEARING, name, springs, spring_work * (springs["group"] == group) * ~at_tensile_limit)
+        )
     cause, part, points, work = max(candidates, key=lambda candidate: candidate[3].sum())
-    point = points[(stretch if cause is Cause.CRACKING else work).argmax()]
+    point = points[(major_strain if cause is Cause.CRACKING else work).argmax()]
     return Failure(cause, part, float(point["x"]), float(point["y"]))

@@ -11,9 +11,9 @@ from assessment.fe.failure import Failure, diagnose
 from assessment.fe.model import MaterialState, Model
 from assessment.fe.pushover import push
 
-SAFE_STRAIN, TORN_STRAIN = 0.005, 0.1
+SAFE_STRAIN, COLLAPSE_STRAIN = 0.005, 0.1
 LOAD_STEPS_TO_SCALE = 10
-TORN_GAP = 3.0
+MAX_FRACTURE_GAP = 3.0
 """The gap at a broken bar, in mm, from which a structure has failed even if it still finds a balance."""
 
 
@@ -26,13 +26,15 @@ class Carried:
     harmed: bool
 
 
-def is_intact(state: MaterialState, solution: Solution) -> bool:
+def is_trustworthy(state: MaterialState, solution: Solution) -> bool:
     """Under load control a mechanism can pass for equilibrium, so a leap in strain is not trusted."""
-    limit = min(max(SAFE_STRAIN, 1.5 * state.elements["max_crack_strain"].max()), TORN_STRAIN)
+    limit = min(max(SAFE_STRAIN, 1.5 * state.elements["max_crack_strain"].max()), COLLAPSE_STRAIN)
     elements = solution.response.elements
     strain = max(elements["major_strain"].max(), -elements["minor_strain"].min())
-    slip = np.abs(solution.response.springs["plastic_gap"] - state.springs["plastic_gap"]).max(initial=0.0)
-    return solution.converged and strain <= limit and slip == 0.0
+    plastic_gap_change = np.abs(solution.response.springs["plastic_gap"] - state.springs["plastic_gap"]).max(
+        initial=0.0
+    )
+    return solution.converged and strain <= limit and plastic_gap_change == 0.0
 
 
 def step_to(
@@ -42,13 +44,13 @@ def step_to(
     steps = math.ceil(LOAD_STEPS_TO_SCALE * abs(load - from_load) / model.scale)
     if steps > 5 * LOAD_STEPS_TO_SCALE:
         return None
-    now, u = state, start
+    current, u = state, start
     for level in np.linspace(from_load, load, steps + 1)[min(steps, 1) :]:
-        solution = solve_equilibrium(model, now, u, model.loading.at(level))
-        if not is_intact(now, solution):
+        solution = solve_equilibrium(model, current, u, model.loading.at(level))
+        if not is_trustworthy(current, solution):
             return None
-        now, u = now.after(solution.response), solution.u
-    return Carried(replace(solution, load=load), now, _is_harmed(state, now))
+        current, u = current.after(solution.response), solution.u
+    return Carried(replace(solution, load=load), current, _has_yielded_or_crushed(state, current))
 
 
 def push_to(model: Model, state: MaterialState, rest: Solution, load: float) -> Carried | Failure:
@@ -56,25 +58,25 @@ def push_to(model: Model, state: MaterialState, rest: Solution, load: float) -> 
     pushover = push(model, state, rest, math.copysign(1.0, load), enough=abs(load))
     if pushover.capacity < abs(load):
         return diagnose(model, state, pushover.last.response)
-    beyond = pushover.state.after(pushover.peak.response)
-    for now in (pushover.state, beyond):
-        solution = solve_equilibrium(model, now, pushover.peak.u, model.loading.at(load))
+    past_state = pushover.state.after(pushover.peak.response)
+    for start_state in (pushover.state, past_state):
+        solution = solve_equilibrium(model, start_state, pushover.peak.u, model.loading.at(load))
         if solution.near and solution.response.elements["major_strain"].max() <= max(
-            1.1 * beyond.elements["max_crack_strain"].max(), SAFE_STRAIN
+            1.1 * past_state.elements["max_crack_strain"].max(), SAFE_STRAIN
         ):
-            after = now.after(solution.response)
-            return Carried(replace(solution, load=load), after, _is_harmed(state, after))
+            after = start_state.after(solution.response)
+            return Carried(replace(solution, load=load), after, _has_yielded_or_crushed(state, after))
     # The pushover's last step, a little past the load, stands for it.
     past = replace(pushover.peak, load=math.copysign(pushover.capacity, load))
-    return Carried(past, beyond, _is_harmed(state, beyond))
+    return Carried(past, past_state, _has_yielded_or_crushed(state, past_state))
 
 
-def is_torn(model: Model, carried: Carried) -> bool:
+def has_open_fracture(model: Model, carried: Carried) -> bool:
     gaps = carried.solution.response.bars["strain"] * model.bars["length"]
-    return bool((gaps[carried.state.bars["area"] == 0] > TORN_GAP).any())
+    return bool((gaps[carried.state.bars["area"] == 0] > MAX_FRACTURE_GAP).any())
 
 
-def _is_harmed(before: MaterialState, after: MaterialState) -> bool:
+def _has_yielded_or_crushed(before: MaterialState, after: MaterialState) -> bool:
     yielded = np.abs(after.bars["plastic_strain"] - before.bars["plastic_strain"]).max(initial=0.0)
     crushed = (after.elements["max_compressive_strain"] - before.elements["max_compressive_strain"]).max()
     return bool(

@@ -17,8 +17,10 @@ def divide(breaks: Sequence[float], size: float, closest: float = 1e-6) -> Vecto
         if all(abs(point - other) > closest for other in kept):
             kept.append(point)
     kept.sort()
-    pieces = [np.linspace(a, b, max(math.floor((b - a) / size + 0.6), 1) + 1)[:-1] for a, b in pairwise(kept)]
-    return np.concatenate([*pieces, kept[-1:]])
+    intervals = [
+        np.linspace(a, b, max(math.floor((b - a) / size + 0.6), 1) + 1)[:-1] for a, b in pairwise(kept)
+    ]
+    return np.concatenate([*intervals, kept[-1:]])
 
 
 class Mesh:

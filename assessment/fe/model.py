@@ -102,19 +102,19 @@ class MaterialState:
     def after(self, response: "Response") -> "MaterialState":
         """The state that a load leaves behind. Cracks never heal."""
         state = self.copy()
-        memory, now = state.elements, response.elements
-        first = (now["major_strain"] > now["cracking_strain"]) & (memory["max_crack_strain"] == 0)
-        memory["crack_angle"][first] = now["angle"][first]
-        for opening, strain in (
+        history, now = state.elements, response.elements
+        newly_cracked = (now["major_strain"] > now["cracking_strain"]) & (history["max_crack_strain"] == 0)
+        history["crack_angle"][newly_cracked] = now["angle"][newly_cracked]
+        for field, strain in (
             ("max_crack_strain", now["major_strain"]),
             ("second_crack_strain", now["minor_strain"]),
         ):
-            memory[opening] = np.maximum(
-                memory[opening], np.where(strain > now["cracking_strain"], strain, 0.0)
+            history[field] = np.maximum(
+                history[field], np.where(strain > now["cracking_strain"], strain, 0.0)
             )
         crushing = now["crushing"] > 1
-        memory["max_compressive_strain"] = np.maximum(
-            memory["max_compressive_strain"], np.where(crushing, -now["minor_strain"], 0.0)
+        history["max_compressive_strain"] = np.maximum(
+            history["max_compressive_strain"], np.where(crushing, -now["minor_strain"], 0.0)
         )
         state.bars["plastic_strain"] = response.bars["plastic_strain"]
         state.springs["plastic_gap"] = response.springs["plastic_gap"]

@@ -7,18 +7,18 @@ import numpy as np
 
 from assessment.errors import SolverError
 from assessment.fe.dtypes import Vector
-from assessment.fe.equilibrium import Solution, secant_move, solve_equilibrium
+from assessment.fe.equilibrium import Solution, secant_displacements, solve_equilibrium
 from assessment.fe.model import MaterialState, Model
 
 STEP = 0.08
 """A step's displacement over the displacement so far."""
-FINEST_STEP = 0.01
+MIN_STEP = 0.01
 EARLY_ENERGY = 4
 """Errors are measured against at least this many times the first step's energy."""
-MOST_STEPS, MOST_LOST_STEPS = 400, 8
+MAX_STEPS, MAX_UNCONVERGED_STEPS = 400, 8
 PAST_PEAK = 1.4
 """How far the displacement is followed, as a multiple of that at the peak, for a second rise to show."""
-FALLEN = 0.85
+POST_PEAK_SHARE = 0.85
 """Steps without equilibrium still show that the peak is behind, if their load is under this share of it."""
 COLLAPSE = 0.4
 """The share of the peak under which the structure counts as having come apart."""
@@ -55,71 +55,87 @@ def push(
 
     Raises SolverError if no peak can be shown by states that are in equilibrium.
     """
-    path = _Path(model, state.after(rest.response), rest, sign)
-    curve = _Curve(rest, path.state)
-    lost = fallen = 0
-    for _ in range(MOST_STEPS):
-        before, now = path.state, path.advance(max(curve.loads))
-        if now is None:
+    control = _DisplacementControl(model, state.after(rest.response), rest, sign)
+    curve = _Curve(rest, control.state)
+    unconverged = post_peak = 0
+    for _ in range(MAX_STEPS):
+        state_before, solution = control.state, control.advance(max(curve.loads))
+        if solution is None:
             continue
-        if now.near:
-            lost = fallen = 0
-            curve.add(now, path.travel, before)
-            finished = now.load >= enough or curve.is_over(path.state)
+        if solution.near:
+            unconverged = post_peak = 0
+            curve.add(solution, control.displacement, state_before)
+            finished = solution.load >= enough or curve.is_over(control.state)
         else:
-            lost, fallen = lost + 1, (fallen + 1) * (abs(now.load) < FALLEN * max(curve.loads))
-            finished = fallen >= 3
+            unconverged, post_peak = (
+                unconverged + 1,
+                (post_peak + 1) * (abs(solution.load) < POST_PEAK_SHARE * max(curve.loads)),
+            )
+            finished = post_peak >= 3
         if finished:
-            loads, travels = np.array(curve.loads), np.array(curve.travels)
-            return Pushover(sign, loads, travels, curve.peak, curve.peak_state, now)
-        if lost > MOST_LOST_STEPS:
+            loads, displacements = np.array(curve.loads), np.array(curve.displacements)
+            return Pushover(sign, loads, displacements, curve.peak, curve.peak_state, solution)
+        if unconverged > MAX_UNCONVERGED_STEPS:
             break
     raise SolverError(f"the pushover found no peak after a load of {curve.loads[-1]:.4g} (N and mm)")
 
 
-class _Path:
+class _DisplacementControl:
     """Steps of the displacement that does work with the load. `travel` is their sum."""
 
     def __init__(self, model: Model, state: MaterialState, rest: Solution, sign: float) -> None:
         self.model, self.state, self.rest, self.sign = model, state, rest, sign
         self.base, self.unit = model.loading.constant, sign * model.loading.unit
-        self.move = 4 * self._probe(0.02 * model.scale)
-        self.first_step = float(self.unit @ self.move)
-        self.least_energy = EARLY_ENERGY * self.first_step * STEP * model.scale
-        self.u, self.load, self.travel = rest.u, 0.0, 0.0
-        self.share, self.careful_until, self.past_knee = STEP, 0.0, False
+        self.direction = 4 * self._initial_direction(0.02 * model.scale)
+        self.first_step = float(self.unit @ self.direction)
+        self.min_energy = EARLY_ENERGY * self.first_step * STEP * model.scale
+        self.u, self.load, self.displacement = rest.u, 0.0, 0.0
+        self.step_share, self.short_steps_until, self.past_knee = STEP, 0.0, False
 
-    def _probe(self, load: float) -> Vector:
+    def _initial_direction(self, load: float) -> Vector:
         """The move under a small load. Beside a large prestrain, the solver can lose sight of that load."""
         model, rest = self.model, self.rest
         forces = model.loading.at(self.sign * load)
-        move = solve_equilibrium(model, self.state, rest.u, forces, tolerance=1e-5, iterations=3).u - rest.u
-        return move if self.unit @ move > 0 else secant_move(model, rest.response, load * self.unit)
-
-    def advance(self, highest: float) -> Solution | None:
-        """Take a step. None means that it may have jumped the peak, and will be taken again shorter."""
-        if self.travel > self.careful_until:
-            self.share = min(2 * self.share, STEP)
-        step = self.share * max(self.travel, self.first_step / STEP)
-        start = self.u + self.move * step / (self.unit @ self.move)
-        now = solve_equilibrium(
-            self.model, self.state, start, self.base, self.unit, least_energy=self.least_energy
+        direction = (
+            solve_equilibrium(model, self.state, rest.u, forces, tolerance=1e-5, iterations=3).u - rest.u
         )
-        dropped = now.load < 0.98 * self.load
-        if now.near and not self.past_knee and now.load > self.model.loading.knee:
-            now = self._turn_at_knee(now)
-            self.move = now.u - self.rest.u
-        elif (dropped or not now.near) and self.load >= 0.98 * highest > 0 and self.share > FINEST_STEP:
-            self.share, self.careful_until = max(self.share / 3, FINEST_STEP), self.travel + step
+        return (
+            direction
+            if self.unit @ direction > 0
+            else secant_displacements(model, rest.response, load * self.unit)
+        )
+
+    def advance(self, peak_load: float) -> Solution | None:
+        """Take a step. None means that it may have jumped the peak, and will be taken again shorter."""
+        if self.displacement > self.short_steps_until:
+            self.step_share = min(2 * self.step_share, STEP)
+        step = self.step_share * max(self.displacement, self.first_step / STEP)
+        start = self.u + self.direction * step / (self.unit @ self.direction)
+        solution = solve_equilibrium(
+            self.model, self.state, start, self.base, self.unit, least_energy=self.min_energy
+        )
+        dropped = solution.load < 0.98 * self.load
+        if solution.near and not self.past_knee and solution.load > self.model.loading.knee:
+            solution = self._switch_at_knee(solution)
+            self.direction = solution.u - self.rest.u
+        elif (
+            (dropped or not solution.near)
+            and self.load >= 0.98 * peak_load > 0
+            and self.step_share > MIN_STEP
+        ):
+            self.step_share, self.short_steps_until = (
+                max(self.step_share / 3, MIN_STEP),
+                self.displacement + step,
+            )
             return None
         else:
-            # After a drop the last move says nothing about the next.
-            self.move = now.u - (self.rest.u if dropped else self.u)
-        self.u, self.load, self.travel = now.u, now.load, self.travel + step
-        self.state = self.state.after(now.response)
-        return now
+            # After a drop the last step says nothing about the next.
+            self.direction = solution.u - (self.rest.u if dropped else self.u)
+        self.u, self.load, self.displacement = solution.u, solution.load, self.displacement + step
+        self.state = self.state.after(solution.response)
+        return solution
 
-    def _turn_at_knee(self, beyond: Solution) -> Solution:
+    def _switch_at_knee(self, beyond: Solution) -> Solution:
         loading = self.model.loading
         at_knee = solve_equilibrium(self.model, self.state, self.u, loading.at(self.sign * loading.knee))
         self.base, unit = loading.line(self.sign * beyond.load)
@@ -131,27 +147,27 @@ class _Curve:
     """The states in equilibrium so far."""
 
     def __init__(self, rest: Solution, state: MaterialState) -> None:
-        self.loads, self.travels = [0.0], [0.0]
+        self.loads, self.displacements = [0.0], [0.0]
         self.peak, self.peak_state = rest, state
-        self.last_gain = 0.0
-        """The travel at which the load last rose noticeably above all before it."""
+        self.last_rise_at = 0.0
+        """The displacement at which the load last rose over 0.3% above all earlier loads."""
 
-    def add(self, solution: Solution, travel: float, state: MaterialState) -> None:
+    def add(self, solution: Solution, displacement: float, state: MaterialState) -> None:
         if solution.load > 1.003 * max(self.loads):
-            self.last_gain = travel
+            self.last_rise_at = displacement
         if solution.load > max(self.loads):
             self.peak, self.peak_state = solution, state
         self.loads.append(solution.load)
-        self.travels.append(travel)
+        self.displacements.append(displacement)
 
     def is_over(self, state: MaterialState) -> bool:
         """Whether the structure can be expected never to rise above its peak again."""
-        loads, peak, travel = self.loads, max(self.loads), self.travels[-1]
-        if len(loads) < 4 or travel < PAST_PEAK * self.last_gain:
+        loads, peak, displacement = self.loads, max(self.loads), self.displacements[-1]
+        if len(loads) < 4 or displacement < PAST_PEAK * self.last_rise_at:
             return False
         if loads[-1] > max(1.01 * loads[-3], loads[-2], 0.1 * peak):
-            return travel > 30 * self.last_gain
+            return displacement > 30 * self.last_rise_at
         # A drop from cracking alone is often followed by a second rise, as the bars take over.
-        spent = state.bars["plastic_strain"].any() or state.springs["plastic_gap"].any()
-        spent = spent or state.elements["max_compressive_strain"].any()
-        return bool(spent) or loads[-1] < COLLAPSE * peak or travel > 5 * self.last_gain
+        yielded = state.bars["plastic_strain"].any() or state.springs["plastic_gap"].any()
+        crushed = state.elements["max_compressive_strain"].any()
+        return bool(yielded or crushed) or loads[-1] < COLLAPSE * peak or displacement > 5 * self.last_rise_at

@@ -13,10 +13,10 @@ from assessment.fe.model import MaterialState, Model, Response
 from assessment.materials.fibres import bridging_stress
 
 TABLE_TOLERANCE = 5e-4
-BRIEF = 60
+FIRST_TRY_ITERATIONS = 60
 """Iterations after which a column is taken as it is, if it is near. Chatter seldom ends later."""
 STEPS_TO_SCALE = 12
-LEAST_COHESION = 0.01
+MIN_COHESION = 0.01
 """A crack that passes on less than this share of the tensile strength has nothing left to lose."""
 
 
@@ -73,7 +73,7 @@ def tabulate(model: Model, state: MaterialState, rest: Solution, peaks: list[Sol
             u = u - (u - rest.u) / step
     loads = sorted(responses)
     columns = [responses[load] for load in loads]
-    squeeze = np.array([column.elements["minor_stress"] for column in columns]).argmin(axis=0)
+    most_compressed = np.array([column.elements["minor_stress"] for column in columns]).argmin(axis=0)
     angles = np.array([column.elements["angle"] for column in columns])
     fibre_strength = _fibre_strength(model)
     return StressTable(
@@ -83,13 +83,13 @@ def tabulate(model: Model, state: MaterialState, rest: Solution, peaks: list[Sol
         ).astype(np.float32),
         np.column_stack([column.bars["crack_stress"] for column in columns]).astype(np.float32),
         np.column_stack([column.springs["force"] for column in columns]).astype(np.float32),
-        angles[squeeze, np.arange(len(squeeze))] + math.pi / 2,
+        angles[most_compressed, np.arange(len(most_compressed))] + math.pi / 2,
     )
 
 
 def _unload(model: Model, state: MaterialState, start: Vector, load: float, energy: float) -> Solution | None:
     forces = model.loading.at(load)
-    for iterations in (BRIEF, ITERATIONS):
+    for iterations in (FIRST_TRY_ITERATIONS, ITERATIONS):
         solution = solve_equilibrium(model, state, start, forces, None, TABLE_TOLERANCE, iterations, energy)
         if solution.near:
             return solution
@@ -113,11 +113,11 @@ def _concrete_levels(model: Model, state: MaterialState, response: Response, fib
 
 def _tension_levels(model: Model, state: MaterialState, response: Response) -> Vector:
     """Across a crack the strength is what softening has left, so the load that opened it uses all of that."""
-    elements, opening = response.elements, state.elements["max_crack_strain"]
+    elements, max_crack_strain = response.elements, state.elements["max_crack_strain"]
     levels = elements["tension"] / model.concrete.tensile_strength
-    cracked = np.flatnonzero((opening > 0) & (elements["major_strain"] > 0))
-    reopened = np.minimum(elements["major_strain"][cracked] / opening[cracked], 1.0)
-    levels[cracked] = np.where(levels[cracked] > LEAST_COHESION * reopened, reopened, 0.0)
+    cracked = np.flatnonzero((max_crack_strain > 0) & (elements["major_strain"] > 0))
+    reopened = np.minimum(elements["major_strain"][cracked] / max_crack_strain[cracked], 1.0)
+    levels[cracked] = np.where(levels[cracked] > MIN_COHESION * reopened, reopened, 0.0)
     return levels
 
 

@@ -33,7 +33,8 @@ class CycleExport:
             self._spool.write(np.column_stack(columns).tobytes())
 
     def write(self, unit: str | None) -> None:
-        # The unit is the only text from the record. It never begins a cell, so it is never a formula.
+        # The unit is the only text from the record. It never comes first in a field, where a
+        # spreadsheet could read it as a formula.
         label = (
             " [" + "".join(c if c.isalnum() or c in "*/^%.·° -" else "_" for c in unit) + "]" if unit else ""
         )

@@ -23,35 +23,35 @@ DPI = 130
 
 def export(kind: str, block_test: BlockTest, folder: Path, progress: Progress) -> None:
     """Files of these names from an earlier run go, so that the folder never mixes two models."""
-    load, move = quantities(kind, block_test)
+    load, deflection = quantities(kind, block_test)
     curves, cycles = load_curves(block_test, progress), sampled_cycles(block_test)
     stages = _stages(block_test, cycles)
     progress("Drawing")
     with writing_into(folder):
         for name in FILES:
             (folder / name).unlink(missing_ok=True)
-        pictures.load_deflection(block_test, curves, load, move).savefig(
+        pictures.load_deflection(block_test, curves, load, deflection).savefig(
             folder / "load-deflection.png", dpi=DPI
         )
         rows = [
-            (curve.cycles, move.factor * travel, load.factor * force)
+            (curve.cycles, deflection.factor * displacement, load.factor * force)
             for curve in curves
-            for travel, force in zip(curve.pushover.displacements, curve.pushover.loads, strict=True)
+            for displacement, force in zip(curve.pushover.displacements, curve.pushover.loads, strict=True)
         ]
-        _write_csv(folder / "load-deflection.csv", ("cycles", move.key, load.key), rows)
+        _write_csv(folder / "load-deflection.csv", ("cycles", deflection.key, load.key), rows)
         pictures.cracks(block_test.model, stages).savefig(folder / "cracks.png", dpi=DPI)
         for stage in stages:
             write_vtu(folder / f"{stage.name}.vtu", block_test.model, stage)
         if cycles:
-            pictures.deflection_cycles(block_test, cycles, move).savefig(
+            pictures.deflection_cycles(block_test, cycles, deflection).savefig(
                 folder / "deflection-cycles.png", dpi=DPI
             )
             points = [
-                (cycle.cycles, cycle.block, move.factor * peak, move.factor * rest)
+                (cycle.cycles, cycle.block, deflection.factor * peak, deflection.factor * rest)
                 for cycle, peak, rest in zip(cycles, *deflections(block_test, cycles), strict=True)
             ]
-            heads = "cycles", "block", f"peak_{move.key}", f"rest_{move.key}"
-            _write_csv(folder / "deflection-cycles.csv", heads, points)
+            headings = "cycles", "block", f"peak_{deflection.key}", f"rest_{deflection.key}"
+            _write_csv(folder / "deflection-cycles.csv", headings, points)
             pictures.damage(block_test).savefig(folder / "damage.png", dpi=DPI)
 
 
@@ -61,21 +61,21 @@ def _stages(block_test: BlockTest, cycles: list[Cycle]) -> list[Stage]:
     ]
     if cycles:
         first, last = cycles[0], cycles[-1]
-        stages.append(
-            Stage("first-cycle", "At the greatest load of the first cycle", first.state, first.peak)
-        )
-        title = f"At the greatest load of cycle {max(last.cycles, 1):,.0f}"
+        stages.append(Stage("first-cycle", "At the maximum load of the first cycle", first.state, first.peak))
+        title = f"At the maximum load of cycle {max(last.cycles, 1):,.0f}"
         stages.append(Stage("last-cycle", title, last.state, last.peak, block_test.end))
-    if block_test.blocks and (left := block_test.residual):
+    if block_test.blocks and (residual := block_test.residual):
         stages.append(
-            Stage("residual", "After the blocks, at its capacity", left.state, left.peak, block_test.end)
+            Stage(
+                "residual", "After the blocks, at its capacity", residual.state, residual.peak, block_test.end
+            )
         )
     return stages
 
 
-def _write_csv(path: Path, heads: Iterable[str], rows: Iterable[Iterable[float]]) -> None:
+def _write_csv(path: Path, headings: Iterable[str], rows: Iterable[Iterable[float]]) -> None:
     with path.open("w", newline="", encoding="utf-8") as file:
-        csv.writer(file).writerows([heads, *([f"{value:.9g}" for value in row] for row in rows)])
+        csv.writer(file).writerows([headings, *([f"{value:.9g}" for value in row] for row in rows)])
 
 
 def write_vtu(path: Path, model: Model, stage: Stage) -> None:

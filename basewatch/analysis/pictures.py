@@ -24,15 +24,17 @@ _DAMAGE_MAPS = {
 }
 
 
-def load_deflection(block_test: BlockTest, curves: Sequence[Curve], load: Quantity, move: Quantity) -> Figure:
-    figure, axes = _chart(f"{move.label}, from rest", load.label)
+def load_deflection(
+    block_test: BlockTest, curves: Sequence[Curve], load: Quantity, deflection: Quantity
+) -> Figure:
+    figure, axes = _chart(f"{deflection.label}, from rest", load.label)
     for curve in curves:
-        path, reversed_ = curve.pushover, " (reversed)" if curve.pushover.sign < 0 else ""
-        name = f"{curve.name}{reversed_}: {load.factor * path.capacity:.4g} {load.unit}"
-        axes.plot(move.factor * path.displacements, load.factor * path.loads, label=name)
+        pushover, reversed_ = curve.pushover, " (reversed)" if curve.pushover.sign < 0 else ""
+        name = f"{curve.name}{reversed_}: {load.factor * pushover.capacity:.4g} {load.unit}"
+        axes.plot(deflection.factor * pushover.displacements, load.factor * pushover.loads, label=name)
     if block_test.blocks:
-        greatest = max(abs(peak_load_of(block)) for block in block_test.blocks)
-        axes.axhline(load.factor * greatest, color=_GUIDE, ls="--", lw=1, label="Greatest load of the blocks")
+        maximum = max(abs(peak_load_of(block)) for block in block_test.blocks)
+        axes.axhline(load.factor * maximum, color=_GUIDE, ls="--", lw=1, label="Maximum load of the blocks")
     if (knee := block_test.model.loading.knee) < block_test.as_built.capacity:
         axes.axhline(load.factor * knee, color=_GUIDE, ls=":", label="Above this, the weights are scaled too")
     axes.set(xlim=(0, None), ylim=(0, None))
@@ -40,13 +42,13 @@ def load_deflection(block_test: BlockTest, curves: Sequence[Curve], load: Quanti
     return figure
 
 
-def deflection_cycles(block_test: BlockTest, cycles: list[Cycle], move: Quantity) -> Figure:
-    figure, axes = _chart("Cycles", move.label)
+def deflection_cycles(block_test: BlockTest, cycles: list[Cycle], deflection: Quantity) -> Figure:
+    figure, axes = _chart("Cycles", deflection.label)
     at_peak, at_rest = deflections(block_test, cycles)
     for block, points in groupby(zip(cycles, at_peak, strict=True), lambda point: point[0].block):
-        line = np.array([(cycle.cycles, move.factor * value) for cycle, value in points])
-        axes.plot(*line.T, marker=".", label=f"Greatest load of block {block}" if block <= 8 else None)
-    axes.plot([cycle.cycles for cycle in cycles], move.factor * at_rest, color=_GUIDE, label="At rest")
+        line = np.array([(cycle.cycles, deflection.factor * value) for cycle, value in points])
+        axes.plot(*line.T, marker=".", label=f"Maximum load of block {block}" if block <= 8 else None)
+    axes.plot([cycle.cycles for cycle in cycles], deflection.factor * at_rest, color=_GUIDE, label="At rest")
     if block_test.life:
         axes.axvline(block_test.life, color="red", ls="--", lw=1, label=f"Failure at {block_test.life:,.0f}")
     axes.xaxis.set_major_formatter(EngFormatter())
@@ -62,7 +64,7 @@ def cracks(model: Model, stages: Sequence[Stage]) -> Figure:
         fields = stage_fields(model, stage)
         width, angle = fields["crack_width_mm"], np.radians(fields["crack_angle_deg"])
         colours = ["tab:orange" if crushed else _CONCRETE for crushed in fields["crushed"]]
-        axes.add_collection(PolyCollection(_outlines(model), facecolors=colours, edgecolors="white", lw=0.3))
+        _draw_elements(axes, model, colours)
         along = half_length[:, None] * np.column_stack([np.cos(angle), np.sin(angle)])
         strokes = np.stack([model.mesh.centres - along, model.mesh.centres + along], axis=1)[width > 0]
         widest = max(width.max(), 0.01)
@@ -81,27 +83,25 @@ def damage(block_test: BlockTest) -> Figure:
     figure, panels = _maps(model, len(_DAMAGE_MAPS))
     fields = damage_fields(end)
     for axes, (key, title) in zip(panels, _DAMAGE_MAPS.items(), strict=True):
-        axes.add_collection(
-            PolyCollection(_outlines(model), facecolors=_CONCRETE, edgecolors="white", lw=0.3)
-        )
-        cells = PolyCollection(_outlines(model), array=fields[key], cmap="YlOrRd", norm=LogNorm(1e-4, 1))
-        figure.colorbar(axes.add_collection(cells), ax=axes, label="Life used", aspect=12)
+        _draw_elements(axes, model, _CONCRETE)
+        shading = PolyCollection(_outlines(model), array=fields[key], cmap="YlOrRd", norm=LogNorm(1e-4, 1))
+        figure.colorbar(axes.add_collection(shading), ax=axes, label="Fatigue damage, N/Nf", aspect=12)
         if end.failure:
             axes.plot(end.failure.x, end.failure.y, "x", color="blue", ms=10, mew=2)
         axes.set_title(title, size=10)
     bearing = end.damage.concrete["life"][ConcretePoints.of(model).bearing]
-    worn = model.springs[bearing > 0]
-    colours = cells.to_rgba(bearing[bearing > 0])
-    panels[0].scatter(worn["x"], worn["y"], c=colours, edgecolors=_GUIDE, clip_on=False)
+    damaged = model.springs[bearing > 0]
+    colours = shading.to_rgba(bearing[bearing > 0])
+    panels[0].scatter(damaged["x"], damaged["y"], c=colours, edgecolors=_GUIDE, clip_on=False)
     figure.suptitle(
         f"After {end.cycles:,.0f} cycles" + ("; the cross marks the failure" if end.failure else "")
     )
     return figure
 
 
-def _chart(across: str, up: str) -> tuple[Figure, Axes]:
+def _chart(x_label: str, y_label: str) -> tuple[Figure, Axes]:
     figure = Figure(figsize=(8, 5), layout="constrained")
-    axes = figure.add_subplot(xlabel=across, ylabel=up)
+    axes = figure.add_subplot(xlabel=x_label, ylabel=y_label)
     axes.grid(color="0.9")
     return figure, axes
 
@@ -119,6 +119,10 @@ def _maps(model: Model, count: int) -> tuple[Figure, list[Axes]]:
         axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]))
     panels[-1].set_xlabel("mm")
     return figure, panels
+
+
+def _draw_elements(axes: Axes, model: Model, colours: str | list[str]) -> None:
+    axes.add_collection(PolyCollection(_outlines(model), facecolors=colours, edgecolors="white", lw=0.3))
 
 
 def _outlines(model: Model) -> list[np.ndarray]:

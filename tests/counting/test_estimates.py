@@ -28,12 +28,12 @@ def rows(wind, yaw=np.nan, power=np.nan):
     return ScadaBins.of(WINDOW_NS * np.arange(len(wind)), wind, yaw + 0 * wind, power + 0 * wind)
 
 
-def range_sum(values, slope=4):
+def reference_pseudo_damage(values, slope=4):
     return sum(count * size**slope for size, count in rainflow.count_cycles(values))
 
 
 @pytest.mark.parametrize("sectors", [1, 5, 7, 11])
-def test_a_turned_window_is_that_of_the_turned_loads(sectors):
+def test_a_rotated_window_is_that_of_the_rotated_loads(sectors):
     along = signal(50, 5)
     found, wanted = rotated(window(along, 30), sectors), window(along, 30 + 30 * sectors)
     assert dominant_sector(found) == (1 + sectors) % 12
@@ -45,7 +45,9 @@ def test_a_spectrum_has_the_cycles_of_the_whole_record_and_scales_with_time():
     parts = [signal(40 * (k % 3), 4, k) for k in range(30)]
     spectrum = LoadSpectrum.of_windows(window(part, slot=k) for k, part in enumerate(parts))
     spectrum = LoadSpectrum.from_bytes(spectrum.to_bytes())
-    assert spectrum.pseudo_damage(4)[0] == pytest.approx(range_sum(np.concatenate(parts)), rel=0.02)
+    assert spectrum.pseudo_damage(4)[0] == pytest.approx(
+        reference_pseudo_damage(np.concatenate(parts)), rel=0.02
+    )
     assert spectrum.seconds == pytest.approx(18_000, rel=0.01)
     longer = LoadSpectrum(spectrum.scaled_to_duration(3 * spectrum.seconds, 2.0), 1)
     assert longer.pseudo_damage(4)[0] == pytest.approx(48 * spectrum.pseudo_damage(4)[0])
@@ -74,7 +76,7 @@ def test_starts_and_stops_are_told_from_the_power():
     ]
 
 
-def test_borrowed_windows_follow_wind_state_and_yaw_with_the_slow_cycles_between():
+def test_extrapolated_loads_follow_wind_state_and_yaw_with_the_slow_cycles_between():
     idle, calm, strong = signal(2, 0.5), signal(20, 1, 1), signal(60, 3, 2)
     measured = ScadaBins(np.arange(3), np.array([12, 5, 12]), np.array([0, 1, 1]), np.array([1, 1, 1]))
     capture_matrix = CaptureMatrix(
@@ -83,7 +85,7 @@ def test_borrowed_windows_follow_wind_state_and_yaw_with_the_slow_cycles_between
     wanted = rows([5, 12, 5, 13, 12, 11] * 5, yaw=270.0, power=np.array([1, 1, 1, 1, 0, 1] * 5))
     spectrum = CaptureMatrix.from_bytes(capture_matrix.to_bytes()).extrapolate(wanted)
     whole = np.concatenate([calm, strong, calm, strong, idle, strong] * 5)
-    assert spectrum.pseudo_damage(4)[3] == pytest.approx(range_sum(whole), rel=0.02)
+    assert spectrum.pseudo_damage(4)[3] == pytest.approx(reference_pseudo_damage(whole), rel=0.02)
     assert spectrum.blocks[3].minimum == pytest.approx(-strong.max())
     assert capture_matrix.beyond(rows([14, 15, 30])) == 2
     assert CaptureMatrix(capture_matrix.stored[:1], measured[:1], np.ones(1)).beyond(wanted) == 25

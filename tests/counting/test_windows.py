@@ -1,4 +1,4 @@
-"""Fragments, windows and the life-long residue, held to `rainflow` on the whole projected signal."""
+"""Partial windows, windows and the life-long residue, held to `rainflow` on the whole projected signal."""
 
 from collections import Counter
 
@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy.signal import lfilter
 
 from counting.blocks import WINDOW_NS
-from counting.compression import EXACT_CELLS, MAX_CELLS
+from counting.compression import EXACT_BINS, MAX_BINS
 from counting.partial_window import PartialWindow, merge, partial_windows
 from counting.residue import Residue
 from counting.windows import CountedWindow, count_window, scaled_window
@@ -50,13 +50,13 @@ def counted(record):
     return [count_window(partial_window) for partial_window in partial_windows(*record)]
 
 
-def all_cells(windows):
+def all_bins(windows):
     residue = Residue()
     blocks = [residue.add(window) for window in windows] + [residue.open_blocks()]
     return [np.vstack([block.bins for block in direction]) for direction in zip(*blocks, strict=True)]
 
 
-def reference_cells(record, direction):
+def reference_bins(record, direction):
     times, mx, my = record
     angle = np.radians(30 * direction)
     load = (my * np.cos(angle).round(12) - mx * np.sin(angle).round(12)).astype(np.float32).astype(float)
@@ -90,8 +90,8 @@ def concrete_damage(bins, at_rest, per_load):
 
 
 def assert_same_damage(record, windows, stress_spans=STRESS_SPANS):
-    for direction, bins in enumerate(all_cells(windows)):
-        exact = reference_cells(record, direction)
+    for direction, bins in enumerate(all_bins(windows)):
+        exact = reference_bins(record, direction)
         assert bins[:, 2].sum() == pytest.approx(exact[:, 2].sum())
         assert steel_sums(bins) == pytest.approx(steel_sums(exact), rel=0.01, abs=0)
         lowest, highest = exact[:, 0].min(), exact[:, 1].max()
@@ -105,19 +105,20 @@ def assert_same_damage(record, windows, stress_spans=STRESS_SPANS):
 
 
 @given(records([1, 2, 3]), cuts, st.randoms())
-def test_a_fragment_does_not_depend_on_the_split_or_the_order(record, cuts, random):
-    pieces = [
+def test_a_partial_window_does_not_depend_on_the_split_or_the_order(record, cuts, random):
+    partials = [
         f for part in zip(*(np.split(c, cuts) for c in record), strict=True) for f in partial_windows(*part)
     ]
-    random.shuffle(pieces)
+    random.shuffle(partials)
     (whole,) = partial_windows(*record)
     assert (
-        merge(PartialWindow.from_bytes(piece.to_bytes()) for piece in pieces).to_bytes() == whole.to_bytes()
+        merge(PartialWindow.from_bytes(partial.to_bytes()) for partial in partials).to_bytes()
+        == whole.to_bytes()
     )
 
 
 @given(records([1]).filter(lambda record: len(record[0]) > 9))
-def test_a_late_piece_fills_a_gap_exactly(record):
+def test_a_late_part_fills_a_gap_exactly(record):
     early, late, last = (
         next(partial_windows(*(column[part] for column in record))) for part in np.s_[:4, 4:8, 8:]
     )
@@ -127,8 +128,8 @@ def test_a_late_piece_fills_a_gap_exactly(record):
 @given(records([1, 1, 100, 700]))
 def test_closed_and_open_cycles_equal_rainflow_across_windows(record):
     windows = [CountedWindow.from_bytes(window.to_bytes()) for window in counted(record)]
-    for direction, bins in enumerate(all_cells(windows)):
-        assert histogram(bins) == histogram(reference_cells(record, direction))
+    for direction, bins in enumerate(all_bins(windows)):
+        assert histogram(bins) == histogram(reference_bins(record, direction))
 
 
 def test_a_window_describes_its_data():
@@ -174,10 +175,10 @@ def test_compression_keeps_the_damage_and_the_largest_cycles_of_noisy_data():
     windows = counted(record)
     assert_same_damage(record, windows)
     assert max(len(window.to_bytes()) for window in windows) < 3600
-    assert max(len(count.bins) for window in windows for count in window.directions) == MAX_CELLS
-    bins, exact = all_cells(windows)[0], reference_cells(record, 0)
+    assert max(len(count.bins) for window in windows for count in window.directions) == MAX_BINS
+    bins, exact = all_bins(windows)[0], reference_bins(record, 0)
     bins, exact = bins[bins[:, 2] >= 1], exact[exact[:, 2] == 1]
-    largest = exact[np.sort(np.argsort(exact[:, 0] - exact[:, 1])[:EXACT_CELLS])]
+    largest = exact[np.sort(np.argsort(exact[:, 0] - exact[:, 1])[:EXACT_BINS])]
     kept = bins[np.isin(bins[:, 0], largest[:, 0]) & np.isin(bins[:, 1], largest[:, 1])]
     assert kept == pytest.approx(largest, rel=1e-4)
 
@@ -190,9 +191,9 @@ def test_storing_a_window_changes_nothing():
 
 
 @pytest.mark.parametrize("scale", [1e-30, 1e300])
-def test_absurd_loads_and_shared_time_stamps_give_finite_cells(scale):
+def test_absurd_loads_and_shared_time_stamps_give_finite_bins(scale):
     _, mx, my = turbulent()
-    for bins in all_cells(counted((np.full(len(mx), START), scale * mx, scale * (my - 4e7)))):
+    for bins in all_bins(counted((np.full(len(mx), START), scale * mx, scale * (my - 4e7)))):
         assert np.isfinite(bins).all() and (bins[:, 1] > bins[:, 0]).all() and (bins[:, 2:] > 0).all()
 
 

@@ -73,11 +73,11 @@ def test_a_rigid_rotation_gives_no_stress():
 def test_a_crack_absorbs_the_fracture_energy_in_an_element_of_any_size(size):
     model = pulled(*strip(1, 1, size, size))
     state, strains = MaterialState.new(model), np.linspace(0, 0.5 / size, 4001)
-    shape = np.zeros(model.size)
-    shape[model.dofs[model.mesh.lines[-1], X]] = size
+    displacements = np.zeros(model.size)
+    displacements[model.dofs[model.mesh.lines[-1], X]] = size
     stresses = []
     for strain in strains:
-        response = Response(model).evaluate(model, state, strain * shape)
+        response = Response(model).evaluate(model, state, strain * displacements)
         stresses.append(response.elements["stress"][0, 0])
         state = state.after(response)
     assert np.trapezoid(stresses, strains) * size == pytest.approx(0.075, rel=0.03)

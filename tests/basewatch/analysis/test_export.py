@@ -93,7 +93,7 @@ def test_a_model_that_fails_is_drawn_while_it_stands(exported, blocks, last_bloc
         assert not (out / "deflection-cycles.csv").exists()
 
 
-def test_a_block_that_is_greatest_in_reverse_is_drawn_there(exported):
+def test_a_block_whose_peak_load_is_reversed_is_drawn_there(exported):
     peaks = []
     for block in "max_mpa = 3, min_mpa = -0.1", "max_mpa = 0.1, min_mpa = -3":
         _, out = exported(f"{PANEL}blocks = [{{{block}, cycles = 1}}]")
