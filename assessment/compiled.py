@@ -1,9 +1,10 @@
-"""How the helpers of compiled kernels are compiled."""
+"""The decorator for small functions that are called only from numba kernels."""
 
 from numba.extending import register_jitable
 
 inlined = register_jitable(forceinline=True, _nrt=False)
-"""For a helper that allocates nothing. It counts no references to its arrays, and gets no Python entry point.
+"""Compiles a function into each kernel that calls it. The function must allocate no array.
 
-LLVM inlines it. Numba's own inlining would type it anew at every call, which takes far longer to compile.
+It keeps no reference counts and gets no Python entry point, which makes it cheap. LLVM does the inlining,
+because numba's own would infer the types again at every call and take far longer to compile.
 """

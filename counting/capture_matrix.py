@@ -1,4 +1,8 @@
-"""Measured windows by wind speed and state, from which time with SCADA alone borrows its loads."""
+"""Load extrapolation: measured windows, sorted by wind speed and operating state, stand for unmeasured ones.
+
+The term capture matrix is that of IEC 61400-13. The rules that choose its windows and draw from them are
+basewatch's own. Loads are in N m, and wind speeds in m/s.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -18,8 +22,10 @@ from counting.windows import CountedWindow
 
 Indices = NDArray[np.int64]
 Adjust = Callable[[CountedWindow], CountedWindow]
+"""A change that is made to each window drawn from the matrix, such as scaling its loads."""
 
 WINDOWS_PER_BIN = 24
+"""The maximum number of windows kept for one wind speed and operating state."""
 _SLOPE = 5
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
 _FORMAT = Format("capture matrix", b"BWL", 1, ("<i8", "<i8", "<i8", "<i8", "<f8", "<i8", "u1"))
@@ -29,7 +35,10 @@ _STATE_COST = np.array([[0, 30, 30, 30], [30, 0, 3, 3], [30, 3, 0, 2], [30, 3, 2
 
 
 def pseudo_damage(window: CountedWindow) -> float:
-    """The sum of n * range^5 over all directions, with the residue as half cycles."""
+    """The sum of n * range^5 over all directions, with the residue as half cycles.
+
+    It ranks windows by the fatigue damage that they would do, without knowing the structure.
+    """
     total = 0.0
     for bins, residue, *_ in window.directions:
         total += float(bins[:, COUNT] @ (bins[:, MAXIMUM] - bins[:, MINIMUM]) ** _SLOPE)
@@ -40,9 +49,11 @@ def pseudo_damage(window: CountedWindow) -> float:
 def representatives(
     rows: ScadaBins, pseudo_damages: NDArray[np.float64]
 ) -> tuple[Indices, NDArray[np.float64]]:
-    """The rows that are to stand for all, and how many each stands for.
+    """Choose the windows to keep. Returns their positions in `rows`, and how many windows each stands for.
 
-    Each class is cut into strata, half by count and half by damage, so that its rare heavy windows are kept.
+    The windows of each SCADA bin are sorted by pseudo-damage, and cut into at most `WINDOWS_PER_BIN` strata.
+    The cuts give equal weight to the number of windows and to their pseudo-damage, so that rare heavy windows
+    are kept. A stratum is represented by the window nearest to its mean pseudo-damage.
     """
     chosen, weights = [], []
     for wind, state in np.unique(np.column_stack([rows.wind, rows.state]), axis=0):
@@ -58,16 +69,22 @@ def representatives(
 
 @dataclass(frozen=True, eq=False)
 class CaptureMatrix:
-    """Stored windows, each with its conditions and the number of measured windows that it stands for."""
+    """Measured windows from which the loads of time with SCADA data alone are drawn.
+
+    For each window, `stored` holds its bytes, `rows` its SCADA bin and sector, and `weights` the number of
+    measured windows that it stands for.
+    """
 
     stored: Sequence[bytes]
     rows: ScadaBins
     weights: NDArray[np.float64]
 
     def extrapolate(self, wanted: ScadaBins, adjust: Adjust = lambda window: window) -> LoadSpectrum:
-        """A window for each row, turned to its yaw, all counted in order as one stretch of load.
+        """The estimated loads of the ten-minute periods in `wanted`.
 
-        So the cycles from one window to the next are there too. The choice depends on the row alone.
+        Each period draws a window from the nearest SCADA bin, which is rotated to the period's sector and
+        passed through `adjust`. An unknown sector is taken as the most frequent one. The windows are counted
+        in order as one record, so the slow cycles from one window to the next are included.
         """
         picks, sectors = self._picks(wanted), wanted.sector.copy()
         known = sectors[sectors != UNKNOWN]
@@ -85,12 +102,20 @@ class CaptureMatrix:
         return LoadSpectrum.of([blocks], len(wanted) * WINDOW_NS / 1e9)
 
     def beyond(self, wanted: ScadaBins) -> int:
-        """How many of these rows must make do with a wind over 2 m/s weaker, or run on idle loads."""
+        """The number of periods in `wanted` that lie beyond the matrix, so their loads may be too low.
+
+        Such a period draws a window whose wind is over 2 m/s weaker, or an idle one though the turbine ran.
+        """
         picked = self.rows[self._picks(wanted)]
         idle = (picked.state == OperatingState.IDLE) & (wanted.state > OperatingState.IDLE)
         return int((idle | (wanted.wind > picked.wind + 2)).sum())
 
     def _picks(self, wanted: ScadaBins) -> Indices:
+        """The position of the window that each period draws.
+
+        Among the nearest windows, each is drawn in proportion to its weight. A golden-ratio sequence in the
+        period's time takes the place of random numbers, so a period always draws the same window.
+        """
         picks, rows = np.empty(len(wanted), np.int64), self.rows
         quantiles = wanted.start_ns // WINDOW_NS * _GOLDEN_RATIO % 1
         for wind, state in np.unique(np.column_stack([wanted.wind, wanted.state]), axis=0):
@@ -106,11 +131,13 @@ class CaptureMatrix:
         return picks
 
     def to_bytes(self) -> bytes:
+        """The stored form, from which `from_bytes` gives the same matrix."""
         packed = np.frombuffer(b"".join(self.stored), np.uint8)
         return _FORMAT.pack([*vars(self.rows).values(), self.weights, list(map(len, self.stored)), packed])
 
     @classmethod
     def from_bytes(cls, data: bytes) -> Self:
+        """Reads what `to_bytes` wrote, or raises ValueError."""
         *rows, weights, lengths, packed = _FORMAT.unpack(data)
         return cls([part.tobytes() for part in split(packed, lengths.tolist())], ScadaBins(*rows), weights)
 
@@ -118,6 +145,7 @@ class CaptureMatrix:
 def _count_in_order(
     windows: Sequence[CountedWindow], direction: int, order: Indices, repeats: Indices
 ) -> Block:
+    """One direction's cycles when `windows` follow each other in `order`, each `repeats` times in all."""
     counts = [window.directions[direction] for window in windows]
     inner = np.concatenate([count.bins for count in counts])
     inner[:, COUNT] *= np.repeat(repeats, [len(count.bins) for count in counts])

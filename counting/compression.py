@@ -1,12 +1,15 @@
-"""Thousands of cycles to a few dozen cells that do the same damage.
+"""Reducing thousands of cycles to a few dozen bins that do nearly the same fatigue damage.
 
-No material is known here, so "the same damage" is judged by a family of laws: powers of the range, as for
-steel, and exponentials of the range and the mean times a power of the period, as for concrete.
+The method is basewatch's own, and docs/counting.md gives its measured errors. No material is known here, so
+the damage of a cycle is matched under a family of laws at once:
+
+    steel:     range^m, for m = 3, 6 and 9
+    concrete:  exp(b range + a mean) period^p, for the constants in `_CONCRETE`
 
 1. The largest cycles are kept as they are.
 2. The others are pooled on a fine grid of range, mean and period.
 3. The pools are divided into groups, always cutting the group whose spread matters most to those laws.
-4. Each group becomes the cell, of the same count, that best matches its damage under all the laws.
+4. Each group becomes the bin, of the same count, that best matches its damage under all the laws.
 """
 
 import math
@@ -21,7 +24,9 @@ from counting.four_point import Bins, Positions
 Table = NDArray[np.float64]
 
 MAX_BINS = 40
+"""The maximum number of bins that `compress` returns."""
 EXACT_BINS = 6
+"""How many of those are the largest cycles, unchanged."""
 
 _RANGE_BINS, _MEAN_BINS, _PERIOD_BINS = 48, 32, 4
 # The columns of a pool, which are sums over its cycles. _TIMES + j sums the period to the power _POWERS[j].
@@ -55,7 +60,12 @@ _LAWS = len(_CONCRETE) + len(_STEEL)
 
 @njit(cache=True, nogil=True)
 def compress(bins: Bins, positions: Positions) -> tuple[Bins, Table]:
-    """At most `MAX_BINS` cells with the same total count, and their positions, by which they are sorted."""
+    """At most `MAX_BINS` bins with the same total count as `bins`, and the position of each.
+
+    `positions` say when each given bin closed, in ascending order. A merged bin gets the mean position of its
+    cycles, and the result is sorted by position, so the order of loading is roughly kept. Loads may be in any
+    unit, and periods are in seconds.
+    """
     if len(bins) <= MAX_BINS:
         return bins.copy(), positions.astype(np.float64)
     exact, lowest, extent = _largest_cycles(bins)
@@ -82,7 +92,7 @@ def compress(bins: Bins, positions: Positions) -> tuple[Bins, Table]:
 
 @njit(cache=True)
 def _largest_cycles(bins: Bins) -> tuple[Positions, float, float]:
-    """The rows of the largest cycles in order, the lowest load, and the extent of the loads."""
+    """The rows of the largest cycles in order, the minimum load, and the maximum less the minimum."""
     rows, sizes = np.zeros(EXACT_BINS, np.int64), np.full(EXACT_BINS, -1.0)
     lowest, highest, smallest = math.inf, -math.inf, 0
     for row in range(len(bins)):
@@ -222,9 +232,10 @@ def _group(points: Table, weights: Table) -> tuple[Positions, Positions, Positio
 def _fit(
     members: Positions, pools: Table, points: Table, damages: Table, scales: Table
 ) -> tuple[float, float, float, float, float]:
-    """A group's range, mean, period, count and position.
+    """The range, mean, period, count and position of the bin that stands for a group.
 
-    From the group's centre, least squares on log damage, each law weighted by the group's share of it.
+    One least-squares step from the group's centre matches the logarithm of its damage under every law. Each
+    law is weighted by the group's share of the total damage under that law.
     """
     sums, damage = np.zeros(pools.shape[1]), np.zeros(_LAWS)
     for i in members:

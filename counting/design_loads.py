@@ -1,4 +1,4 @@
-"""The maker's design loads as blocks: a Markov matrix, or simulations weighted by their wind speeds."""
+"""The turbine maker's design loads: a Markov matrix as blocks, and weights for simulated wind speeds."""
 
 import math
 from collections.abc import Iterable
@@ -14,9 +14,11 @@ Floats = NDArray[np.float64]
 def markov_blocks(
     ranges: Floats, means: Floats, counts: Floats, scale: float, sector: int, frequency_hz: float
 ) -> list[Block]:
-    """A block for each direction, from cycles of a moment that acts towards one sector.
+    """A block for each direction, from a Markov matrix of a moment M that acts towards one sector.
 
-    A direction at the angle a to that sector sees M cos(a). `scale` takes ranges and means to N m.
+    Each entry of the matrix has a peak-to-peak range, a mean and a count, and `scale` converts the first two
+    to N m. A direction at the angle a to `sector` sees M cos(a). Every cycle is given the frequency
+    `frequency_hz`.
     """
     blocks = []
     for direction in range(DIRECTIONS):
@@ -28,9 +30,10 @@ def markov_blocks(
 
 
 def weibull_shares(wind_speeds: Iterable[float], mean_wind: float, shape: float) -> dict[float, float]:
-    """The share of the time in which the wind is nearest to each of these speeds, in m/s.
+    """The share of the time in which the wind is nearest to each of these speeds, in m/s. They sum to 1.
 
-    The wind follows a Weibull distribution: P(V > v) = exp(-(v / A)^k), with A = mean / Gamma(1 + 1 / k).
+    The wind follows a Weibull distribution of shape k: P(V > v) = exp(-(v / A)^k), with the scale A =
+    `mean_wind` / Gamma(1 + 1 / k).
     """
     speeds = np.unique(list(wind_speeds))
     scale = mean_wind / math.gamma(1 + 1 / shape)

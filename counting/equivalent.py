@@ -9,10 +9,13 @@ from counting.rainflow_counter import Cycles
 
 
 class EquivalentLoads:
-    """Damage-equivalent loads, DEL = (sum n r^m / N)^(1/m), for several S-N slopes m, chunk by chunk.
+    """Damage-equivalent loads (DEL) for several S-N slopes m, summed as the cycles arrive.
 
-    `cycles` is the sum of the counts so far and `max_range` the largest range. The sums are held relative
-    to that range, so no slope and no unit overflows them.
+    DEL = (sum of n r^m / N)^(1/m), for n cycles of each peak-to-peak range r. It is the range of which N
+    cycles give the same Palmgren-Miner sum, in the signal's unit and with no correction for the mean load.
+
+    `cycles` is the sum of the counts so far, and `max_range` the largest range. The sums are held relative to
+    that range, so that no slope or unit can make them overflow.
     """
 
     def __init__(self, slopes: Iterable[float]) -> None:
@@ -24,7 +27,7 @@ class EquivalentLoads:
         self.max_range = 0.0
 
     def add(self, cycles: Cycles) -> None:
-        """Takes in more cycles."""
+        """Adds these cycles to the sum for every slope."""
         largest = float(cycles.range.max(initial=self.max_range))
         if largest == 0:
             return
@@ -36,7 +39,10 @@ class EquivalentLoads:
         self.max_range = largest
 
     def loads(self, equivalent_cycles: float) -> dict[float, float]:
-        """The range for each slope. For the usual 1 Hz load, give the duration in seconds."""
+        """The DEL for each slope, with N = `equivalent_cycles`.
+
+        For the usual DEL at 1 Hz, give the signal's duration in seconds.
+        """
         if not 0 < equivalent_cycles < math.inf:
             raise ValueError(f"the number of equivalent cycles must be positive, not {equivalent_cycles}")
         with np.errstate(over="ignore"):

@@ -1,7 +1,12 @@
-"""The four-point rainflow rule on timed loads.
+"""The four-point rainflow rule, on loads with their times.
 
-It closes only cycles that lie within their neighbours, so a window can be counted by itself and its residue
-joined to any past. With the final residue as half cycles, it gives the ranges and means of ASTM E1049.
+Of four successive turning points A, B, C and D, the pair B and C closes a cycle if both lie within the range
+from A to D, ends included. The pair is then removed. The points that never close are the residue.
+
+A closed cycle does not depend on what came before A. So a window can be counted by itself, and its residue
+joined to any past. With the final residue as half cycles, the ranges and means are those of ASTM E1049-85.
+
+A cycle's period is twice the time from B to C, in seconds, which is basewatch's own definition.
 """
 
 from typing import NamedTuple
@@ -17,13 +22,15 @@ Bins = NDArray[np.float64]
 Positions = NDArray[np.int64]
 
 SHORTEST_PERIOD_S = 1e-4
-"""Samples that share a time stamp must not give a cycle an infinite frequency."""
+"""The minimum period, so that samples with the same time stamp do not give an infinite frequency."""
 
 
 class Count(NamedTuple):
-    """One direction's closed cells, as in `Block.cells`, and the residue that is left open.
+    """The rainflow count of one direction in one window.
 
-    `bins_before` says how many of the cells had closed when each point of the residue was reached.
+    `bins` holds the closed cycles, as in `Block.bins`. `residue` holds the turning points left open, and
+    `residue_ns` their times. `bins_before` says how many bins had closed when each of those points was
+    reached.
     """
 
     bins: Bins
@@ -34,9 +41,10 @@ class Count(NamedTuple):
 
 @njit(cache=True, nogil=True)
 def close_cycles(loads: Loads, times: Times) -> tuple[Bins, Positions, Positions]:
-    """The closed cycles, the position of the load that closed each, and the positions of the residue.
+    """Counts loads by the four-point rule.
 
-    The loads need not alternate. A plateau is at its last position.
+    Returns a bin for each closed cycle, the position of the load that closed it, and the positions of the
+    residue. Loads that are no turning points are skipped, and a plateau is placed at its last position.
     """
     bins = np.empty((len(loads) // 2, 4))
     closed_at = np.empty(len(bins), np.int64)
@@ -69,7 +77,11 @@ def close_cycles(loads: Loads, times: Times) -> tuple[Bins, Positions, Positions
 def join_to_residue(
     past: Loads, past_ns: Times, bins: Bins, residue: Loads, residue_ns: Times, bins_before: Positions
 ) -> tuple[Bins, Loads, Times]:
-    """Joins a `Count` to the residue before it: its cells and the newly closed ones, and the new residue."""
+    """Joins a window's `Count`, given as its four fields, to the residue `past` of all earlier loads.
+
+    Returns the window's bins, with the cycles that the join closes put in their places among them, and then
+    the loads and times of the new residue.
+    """
     loads, times = np.concatenate((past, residue)), np.concatenate((past_ns, residue_ns))
     closed, closed_at, kept = close_cycles(loads, times)
     joined = np.empty((len(bins) + len(closed), 4))

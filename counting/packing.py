@@ -13,7 +13,10 @@ from numpy.typing import ArrayLike, NDArray
 
 @dataclass(frozen=True)
 class Format:
-    """A record of one-dimensional columns with the little-endian types in `dtypes`."""
+    """One kind of stored record, made of one-dimensional columns with the little-endian types in `dtypes`.
+
+    The bytes begin with `tag` and `version`. `name` is used only in error messages.
+    """
 
     name: str
     tag: bytes
@@ -21,14 +24,18 @@ class Format:
     dtypes: tuple[str, ...]
 
     def pack(self, columns: Sequence[ArrayLike]) -> bytes:
-        """The columns as bytes. Each is written byte plane by byte plane, which deflates far better."""
+        """The columns as compressed bytes.
+
+        A column is written in byte planes: the first byte of every number, then the second, and so on. That
+        compresses far better.
+        """
         arrays = [np.ascontiguousarray(c, t).ravel() for c, t in zip(columns, self.dtypes, strict=True)]
         lengths = struct.pack(f"<{len(arrays)}I", *map(len, arrays))
         planes = [array.view(np.uint8).reshape(-1, array.itemsize).T.tobytes() for array in arrays]
         return self.tag + bytes([self.version]) + zlib.compress(b"".join([lengths, *planes]), 1)
 
     def unpack(self, data: bytes) -> list[NDArray[Any]]:
-        """The columns again. Raises ValueError for bytes that are damaged or of another kind or version."""
+        """The columns that `pack` wrote. Raises ValueError for damaged bytes, or another kind or version."""
         body, columns = self._inflated(data), []
         try:
             lengths = struct.unpack_from(f"<{len(self.dtypes)}I", body)
@@ -43,7 +50,11 @@ class Format:
         return columns
 
     def unpack_all(self, records: Sequence[bytes]) -> tuple[list[NDArray[Any]], NDArray[np.int64]]:
-        """Each column of all the records, end to end, and its length in each (a row for a record)."""
+        """Reads many records at once, far faster than `unpack` on each.
+
+        Returns each column with the values of all the records end to end, and a table of the columns' lengths
+        with a row for each record.
+        """
         bodies = list(map(self._inflated, records))
         widths = np.array([np.dtype(dtype).itemsize for dtype in self.dtypes])
         heads = b"".join(body[: 4 * len(widths)].ljust(4 * len(widths)) for body in bodies)
@@ -89,7 +100,7 @@ def _interleaved(
 
 
 def split(column: NDArray[Any], lengths: Sequence[int]) -> list[NDArray[Any]]:
-    """Consecutive pieces of `column` with these lengths."""
+    """Cuts `column` into consecutive views with these lengths."""
     parts, start = [], 0
     for length in lengths:
         parts.append(column[start : start + length])

@@ -1,4 +1,4 @@
-"""Fragments: all that counting needs of the samples in a piece of one 10-minute window."""
+"""Partial windows: the samples of a 10-minute window that have arrived so far, reduced to turning points."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -31,13 +31,18 @@ _FORMAT = Format("partial window", b"BWF", 1, ("<i8", "<f8", "<i8", "<f4", "<i8"
 
 @dataclass(frozen=True, eq=False)
 class PartialWindow:
-    """The turning points of a piece of one window, for each direction, in N*m and single precision.
+    """The turning points of some or all of one window, for each direction, in N m and single precision.
 
     The load in direction k is My cos(30k deg) - Mx sin(30k deg). A sample is valid if both moments are
-    finite. `spans` has a row (first, last) for each run of valid samples without a gap; the samples at its
-    ends are kept with the turning points, so that other pieces join on exactly. `first_ns` and `last_ns` are
-    the times of the outermost valid samples, or of the missing ones if none is valid. `peak` is the largest
-    resultant, first reached at `peak_ns`.
+    finite.
+
+    - `samples`, `missing`: the numbers of valid samples and of the others.
+    - `first_ns`, `last_ns`: the times of the first and last valid samples, or of missing ones if none is
+      valid.
+    - `peak`: the maximum resultant moment, first reached at `peak_ns`.
+    - `spans`: a row (first time, last time) for each run of valid samples without a gap.
+    - `loads`, `times_ns`: each direction's turning points. The samples at the ends of each span are kept with
+      them, so that other parts of the window join on exactly.
     """
 
     samples: int
@@ -52,16 +57,16 @@ class PartialWindow:
 
     @property
     def start_ns(self) -> int:
-        """The start of the window."""
+        """The start of the whole ten minutes to which these samples belong."""
         return self.first_ns - self.first_ns % WINDOW_NS
 
     @property
     def covered_ns(self) -> int:
-        """The sum of the steps between valid samples that are no longer than 2 s."""
+        """The time with data: the sum of the steps between valid samples, without those over 2 s."""
         return int(np.sum(self.spans[:, 1] - self.spans[:, 0]))
 
     def to_bytes(self) -> bytes:
-        """The stored form, from which `from_bytes` gives the same fragment."""
+        """The stored form, from which `from_bytes` gives the same partial window."""
         header = [self.samples, self.missing, self.first_ns, self.last_ns, self.peak_ns]
         steps = np.diff(np.concatenate(self.times_ns), prepend=self.first_ns)
         return _FORMAT.pack(
@@ -80,7 +85,11 @@ class PartialWindow:
 
 
 def partial_windows(times_ns: ArrayLike, mx: ArrayLike, my: ArrayLike) -> Iterator[PartialWindow]:
-    """Cuts samples at the window boundaries. Times are sorted nanoseconds since 1970, UTC; moments N*m."""
+    """A partial window for each ten minutes in which there are samples, in time order.
+
+    Times are sorted nanoseconds since 1970 UTC, or numpy datetimes, and moments are in N m. Raises ValueError
+    for times that are missing or go back, and for columns of unequal length.
+    """
     times = np.asarray(times_ns)
     if times.dtype.kind == "M":
         times = times.astype("datetime64[ns]")
@@ -99,11 +108,12 @@ def partial_windows(times_ns: ArrayLike, mx: ArrayLike, my: ArrayLike) -> Iterat
 
 
 def merge(parts: Iterable[PartialWindow]) -> PartialWindow:
-    """Joins pieces of one window that share no sample, given in any order.
+    """Joins parts of one window that share no sample, given in any order.
 
-    The result is exactly the fragment of all their samples together, also when one piece fills a gap in
-    another. If pieces interleave within a run of samples less than 2 s apart, their turning points are merged
-    by time: every extreme is kept, but a reversal that neither piece shows by itself may be lost.
+    The result is exactly the partial window of all their samples together, even when one part fills a gap in
+    another. The exception is parts that interleave within a run of samples less than 2 s apart. Their turning
+    points are merged by time: every extreme is kept, but a reversal that neither part shows by itself may be
+    lost.
     """
     ordered = sorted(parts, key=lambda part: (part.first_ns, part.last_ns))
     if len({part.start_ns for part in ordered}) != 1:

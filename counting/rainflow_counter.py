@@ -1,4 +1,9 @@
-"""Exact streaming rainflow counting of one signal, to ASTM E1049-85 section 5.4.4."""
+"""Exact rainflow counting of one signal as it arrives, to ASTM E1049-85, section 5.4.4.
+
+The standard's rule compares the latest range X with the range Y before it. If X >= Y, then Y is counted: as a
+half cycle if it holds the starting point, and otherwise as a whole one. The ranges that are left at the end,
+the residue, count as half cycles. Values keep the signal's unit, and are neither binned nor filtered.
+"""
 
 from dataclasses import dataclass
 
@@ -70,7 +75,10 @@ class Rainflow:
         return Cycles(*columns)
 
     def open_cycles(self) -> Cycles:
-        """The cycles that remain if the signal ends here: the residue as half cycles. Changes nothing."""
+        """The cycles that remain if the signal ends here. The counter is unchanged, and can be fed further.
+
+        They are any that the last sample closes, followed by the residue as half cycles.
+        """
         values, indices = self._values, self._indices
         if self._slope:
             values, indices = np.append(values, self._newest), np.append(indices, self._newest_index)
@@ -127,9 +135,10 @@ def _turning_points(
 
 @njit(cache=True, forceinline=True)
 def _turns(signal: Floats, first: int, rising: bool) -> tuple[bool, np.uint64, bool]:
-    """Takes 64 steps at once, a bit for each, which the processor compares side by side.
+    """Finds the reversals among 64 steps of the signal at once, with one bit for each step.
 
-    Gives whether all are finite, the steps that reverse the slope, and whether the signal is then rising.
+    Returns whether all the samples are finite, a bit for each step that reverses the slope, and whether the
+    signal is rising at the end.
     """
     finite, up, flat = True, _U(0), _U(0)
     for bit in range(_WORD):

@@ -1,4 +1,8 @@
-"""The rainflow residue of a turbine's whole life, which turns windows into blocks."""
+"""The rainflow residue of a turbine's whole life, which turns windows into blocks.
+
+The largest cycles close days or years after they open. So the turning points that each window leaves open are
+joined to those of all earlier windows, and counted on by the four-point rule.
+"""
 
 import copy
 from collections.abc import Sequence
@@ -26,9 +30,10 @@ class Residue:
         ] * DIRECTIONS
 
     def add(self, window: CountedWindow) -> tuple[Block, ...]:
-        """Takes the next window in time. Returns, for each direction, the cycles that closed in it.
+        """Takes the next window in time. Returns the cycles that closed in it, in a block for each direction.
 
-        A window without a valid sample gives blocks with no cells and extremes of zero.
+        A window without a valid sample gives blocks with no bins and extremes of zero. Raises ValueError if
+        the window begins before the last sample added.
         """
         times = self._points[0][1]
         if len(times) and window.first_ns < times[-1]:
@@ -45,7 +50,7 @@ class Residue:
         return tuple(blocks)
 
     def add_stored(self, windows: Sequence[bytes]) -> tuple[Series, ...]:
-        """As `add` for each of these stored windows in turn, with a series of blocks for each direction."""
+        """Like `add` for each stored window in turn, but faster. Returns a series for each direction."""
         columns = Columns.of(windows)
         counted = [_join_windows(*past, *columns, direction) for direction, past in enumerate(self._points)]
         self._points = [(loads, times) for *_, loads, times in counted]
@@ -87,7 +92,7 @@ def _join_windows(
     bins_before: Positions,
     direction: int,
 ) -> tuple[Bins, Positions, Bins, Loads, Times]:
-    """One direction of `Columns`, as the fields of a `Series`, and the residue after it."""
+    """Joins one direction of `Columns` to the residue. Returns a `Series`' fields, and the new residue."""
     max_rows = bin_counts[:, direction].sum() + (point_counts[:, direction].sum() + len(past)) // 2
     closed, ends = np.empty((max_rows, 4)), np.empty(len(bin_counts), np.int64)
     extremes = np.zeros((len(bin_counts), 2))
@@ -120,6 +125,7 @@ def _join_windows(
 
 
 def half_cycles(loads: Loads, times: Times) -> Bins:
+    """A bin of count 0.5 for each step between turning points, with twice the step's time as its period."""
     lows, highs = np.minimum(loads[:-1], loads[1:]), np.maximum(loads[:-1], loads[1:])
     periods = np.maximum(2e-9 * np.diff(times), SHORTEST_PERIOD_S)
     return np.column_stack([lows, highs, np.full(len(lows), 0.5), periods])

@@ -1,4 +1,4 @@
-"""The same loads from another direction, or at another size."""
+"""Rotating a counted window to another wind direction, and scaling its loads."""
 
 from dataclasses import replace
 
@@ -10,7 +10,10 @@ from counting.windows import CountedWindow
 
 
 def rotated(window: CountedWindow, sectors: int) -> CountedWindow:
-    """Turned anticlockwise, as seen from above, by a number of sectors."""
+    """The window with its loads rotated anticlockwise, seen from above, by so many sectors of 30 degrees.
+
+    Nothing is counted again: directions only change places, and change sign where they pass 180 degrees.
+    """
     sources = [(direction - sectors) % SECTORS for direction in range(DIRECTIONS)]
     counts = window.directions
     return replace(
@@ -22,12 +25,13 @@ def rotated(window: CountedWindow, sectors: int) -> CountedWindow:
 
 
 def scaled(window: CountedWindow, factor: float) -> CountedWindow:
+    """The window with every load multiplied by a positive `factor`. Counts and times are unchanged."""
     counts = tuple(_multiplied(count, factor) for count in window.directions)
     return replace(window, peak=factor * window.peak, directions=counts)
 
 
 def dominant_sector(window: CountedWindow) -> int:
-    """The sector, from 0 to 11, towards which the tower leans most, by the middle of its range."""
+    """The sector, from 0 to 11, in which the midpoint of the minimum and maximum loads is largest."""
     middles = np.array([count.residue.min() + count.residue.max() for count in window.directions])
     return int(np.concatenate([middles, -middles]).argmax())
 

@@ -1,4 +1,4 @@
-"""Ten-minute wind, yaw and power, and the classes of loading that they fall into."""
+"""Ten-minute SCADA data, sorted into bins of wind speed, operating state and sector."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
@@ -11,12 +11,17 @@ from numpy.typing import NDArray
 from counting.blocks import SECTORS, WINDOW_NS
 
 MAX_WIND_SPEED = 40
-"""Wind is classed to the whole m/s, up to this."""
+"""Wind speed bins are centred on whole m/s. The bin of this speed also takes all stronger wind."""
 UNKNOWN = -1
+"""The state or sector of a window without a reading of power or yaw."""
 
 
 class OperatingState(IntEnum):
-    """A start is a producing window that follows an idle one, and a stop is one that an idle one follows."""
+    """What the turbine did in a window, as its power shows. It is idle at a power of zero or less.
+
+    A producing window is STARTING if the one before it was idle, and STOPPING if the next one is. If both are
+    idle, it is STOPPING.
+    """
 
     IDLE = 0
     PRODUCING = 1
@@ -26,9 +31,10 @@ class OperatingState(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class ScadaBins:
-    """A row for each window that has a wind speed, in time order.
+    """The SCADA bin of each window that has a wind speed, in time order. Index it to select rows.
 
-    `sector` is that of the nacelle's heading, counted anticlockwise. It and `state` may be UNKNOWN.
+    `wind` is in whole m/s, and `state` is an `OperatingState`. `sector` is that of the nacelle's heading,
+    from 0 to 11 anticlockwise. The state and the sector may be UNKNOWN.
     """
 
     start_ns: NDArray[np.int64]
@@ -44,7 +50,10 @@ class ScadaBins:
         yaw_deg: NDArray[np.float64],
         power: NDArray[np.float64],
     ) -> Self:
-        """Yaw is anticlockwise. Yaw and power are NaN where they are not known."""
+        """Sorts ten-minute means into bins: wind in m/s, yaw in degrees anticlockwise, and power in any unit.
+
+        Yaw and power are NaN where they are not known.
+        """
         idle, adjacent = power <= 0, np.diff(start_ns) == WINDOW_NS
         state = np.select([idle, power > 0], [OperatingState.IDLE, OperatingState.PRODUCING], UNKNOWN)
         producing = state == OperatingState.PRODUCING
@@ -56,6 +65,7 @@ class ScadaBins:
 
     @classmethod
     def joined(cls, parts: Sequence[Self] = ()) -> Self:
+        """The rows of all the `parts`, end to end. Without parts there are no rows."""
         columns = ([getattr(part, field.name) for part in parts] for field in fields(cls))
         return cls(*(np.concatenate([np.zeros(0, np.int64), *column]) for column in columns))
 
@@ -66,6 +76,6 @@ class ScadaBins:
         return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
 
     def within(self, spans: Sequence[tuple[int, int]]) -> Self:
-        """The rows whose middle lies in one of these spans, which are in order and apart."""
+        """The windows whose midpoint lies in one of these sorted, disjoint (start, end) spans."""
         edges = np.array(spans, np.int64).ravel()
         return self[edges.searchsorted(self.start_ns + WINDOW_NS // 2, "right") % 2 == 1]

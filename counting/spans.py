@@ -1,4 +1,4 @@
-"""The stretches of time for which a turbine's loads have been taken in."""
+"""The stretches of time for which a turbine's loads have already been read."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
@@ -8,7 +8,7 @@ Span = tuple[int, int]
 
 
 class Spans:
-    """Disjoint spans in time order."""
+    """Spans of time that do not overlap, in order. Each includes both of its ends."""
 
     def __init__(self, spans: Iterable[Span] = ()) -> None:
         ordered = sorted(spans)
@@ -16,6 +16,7 @@ class Spans:
         self.lasts = [last for _, last in ordered]
 
     def pairs(self) -> list[Span]:
+        """Every span as (first, last), in the form that the constructor takes."""
         return list(zip(self.firsts, self.lasts, strict=True))
 
     def add(self, first_ns: int, last_ns: int, bridge_ns: int = 0) -> None:
@@ -26,6 +27,7 @@ class Spans:
         self.lasts[low:high] = [max([last_ns, *self.lasts[low:high]])]
 
     def overlapping(self, first_ns: int, last_ns: int) -> list[Span]:
+        """The whole spans that share any time with this one, in order."""
         low, high = bisect_left(self.lasts, first_ns), bisect_right(self.firsts, last_ns)
         return list(zip(self.firsts[low:high], self.lasts[low:high], strict=True))
 

@@ -19,10 +19,10 @@ _PERIOD_MASK = np.uint32(0xFFFFFF00)
 
 @dataclass(frozen=True, eq=False)
 class CountedWindow:
-    """The counted loads from `start_ns` up to `end_ns`, in N*m, with a `Count` for each direction.
+    """The counted loads from `start_ns` up to `end_ns`, in N m, with a `Count` for each direction.
 
-    The other fields are those of `PartialWindow`. A window depends on its own samples only, so a late one can be
-    put in its place and the history replayed.
+    The other fields are those of `PartialWindow`. A window depends only on its own samples, so a late one can
+    be put in its place and the history replayed.
     """
 
     start_ns: int
@@ -81,9 +81,11 @@ class CountedWindow:
 
 
 class Columns(NamedTuple):
-    """The counts of stored windows, end to end. Each window has its directions in turn.
+    """The counts of many stored windows in flat arrays: window by window, and in each direction by direction.
 
-    `bins` has, window by window, all minima, then all maxima, counts and periods.
+    `bin_counts` and `point_counts` give the numbers of bins and of residue points, with a row for each window
+    and a column for each direction. Within a window, `bins` has all the minima, then all the maxima, counts
+    and periods. The other fields are those of `Count`.
     """
 
     bin_counts: Positions
@@ -95,7 +97,7 @@ class Columns(NamedTuple):
 
     @classmethod
     def of(cls, stored: Sequence[bytes]) -> "Columns":
-        """Reads what `Window.to_bytes` wrote, far faster than one at a time."""
+        """Reads what `CountedWindow.to_bytes` wrote for many windows, far faster than one at a time."""
         (header, _, bins, residue, ticks, bins_before), lengths = _FORMAT.unpack_all(stored)
         header, points = header.reshape(len(stored), -1), lengths[:, 3]
         tick_ns, first_ns = np.repeat(header[:, 0], points), np.repeat(header[:, 5], points)
@@ -104,7 +106,7 @@ class Columns(NamedTuple):
 
 
 def count_window(partial_window: PartialWindow) -> CountedWindow:
-    """Counts what there is of one window."""
+    """Counts each direction by the four-point rule, and compresses its cycles but not its residue."""
     counts = []
     for loads, times in zip(partial_window.loads, partial_window.times_ns, strict=True):
         bins, closed_at, kept = close_cycles(loads, times)
@@ -165,6 +167,7 @@ def scaled_window(
 def _count_repeats(
     parts: list[CountedWindow], direction: int, repeats: list[float], shifts: list[int]
 ) -> Count:
+    """One direction of `scaled_window`. `shifts` move each window's times to its last repeat."""
     counts = [part.directions[direction] for part in parts]
     loads = np.concatenate([count.residue for count in counts])
     times = np.concatenate([count.residue_ns + shift for count, shift in zip(counts, shifts, strict=True)])
@@ -191,7 +194,7 @@ def _count_repeats(
 
 
 def _compact(bins: Bins, closed_at: Positions, loads: Loads, times: Times, kept: Positions) -> Count:
-    """Compresses the cells and rounds them as they are stored, so that storing a window changes nothing."""
+    """Compresses the bins and rounds them as they are stored, so that storing a window changes nothing."""
     bins, positions = compress(bins, closed_at)
     single = bins.astype(np.float32)
     single[:, MAXIMUM] = np.maximum(single[:, MAXIMUM], np.nextafter(single[:, MINIMUM], np.float32(np.inf)))

@@ -15,12 +15,16 @@ from assessment.fe.pushover import Pushover
 from assessment.gravity.slice.capacity import MNM
 
 PUSHED_AT = (0.5, 0.9)
-"""The shares of the cycles applied after which a load-deflection curve is drawn, besides the last."""
+"""The shares of the applied cycles after which a load-deflection curve is drawn, besides the first and last.
+"""
 
 
 @dataclass(frozen=True)
 class Quantity:
-    """`factor` takes a figure from the model's units to `unit`. `key` heads its column."""
+    """What one axis of a chart shows.
+
+    `factor` converts from the model's units to `unit`, and `key` is the heading of its CSV column.
+    """
 
     name: str
     unit: str
@@ -29,11 +33,12 @@ class Quantity:
 
     @property
     def label(self) -> str:
+        """The title of the axis, such as "Total load, kN"."""
         return f"{self.name}, {self.unit}"
 
 
 def quantities(kind: str, block_test: BlockTest) -> tuple[Quantity, Quantity]:
-    """The load, and the deflection that does work with it."""
+    """The load of a "foundation", a "panel" or a beam, and the deflection that does work with it."""
     if kind == "foundation":
         moment = Quantity("Tower moment", "MN·m", "moment_mnm", 1 / MNM)
         return moment, Quantity("Rotation", "mrad", "rotation_mrad", 1e3)
@@ -49,18 +54,23 @@ def quantities(kind: str, block_test: BlockTest) -> tuple[Quantity, Quantity]:
 
 @dataclass(frozen=True)
 class Curve:
-    """A pushover after so many cycles. Its deflections start from the rest position of that time."""
+    """A pushover after so many cycles. Its deflections are measured from the rest position at that time."""
 
     cycles: float
     pushover: Pushover
 
     @property
     def name(self) -> str:
+        """The curve's entry in a legend: "As built", or the number of cycles before it."""
         return f"After {self.cycles:,.0f} cycles" if self.cycles else "As built"
 
 
 def load_curves(block_test: BlockTest, progress: Progress) -> list[Curve]:
-    """As built, along the way, and at the end or the last solution before failure."""
+    """Pushovers as built, at the FE solutions nearest to `PUSHED_AT`, and after the blocks.
+
+    If the model failed, the last is that of the last solution before failure. A pushover along the way that
+    finds no peak is left out, and `progress` is told.
+    """
     end, curves = block_test.end, [Curve(0.0, block_test.as_built)]
     damaged = [past for past in block_test.solved if past.cycles and not past.failure]
     chosen = [
@@ -79,7 +89,10 @@ def load_curves(block_test: BlockTest, progress: Progress) -> list[Curve]:
 
 @dataclass(frozen=True)
 class Cycle:
-    """The model at the greatest load of one cycle, and its displacements at rest after it."""
+    """One sampled cycle, after `cycles` others, in the block numbered `block` from 1.
+
+    `peak` is the solution at its peak load, and `rest` holds the displacements without that load.
+    """
 
     cycles: float
     block: int
@@ -89,12 +102,15 @@ class Cycle:
 
 
 def peak_load_of(block: Amplitude) -> float:
-    """In size, with its sign."""
+    """Whichever of the block's two loads has the larger magnitude, with its sign."""
     return max(block.maximum, block.minimum, key=abs)
 
 
 def sampled_cycles(block_test: BlockTest) -> list[Cycle]:
-    """The start and the end of each block, and each FE solution between, for as long as the model stood."""
+    """The cycles at the start and end of each block, and at each FE solution between, up to failure.
+
+    Each is solved at its block's peak load, and is left out if that does not converge.
+    """
     samples = []
     with one_thread():
         for block, cycles, past in _sampling_points(block_test):
@@ -109,6 +125,7 @@ def sampled_cycles(block_test: BlockTest) -> list[Cycle]:
 
 
 def _sampling_points(block_test: BlockTest) -> Iterator[tuple[int, float, CycleJumpIntegrator]]:
+    """For each cycle to sample: its block from 0, the cycles before it, and the integrator then."""
     start, last = 0.0, block_test.end.cycles
     before_failure = [past for past in block_test.solved if not past.failure]
     for number, block in enumerate(block_test.blocks):
@@ -128,7 +145,10 @@ def _sampling_points(block_test: BlockTest) -> Iterator[tuple[int, float, CycleJ
 
 
 def deflections(block_test: BlockTest, cycles: list[Cycle]) -> tuple[Vector, Vector]:
-    """At the greatest load and at rest, measured from the rest position before the first load."""
+    """Each cycle's deflection at its peak load and at rest, in the model's units.
+
+    Both are measured from the rest position of the first cycle.
+    """
     unit, origin = block_test.model.loading.unit, cycles[0].rest
     peaks, rests = np.array([c.peak.u for c in cycles]), np.array([c.rest for c in cycles])
     return (peaks - origin) @ unit, (rests - origin) @ unit

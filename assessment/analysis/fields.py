@@ -1,4 +1,4 @@
-"""What is known of each element at one moment."""
+"""Strain, stress, cracking and fatigue damage with one value for each element, for maps and VTU files."""
 
 import re
 from dataclasses import dataclass
@@ -17,7 +17,11 @@ Fields = dict[str, Vector]
 
 @dataclass(frozen=True)
 class Stage:
-    """The model under one load. `integrator` gives the life used by then, and is None as built."""
+    """The model under one load, at one point in its test.
+
+    `name` is that of its VTU file, and `title` heads its map. `integrator` supplies the fatigue damage, and
+    is None for a stage that shows none.
+    """
 
     name: str
     title: str
@@ -27,7 +31,11 @@ class Stage:
 
 
 def stage_fields(model: Model, stage: Stage) -> Fields:
-    """Tension is positive. A crack runs at right angles to the major strain."""
+    """The fields of a stage, under the names that its VTU file gives them.
+
+    Tension is positive. `crack_angle_deg` runs anticlockwise from x to the crack, which lies at right angles
+    to the major stress. `cracked` and `crushed` are 1 or 0.
+    """
     response = stage.solution.response
     elements = response.elements
     fields: Fields = {name: elements[name] for name in ("major_strain", "minor_strain")}
@@ -41,7 +49,11 @@ def stage_fields(model: Model, stage: Stage) -> Fields:
 
 
 def damage_fields(integrator: CycleJumpIntegrator) -> Fields:
-    """Shares of life used, up to 1. An element without such bars has NaN."""
+    """The fatigue damage N/Nf, from 0 to 1, of concrete in compression and in tension, and of bars.
+
+    Bars have one field for all of them and one for each group. Each holds the maximum in the element, or NaN
+    where the element has no such bars.
+    """
     model, points = integrator.model, ConcretePoints.of(integrator.model)
     concrete, bars = np.minimum(integrator.damage.concrete["life"], 1.0), bar_damage(integrator)
     fields = {
@@ -58,7 +70,7 @@ def damage_fields(integrator: CycleJumpIntegrator) -> Fields:
 
 
 def _maximum_over_bars(model: Model, values: Vector) -> Vector:
-    """Over the bars that pass through each element."""
+    """For each element, the maximum of `values` over the bars in it, or NaN if it has none."""
     element_with = {tuple(dofs): number for number, dofs in enumerate(model.elements["dofs"].tolist())}
     hosts = np.array([element_with[tuple(dofs)] for dofs in model.bars["dofs"].tolist()], int)
     maximum = np.full(len(model.elements), np.nan)

@@ -1,4 +1,4 @@
-"""Giving a description to the method that it names."""
+"""Choosing and running the method of analysis that a description names."""
 
 from dataclasses import asdict, dataclass
 from typing import Any, TypeAlias
@@ -30,11 +30,12 @@ Subject: TypeAlias = (
     | StrainRateLife
     | DeflectionCurves
 )
+"""Everything that a model file can describe."""
 
 
 @dataclass(frozen=True)
 class Analysis:
-    """Only the FE method has a `block_test`."""
+    """What was analysed, and the result. Only the FE method has a `block_test`, which the plots need."""
 
     subject: Subject
     result: MemberResult
@@ -47,6 +48,10 @@ class Analysis:
 
 
 def analyse(subject: Subject, progress: Progress = lambda _: None) -> Analysis:
+    """Find the capacity or fatigue life of `subject`, by the method that its `kind` and `method` name.
+
+    The FE method calls `progress` with lines of text, and raises SolverError if it cannot find a capacity.
+    """
     match subject:
         case Beam(method="fe"):
             block_test = beam_block_test(subject, progress)

@@ -1,8 +1,12 @@
-"""Internal forces and the iteration matrix of a whole model.
+"""The internal forces and the iteration matrix of a whole model, with the laws of its bars and springs.
 
-Elements are four-node quadrilaterals with one material point. Their two bending (hourglass) modes are held
-by a modulus that falls as the element cracks or crushes. An elastic rectangle in pure bending is exact.
-A fixed dof points at the last entry of every vector, which stays zero.
+Elements are four-node quadrilaterals in plane stress, with one material point at the centre. That point does
+not feel the two bending (hourglass) modes, so each gets the stiffness 4 E V / (3 L^2), where V is the
+element's volume and L its width or height. This is exact for an elastic rectangle in pure bending. E falls as
+the element cracks or crushes: see `dsfm.concrete_response`.
+
+Units are N, mm and MPa, and tension is positive. Every fixed dof points at the last entry of a vector, which
+stays zero.
 """
 
 import math
@@ -16,16 +20,22 @@ from assessment.fe.dtypes import Record, Records, Vector
 from assessment.materials.description import STEEL_MODULUS
 
 HARDENING_STRAIN, ULTIMATE_STRAIN = 0.01, 0.10
+"""The strains at which steel starts to harden, and at which it reaches its ultimate stress."""
 YIELDED_STIFFNESS = 0.05
 """The share of its stiffness that a yielded or lifted part keeps in the iteration matrix."""
 
 
 @inlined
 def _bar_response(bar: Record, state: Record, u: Vector, out: Record) -> None:
-    """Elastic and plastic steel. A fatigue crack caps the tension at Z times the yield stress.
+    """Fill `out` with the average stress of a bar: Es (strain - prestrain - plastic strain), up to yield.
 
-    Smeared bars too light to crack the concrete a second time slip on both sides of one crack. Their stress
-    is sqrt(4 tau Es w / db), for the width w that the element has stretched by, by constant bond tau.
+    Tension is capped at Z times the yield stress, where Z is the share of the area that a fatigue crack
+    leaves. The steel is perfectly plastic, as in section 7.5.1 of the thesis, unless it has an ultimate
+    stress. Then its yield stress rises linearly to that between `HARDENING_STRAIN` and `ULTIMATE_STRAIN`.
+
+    A light smeared bar slips on both sides of a single crack, against a constant bond stress tau. Its stress
+    is then at most sqrt(4 tau Es w / db), where db is its diameter and w the element's extension along it.
+    This is basewatch's own addition.
     """
     strain = -state.prestrain
     for i in range(8):
@@ -55,6 +65,11 @@ def _bar_response(bar: Record, state: Record, u: Vector, out: Record) -> None:
 
 @inlined
 def _spring_response(spring: Record, state: Record, fc: float, u: Vector, out: Record) -> None:
+    """Fill `out` with a spring's force: preload + stiffness (extension - plastic gap), within its limits.
+
+    At a limit of zero the spring lifts off, and comes back unchanged. At any other limit it yields, or
+    crushes the concrete that it bears on, and its plastic gap changes.
+    """
     trial = spring.preload + spring.stiffness * (u[spring.dofs[0]] - u[spring.dofs[1]] - state.plastic_gap)
     bearing_capacity = math.inf
     if spring.bearing_area > 0.0:
@@ -79,7 +94,10 @@ def internal_forces(
     u: Vector,
     forces: Vector,
 ) -> None:
-    """Fill `responses` and `forces` for the displacements `u`. No state changes."""
+    """Fill `responses` and the internal nodal `forces` for the displacements `u`. No state changes.
+
+    Bars come before elements, because the concrete's tension across a crack depends on the bars' reserve.
+    """
     elements, bars, springs, links = parts
     element_states, bar_states, spring_states = states
     element_out, bar_out, spring_out = responses
@@ -125,6 +143,7 @@ def internal_forces(
 
 @inlined
 def _add_to_band(band: Vector, row: int, column: int, value: float) -> None:
+    """Add to one entry of the matrix, unless it lies above the diagonal or belongs to a fixed dof."""
     if column <= row < band.shape[0]:
         band[column, row - column] += value
 
@@ -136,7 +155,11 @@ def iteration_matrix(
     responses: tuple[Records, Records, Records],
     band: Vector,
 ) -> None:
-    """Fill `band` with the lower band of the secant stiffness: a row for each column of the matrix."""
+    """Fill `band` with the secant stiffness matrix at `responses`, in N/mm.
+
+    `band[j, i - j]` holds row i of column j, for the lower triangle. The matrix only steers the iteration:
+    equilibrium is always checked with `internal_forces`.
+    """
     elements, bars, springs, _ = parts
     element_out, bar_out, spring_out = responses
     band[:] = 0.0

@@ -1,4 +1,4 @@
-"""One model taken through constant-amplitude blocks, with its pushovers along the way."""
+"""A simulated fatigue test: one model under constant-amplitude blocks, with a pushover before and after."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -17,11 +17,15 @@ from assessment.materials.fibres import UNCHECKED_BRIDGING
 from counting.blocks import Block
 
 Progress = Callable[[str], None]
+"""A function that is called with a line of text as the work goes on."""
 
 
 @dataclass(frozen=True)
 class Amplitude:
-    """A block in the model's load units. Without `cycles` it runs to failure."""
+    """Cycles between two loads, in the model's units, at `frequency` Hz.
+
+    Without `cycles` they run to failure.
+    """
 
     minimum: float
     maximum: float
@@ -30,11 +34,16 @@ class Amplitude:
 
     @property
     def block(self) -> Block:
+        """These cycles as a block of one bin. A run to failure is given `LONGEST_RUN` cycles."""
         row = [self.minimum, self.maximum, self.cycles or LONGEST_RUN, 1 / self.frequency]
         return Block(np.array([row]), self.minimum, self.maximum)
 
 
 def push_from_rest(model: Model, state: MaterialState, sign: float = 1.0) -> Pushover:
+    """Apply the constant loads, and then push to failure in the direction `sign`.
+
+    Raises SolverError if there is no equilibrium under the constant loads, or if no peak is found.
+    """
     with one_thread():
         rest = settle(model, state)
         if not rest.near:
@@ -43,7 +52,11 @@ def push_from_rest(model: Model, state: MaterialState, sign: float = 1.0) -> Pus
 
 
 class BlockTest:
-    """`solved` holds the model's life as it stood after each FE solution, and `end` as it ended."""
+    """Pushes an undamaged model to failure, and takes a copy of it through the blocks in order.
+
+    The work is done on construction. `as_built` is the first pushover. `solved` holds a copy of the
+    integrator after each FE solution, and `end` is the integrator after the last block or at failure.
+    """
 
     def __init__(self, new: CycleJumpIntegrator, blocks: Sequence[Amplitude], progress: Progress) -> None:
         self.model, self.blocks = new.model, blocks
@@ -53,6 +66,7 @@ class BlockTest:
         self.solved: list[CycleJumpIntegrator] = []
 
         def note_solution() -> None:
+            """Keep a copy of the integrator, and report on every 25th solution."""
             self.solved.append(end.copy())
             if len(self.solved) % 25 == 1:
                 progress(f"{end.cycles:,.0f} cycles applied")
@@ -62,7 +76,10 @@ class BlockTest:
 
     @cached_property
     def residual(self) -> Pushover | None:
-        """The pushover after the blocks, in the weaker of the directions that were loaded."""
+        """The pushover after the blocks, or None if the model failed in them.
+
+        If any block has a negative load, it is the weaker of the two directions.
+        """
         if self.end.failure:
             return None
         if not self.blocks:
@@ -73,21 +90,26 @@ class BlockTest:
 
     @property
     def residual_capacity(self) -> float:
-        """Never more than as built: damage adds no strength, so a higher figure is scatter."""
+        """The capacity after the blocks, or 0 after failure.
+
+        It is capped at the as-built capacity: damage adds no strength, so a higher figure is numerical
+        scatter.
+        """
         return min(self.residual.capacity, self.as_built.capacity) if self.residual else 0.0
 
     @property
     def life(self) -> float | None:
+        """The whole number of cycles to failure, at least 1, or None if the model survived."""
         return max(float(round(self.end.cycles)), 1.0) if self.end.failure else None
 
     @property
     def first_fracture(self) -> float | None:
-        """The cycles after which the first bar broke."""
+        """The cycles after which the first bar broke, or None if none did."""
         return next((past.cycles for past in self.solved if not past.state.bars["area"].all()), None)
 
     @property
     def failure(self) -> Failure:
-        """How it failed under the blocks, or else how it would fail now."""
+        """How the model failed under the blocks, or else how it fails when pushed after them."""
         if self.end.failure:
             return self.end.failure
         assert self.residual is not None
@@ -95,6 +117,7 @@ class BlockTest:
 
     @property
     def notes(self) -> tuple[str, ...]:
+        """Sentences for the user on where the result is cut short, extrapolated or unchecked."""
         notes = []
         if self.blocks and self.blocks[-1].cycles is None and not self.end.failure:
             notes.append(f"The last block was stopped after {LONGEST_RUN:.0e} cycles without failure.")

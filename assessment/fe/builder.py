@@ -1,4 +1,4 @@
-"""Putting a model together from a mesh, bars and springs."""
+"""Putting an FE model together from a mesh, bars and springs. Units are N, mm, MPa and radians."""
 
 import math
 from collections.abc import Iterable
@@ -19,12 +19,18 @@ X, Y = 0, 1
 BOND_DIAMETERS = 7.5
 """How far from a bar, in its diameters, it stiffens cracked concrete."""
 LAGS = np.radians([10.0, 7.5, 5.0])
-"""The rotation lag with bars in no direction, in one, and in two."""
+"""The DSFM's rotation lag (Vecchio 2000) for an element with bars in no direction, in one, and in two."""
 XI, ETA = np.array([-1.0, 1.0, 1.0, -1.0]), np.array([-1.0, -1.0, 1.0, 1.0])
+"""The natural coordinates of an element's four nodes."""
 
 
 @dataclass(frozen=True)
 class BarSteel:
+    """A group of like bars, under the name that results give it.
+
+    Without `ultimate_stress` they do not harden.
+    """
+
     name: str
     diameter: float
     yield_stress: float
@@ -32,14 +38,21 @@ class BarSteel:
 
 
 def _shape_gradients(corners: Vector, eta: float = 0.0) -> tuple[Vector, Vector]:
-    """The shape functions' slopes in x and y on the element's upright centre line, and its area."""
+    """The shape functions' gradients in x and y at the point (0, eta), and 4 det J there.
+
+    At the centre, 4 det J is the element's area.
+    """
     local = np.array([XI * (1 + ETA * eta), ETA]) / 4
     jacobian = local @ corners
     return np.linalg.inv(jacobian) @ local, 4 * np.linalg.det(jacobian)
 
 
 class Builder:
-    """`fixed` lists (node, X or Y) pairs. `thickness` is one value, or one for each element."""
+    """Collects the bars and springs of a mesh, and then builds the `Model`.
+
+    `thickness` is one value, or one for each element. `fixed` lists the supports as (node, X or Y). All fixed
+    dofs share the position `ground`, which is the last in a vector.
+    """
 
     def __init__(self, mesh: Mesh, thickness: ArrayLike, fixed: Iterable[tuple[int, int]]) -> None:
         self.mesh = mesh
@@ -75,20 +88,29 @@ class Builder:
         return elements
 
     def forces(self, nodes: ArrayLike, axis: int, amounts: ArrayLike) -> Vector:
+        """A vector of nodal forces with these amounts, in N, along X or Y. Any on a fixed dof are dropped."""
         vector = np.zeros(self.ground + 1)
         np.add.at(vector, self.dofs[np.asarray(nodes), axis], amounts)
         vector[-1] = 0.0
         return vector
 
     def smear(self, steel: BarSteel, angle: float, ratio: ArrayLike) -> None:
-        """Bars spread through the elements, with one steel ratio or one for each."""
+        """Add bars that are spread evenly through the elements, at `angle` anticlockwise from x.
+
+        `ratio` is steel area over concrete area: one value, or one for each element.
+        """
         volumes = np.asarray(ratio) * self.elements["volume"]
         for element in np.flatnonzero(volumes > 0).tolist():
             self._smeared[len(self._bars)] = volumes[element] / self.elements["volume"][element]
             self._add_bar(steel, element, 0.0, angle, volumes[element], {element: 1.0})
 
     def embed(self, steel: BarSteel, column: int, height: float, area: float, slope: float = 0.0) -> None:
-        """A discrete bar across one column of elements, bonded to the element that it passes through."""
+        """Add a discrete bar across one column of elements, fully bonded to the element that it lies in.
+
+        `height` is its y halfway across the column, `area` its steel area and `slope` its dy/dx. For crack
+        spacing and tension stiffening, its steel is shared among the elements within `BOND_DIAMETERS` above
+        and below it.
+        """
         elements, levels = self.mesh.columns[column], self.mesh.levels(column)
         height = min(max(height, levels[0]), levels[-1])
         row = min(int(np.searchsorted(levels, height, side="right")) - 1, len(elements) - 1)
@@ -118,7 +140,11 @@ class Builder:
         self._bars.append(bar)
 
     def spring(self, name: str, upper: int, lower: int | None, at: int, **values: float) -> None:
-        """An upright spring between two nodes, or from one to the ground. It is reported at node `at`."""
+        """Add a vertical spring between two nodes, or to the ground if `lower` is None.
+
+        `values` are fields of `dtypes.SPRING`, such as `stiffness` in N/mm. Tension is positive. Results
+        place the spring at the node `at`.
+        """
         spring = np.zeros(1, dtypes.SPRING)
         spring["dofs"] = self.dofs[upper, Y], self.ground if lower is None else self.dofs[lower, Y]
         spring["x"], spring["y"] = self.mesh.nodes[at]
@@ -134,6 +160,12 @@ class Builder:
         return self._groups.index(name)
 
     def build(self, concrete: Concrete, loading: Loading, scale: float, crack_spacing: float = 0.0) -> Model:
+        """The finished model. `scale` is a rough guess at its capacity, in the units of its load.
+
+        A `crack_spacing` of 0 derives the spacing from the bars. Smeared bars with rho fy < ft are too light
+        to crack the concrete a second time, so they are modelled as slipping at a single crack. That rule is
+        basewatch's own.
+        """
         self._links.sort(key=lambda link: link[0])
         linked = np.array([element for element, _ in self._links], dtype=int)
         links = np.array([link for _, link in self._links], dtype=dtypes.LINK)

@@ -1,7 +1,10 @@
-"""Concrete in tension, and the check at its cracks.
+"""Cracked concrete in tension, and the equilibrium of stresses at a crack.
 
-Source: the Disturbed Stress Field Model (Vecchio 2000), with fatigue as in Isojeh (2017), chapter 7.
-Units are N, mm and MPa. Tension is positive. A direction is given by the cosine and sine of the crack normal.
+Source: the Disturbed Stress Field Model (Vecchio 2000), with fatigue as in Isojeh (2017), chapter 7, whose
+equation numbers are used. Units are N, mm and MPa, and tension is positive.
+
+`cos` and `sin` give the direction of the crack's normal, anticlockwise from x, and theta is the angle between
+that normal and a bar. rho is a bar's steel ratio and db its diameter.
 """
 
 import math
@@ -12,30 +15,47 @@ from assessment.materials.description import STEEL_MODULUS
 from assessment.materials.fibres import bridging_stress
 
 FRACTURE_ENERGY = 0.075
+"""Gf, the energy that opens a unit area of crack, in N/mm."""
 STIFFENING_FACTOR = 3.6 * 0.6
+"""3.6 cf of eq. 7.47. The cf of plain concrete, 0.6, is used for fibre concrete too."""
 BOND_OVER_TENSILE_STRENGTH = 2.0
-"""The bond stress of the tension chord model (Marti, Alvarez, Kaufmann and Sigrist 1998)."""
+"""The bond stress tau over ft, from the tension chord model (Marti, Alvarez, Kaufmann and Sigrist 1998)."""
 
 
 @inlined
 def crack_band_width(element: Record, cos: float, sin: float) -> float:
-    """The element's length along a direction, over which softening is spread."""
+    """h, the element's length in a direction, over which a crack or crushing is smeared.
+
+    It is sqrt((width cos)^2 + (height sin)^2), which is basewatch's own choice.
+    """
     return math.sqrt((element.width * cos) ** 2 + (element.height * sin) ** 2)
 
 
 @inlined
 def cos_to_bar(link: Record, cos: float, sin: float) -> float:
+    """cos(theta), for the angle theta between the crack's normal and the bar of `link`."""
     return cos * link.cos + sin * link.sin
 
 
 @inlined
 def cracking_strain(concrete: Record, state: Record) -> float:
+    """The tensile strain at which concrete cracks: ft / Ec, with both reduced by fatigue damage."""
     return concrete.tensile_strength * state.tensile_strength / (concrete.modulus * state.tensile_modulus)
 
 
 @inlined
 def _crack_spacing(concrete: Record, element: Record, links: Records, cos: float, sin: float) -> float:
-    """Eq. 7.49 (Deluce) where bars cross the crack; otherwise one crack to an element."""
+    """The mean crack spacing s, in mm.
+
+    A spacing s0 that the model fixes gives s = s0 / (|cos| + |sin|). Otherwise, where bars cross the crack,
+    it is Deluce's (eqs 7.49 to 7.51) without its terms for fibres, and at most the height of the mesh:
+
+        s = 2 (1.5 aggregate + s_b / 10) + 0.1 / s_m
+        s_b = 1 / sqrt(sum of 4 rho cos^4(theta) / (pi db^2))
+        s_m = sum of rho cos^2(theta) / db
+
+    Without such bars, basewatch assumes one crack to an element.
+    """
     if concrete.crack_spacing > 0.0:
         return concrete.crack_spacing / (abs(cos) + abs(sin))
     s_m, bars_per_area = 0.0, 0.0
@@ -54,10 +74,14 @@ def _crack_spacing(concrete: Record, element: Record, links: Records, cos: float
 def _stress_rise_at_crack(
     element: Record, links: Records, bars: Records, cos: float, sin: float, stress: float
 ) -> float:
-    """The rise E de in bar stress at the crack, for a bar along the normal, that passes on `stress`.
+    """The extra bar stress at a crack that carries the concrete's tension `stress` across it.
 
-    Solves eq. 7.6: stress = sum of rho min(rise cos^2, reserve) cos^2. The sum is concave and piecewise
-    linear, so Newton's method ends in as many steps as there are bars.
+    The result is the rise in a bar along the crack's normal. A bar at theta takes rise cos^2(theta), up to
+    its reserve, so eq. 7.6 without its term for fibres becomes
+
+        stress = sum of rho min(rise cos^2(theta), reserve) cos^2(theta)
+
+    The sum is concave and piecewise linear, so Newton's method ends in as many steps as there are bars.
     """
     rise = 0.0
     for _ in range(element.end_link - element.first_link):
@@ -87,14 +111,31 @@ def cracked_tension(
     cos: float,
     sin: float,
 ) -> tuple[float, float, float, float, float, float]:
-    """The average tension across a crack, in its parts, and what the crack does.
+    """The average tension in cracked concrete at a tensile `strain` e1, and the conditions at the crack.
 
-    Returns (softening, stiffening, fibre stress, rise in bar stress, crack width, slip strain).
-    Softening is exponential, with the fracture energy spread over the element. Stiffening is what
-    ft / (1 + sqrt(3.6 cf M e1)) adds to that (eq. 7.47). It must cross the crack in the bars, so their
-    reserve caps it (eq. 7.6). So do the shear that the crack can take (eq. 7.7) and the stress that bond
-    can build up, sqrt(4 tau Es w / db), in a crack as wide as the element has stretched.
-    Unloading from the widest strain so far, `max_crack_strain`, is secant.
+    Returns (softening, stiffening, fibre stress, rise in bar stress, crack width, slip strain). The tension
+    is the sum of the first three. Below `max_crack_strain`, each unloads along a straight line to the origin.
+
+    Softening is ft exp(-(e1 - ecr) / d), where ecr is the cracking strain. With d = Gf / (h ft) - ecr / 2, an
+    element of any size h absorbs the fracture energy Gf, but d is at least ecr / 4. The exponential form is
+    basewatch's own choice. Softening is zero once fatigue has cracked the element.
+
+    Stiffening is the amount by which eq. 7.47 exceeds the softening, where M is the bond parameter in mm:
+
+        ft / (1 + sqrt(3.6 cf M e1)),  with 1 / M = sum of 4 rho |cos(theta)| / db
+
+    The bars must carry the stiffening across the crack, which limits it in three ways:
+
+    - No bar's stress rises by more than its reserve (eq. 7.6).
+    - The shear on the crack, v = sum of rho (the bar's rise) cos(theta) sin(theta) (eq. 7.7), is at most what
+      aggregate interlock carries: sqrt(fc) / (0.31 + 24 w / (aggregate + 16)).
+    - The rise is at most what bond can build up, sqrt(4 tau Es e1 h / db). This limit is basewatch's own.
+
+    The crack width is w = e1 s, for the spacing s. The slip strain is v / (k s), with k from
+    `_slip_stiffness`.
+
+    Fibres add their `bridging_stress` at the width (e1 - ecr) s, times 1 - Dfc for their own fatigue. This is
+    simpler than the thesis, where they also enter the equilibrium at the crack, the spacing and the slip.
     """
     strength = concrete.tensile_strength * state.tensile_strength
     at_cracking = cracking_strain(concrete, state)
@@ -157,7 +198,11 @@ def cracked_tension(
 
 @inlined
 def _slip_stiffness(width: float, strength: float) -> float:
-    """Walraven's shear stress for a unit slip (eq. 7.53). The floor keeps it positive in wide cracks."""
+    """k, the shear stress on a crack for a unit slip, in MPa/mm (Walraven; eq. 7.53).
+
+    k = 1.8 w^-0.8 + (0.234 w^-0.707 - 0.20) fcc, with the cube strength fcc = fc / 0.85. basewatch keeps the
+    second term from going below zero, so that k stays positive in wide cracks.
+    """
     log_width = math.log(max(width, 1e-6))
     interlock = (0.234 * math.exp(-0.707 * log_width) - 0.20) * strength / 0.85
     return 1.8 * math.exp(-0.8 * log_width) + max(interlock, 0.0)

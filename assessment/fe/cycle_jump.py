@@ -1,4 +1,9 @@
-"""Cycle jumping: blocks go through the stress table, and the FE model is solved again as damage grows."""
+"""Cycle jumping: following fatigue over millions of cycles with few FE solutions.
+
+An FE solution gives a table from load to stress. Cycles add fatigue damage through that table until the
+damage has changed enough to alter the stresses. The materials are then degraded, and the model is solved
+again. The rules for the length of a jump are basewatch's own: see `degradation.damage_step_ratio`.
+"""
 
 import copy
 import math
@@ -27,16 +32,17 @@ from assessment.materials.description import FatigueOptions
 from counting.blocks import COUNT, Block
 
 OVERSHOOT = 0.05
-"""A jump ends when damage has moved by its tolerance, and by no more than this share beyond it."""
+"""The share by which a jump may exceed the change in damage that is allowed between FE solutions."""
 ABSORB_MARGIN = 0.25
-"""A block is absorbed only if no solution would be due after this share of its damage more."""
+"""`absorb` takes a block only if no FE solution would be due even with this share more of its damage."""
 
 
 class CycleJumpIntegrator:
-    """The life of one model under blocks of load, in the model's own load units.
+    """Takes one model through blocks of load, in the model's load units, and holds its fatigue damage.
 
-    New peaks are rounded up to a multiple of `load_increment`, so that a slowly rising record needs few solutions.
-    `on_solve` is called after each FE solution. Arrays are replaced, never changed, so `copy` is cheap.
+    New peak loads are rounded up to a multiple of `load_increment`, so that a slowly rising record needs few
+    solutions. `damage` is always up to date, while `state` and `table` are those of the last FE solution.
+    `cycles` counts the cycles applied. `failure` is None until the model fails, under `failure_load`.
     """
 
     def __init__(
@@ -47,8 +53,9 @@ class CycleJumpIntegrator:
         self.damage = FatigueDamage.new(model)
         self.table: StressTable | None = None
         self.solved: Vector = self.damage.concrete["life"].copy()
+        """The fatigue damage of each concrete point at the last FE solution."""
         self.load_range: Vector = np.zeros(2)
-        """The least and the greatest load of the table."""
+        """The minimum and maximum loads that the table covers."""
         self.displacements: Vector = np.zeros((3, model.size))
         """The displacements at those two loads, and at rest."""
         self.cycles = 0.0
@@ -56,10 +63,15 @@ class CycleJumpIntegrator:
         self.failure_load = 0.0
 
     def copy(self) -> "CycleJumpIntegrator":
+        """An integrator that goes on independently. It is cheap: arrays are replaced and never changed."""
         return copy.copy(self)
 
     def apply(self, block: Block, on_solve: Callable[[], None] = lambda: None) -> None:
-        """Carry the block's extreme loads, then its cycles in order. Nothing happens after failure."""
+        """Apply the block's extreme loads, and then its cycles in order. Nothing happens after failure.
+
+        `on_solve` is called after each FE solution. The model fails if it cannot carry an extreme load, or if
+        the gap at a broken bar exceeds `MAX_FRACTURE_GAP`. Raises SolverError if the solver cannot decide.
+        """
         extremes = _extremes(block)
         if self.failure is None and not self._table_covers(block):
             self._solve(extremes)
@@ -77,7 +89,7 @@ class CycleJumpIntegrator:
             on_solve()
 
     def absorb(self, block: Block) -> bool:
-        """Apply the block only if it stays clear of the need for an FE solution, and say whether it did."""
+        """Apply the block only if no FE solution comes near to being due. Return whether it was applied."""
         if self.failure is not None or self.table is None or not self._table_covers(block):
             return False
         peaks = self._bar_peaks(block.minimum, block.maximum)
@@ -99,6 +111,7 @@ class CycleJumpIntegrator:
         return np.maximum(self.table.bar_stresses(minimum), self.table.bar_stresses(maximum))
 
     def _trial_damage(self, bins: Vector, peaks: Vector) -> tuple[FatigueDamage, float]:
+        """The damage that these bins would leave, and its `damage_step_ratio`. Nothing is changed."""
         damage = self.damage
         if len(bins) and self.table is not None:
             order_exponent = ORDER_EXPONENT if self.options.damage_curve else 0.0
@@ -120,12 +133,13 @@ class CycleJumpIntegrator:
         return long
 
     def current_state(self) -> MaterialState:
-        """The state with all damage so far, including that since the last solution."""
+        """The material state with all fatigue damage so far, including that since the last FE solution."""
         if self.table is None:
             return self.state
         return degraded(self.model, self.state, self.damage, self.table, self.options)
 
     def _solve(self, extremes: tuple[float, float]) -> None:
+        """Degrade the materials and make a new table. Repeat for as long as that breaks more bars."""
         with one_thread():
             self.state, self.solved = self.current_state(), self.damage.concrete["life"].copy()
             while self.failure is None:
@@ -143,6 +157,7 @@ class CycleJumpIntegrator:
         return bool(broken.any())
 
     def _tabulate(self, extremes: tuple[float, float]) -> None:
+        """Solve at rest and at both extreme loads, and make the table from them or record the failure."""
         model = self.model
         energy = 0.1 * np.abs(self.load_range * (self.displacements[:2] @ model.loading.unit)).max()
         rest = solve_equilibrium(
@@ -174,7 +189,7 @@ class CycleJumpIntegrator:
             self.table = tabulate(model, self.state, rest, peaks)
 
     def _retry_rest(self, rest: Solution, energy: float) -> Solution:
-        """Try longer. A structure that finds no rest has come apart only if it is seen to run away."""
+        """Iterate longer under the constant loads. Only a strain that runs away counts as failure."""
         rest = solve_equilibrium(
             self.model, self.state, rest.u, self.model.loading.constant, iterations=1000, least_energy=energy
         )
@@ -185,7 +200,11 @@ class CycleJumpIntegrator:
         return rest
 
     def _carry(self, rest: Solution, side: int, load: float) -> Carried | Failure | None:
-        """Reach the load on one side. The table also keeps its earlier reach, if that does no harm."""
+        """Reach the negative (`side` 0) or positive (1) extreme load. None means that it is zero.
+
+        The table's previous load and the rounded-up load are tried first, where they are larger. They are
+        kept only if they cause no new yield or crushing.
+        """
         previous_load = self.load_range[side]
         rounded = (
             math.copysign(math.ceil(abs(load) / self.load_increment) * self.load_increment, load)
@@ -205,11 +224,12 @@ class CycleJumpIntegrator:
 
 
 def _extremes(block: Block) -> tuple[float, float]:
+    """The block's minimum and maximum loads, widened to include zero."""
     return min(block.minimum, 0.0), max(block.maximum, 0.0)
 
 
 def _split(bins: Vector, cycles: float) -> tuple[Vector, Vector]:
-    """The cells of the first so many cycles, and the rest."""
+    """The bins that hold the first so many cycles, and those that hold the rest."""
     before = np.cumsum(bins[:, COUNT]) - bins[:, COUNT]
     first, second = bins.copy(), bins.copy()
     first[:, COUNT] = np.clip(cycles - before, 0.0, bins[:, COUNT])

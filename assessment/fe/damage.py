@@ -1,4 +1,10 @@
-"""Cycles of load to life used at every point, through the stress table and in order."""
+"""The fatigue damage that load cycles do to every concrete point, bar and anchor.
+
+The stress table turns each load cycle into stress cycles, which are added in their order. The laws are in
+`assessment.materials` (Isojeh 2017) and `assessment.codes`. Stresses are in MPa. For concrete, S is the peak
+stress over the strength and R is the minimum stress over the peak, both as magnitudes. For steel, tension is
+positive. The cut-offs below are basewatch's own.
+"""
 
 import math
 from dataclasses import dataclass
@@ -16,18 +22,26 @@ from assessment.materials.concrete_fatigue import add_cycles, life_line, log_lif
 from counting.blocks import COUNT, MAXIMUM, MINIMUM, PERIOD
 
 MIN_STRESS_LEVEL = 0.1
-"""Concrete below this share of its strength does not fatigue. The law gives even unloaded concrete a life."""
+"""Concrete cycles with S below this are skipped. The law would give even unloaded concrete a finite life."""
 MIN_STRESS_RANGE = 1.0
-"""Bar stress ranges below this, in MPa, are passed over: they are far below any that harms."""
+"""Bar stress ranges below this, in MPa, are skipped: they are far below any that does harm."""
 MAX_LOG_LIFE = 30.0
-"""The log of a life that no number of cycles dents."""
+"""Concrete cycles with a log Nf of this or more are skipped."""
 MIN_PERIOD_S = 0.005
+"""Shorter cycles are given this period, so the concrete's law never sees over 200 Hz."""
 LN10 = math.log(10.0)
 
 
 @dataclass(frozen=True)
 class CodeChecks:
-    """What the code sums need: fc over fcd,fat; each bar's S-N curve; each spring's anchor area, or zero."""
+    """The design strengths for the Palmgren-Miner sums of the Eurocodes. Zeros switch a sum off.
+
+    - `concrete_factor`: fc / fcd,fat, which takes S to the stress level of EN 1992-2.
+    - `bar_curves`: for each bar, the stress range and cycles at the knee of its S-N curve, and the slopes
+      above and below the knee.
+    - `anchor_areas`: for each spring, the stress area of its anchors in mm^2.
+    - `anchor_strength`: the anchors' design stress range at 2 million cycles, in MPa.
+    """
 
     concrete_factor: float
     bar_curves: Vector
@@ -36,12 +50,17 @@ class CodeChecks:
 
     @classmethod
     def none(cls, model: Model) -> "CodeChecks":
+        """Checks that leave every Miner sum at zero."""
         return cls(0.0, np.zeros((len(model.bars), 4)), np.zeros(len(model.springs)), 0.0)
 
 
 @dataclass(frozen=True)
 class FatigueDamage:
-    """Life used and code sums. Changed ones are copies."""
+    """The fatigue damage and the Palmgren-Miner sums of a whole model. It is shared, so change only a `copy`.
+
+    `concrete` has a row for each of the `ConcretePoints`, and `bars` one for each bar: `dtypes` describes
+    their fields. `anchors` holds the Miner sum of each spring.
+    """
 
     concrete: Records
     bars: Records
@@ -49,6 +68,7 @@ class FatigueDamage:
 
     @classmethod
     def new(cls, model: Model) -> "FatigueDamage":
+        """Zero damage at every point of the model."""
         points = ConcretePoints.of(model).fibres.stop
         return cls(
             np.zeros(points, CONCRETE_DAMAGE),
@@ -57,12 +77,24 @@ class FatigueDamage:
         )
 
     def copy(self) -> "FatigueDamage":
+        """The same damage in arrays of its own, which may be changed."""
         return FatigueDamage(self.concrete.copy(), self.bars.copy(), self.anchors.copy())
 
     def after(
         self, model: Model, table: StressTable, codes: CodeChecks, order_exponent: float, bins: Vector
     ) -> "FatigueDamage":
-        """The wear once these cells (minimum, maximum, count, period) have been added."""
+        """The damage once these bins (minimum, maximum, count, period) have been added, in their order.
+
+        - Concrete: n cycles add n / Nf, with Nf from S, R and the frequency by eq. 2.9. Compression and
+          tension are separate points, so a cycle that reverses the stress counts once for each. An
+          `order_exponent` other than 0 replaces this linear sum by the damage-curve rule of
+          `concrete_fatigue.add_cycles`.
+        - Bars: cycles first use up the life to crack initiation (eqs 6.10 to 6.12). The crack then grows by
+          Paris's law (eq. 7.8), under the tensile part of the range. The stress is that at the concrete's
+          crack.
+        - Miner sums: n / N by EN 1992-2 for concrete in compression, by EN 1992-1-1 for bars, and by EN
+          1993-1-9 for anchors. Steel counts its whole stress range.
+        """
         damage = self.copy()
         positions = _table_positions(table.loads, bins)
         compression_points = len(model.elements) + len(model.springs)
@@ -77,7 +109,7 @@ class FatigueDamage:
 
 @njit(cache=True)
 def _table_positions(loads: Vector, bins: Vector) -> Vector:
-    """Each cell's two loads as fractional columns of the table, and a last row that spans all the cells."""
+    """Each bin's two loads as fractional columns of the table, and a last row that spans all the bins."""
     positions = np.empty((len(bins) + 1, 2))
     for k in range(len(bins)):
         for end, load in enumerate((bins[k, MINIMUM], bins[k, MAXIMUM])):
@@ -89,13 +121,17 @@ def _table_positions(loads: Vector, bins: Vector) -> Vector:
 
 @njit(cache=True, inline="always")
 def _interpolate(table: Vector, point: int, position: float) -> float:
+    """A point's stress at a fractional column. Beyond the table, the end interval is extended."""
     left = min(max(int(position), 0), table.shape[1] - 2)
     return table[point, left] + (position - left) * (np.float64(table[point, left + 1]) - table[point, left])
 
 
 @njit(cache=True, inline="always")
 def _stress_envelope(table: Vector, point: int, positions: Vector) -> tuple[float, float, int]:
-    """The least and greatest stress over all the cells, and the column inside them with the least, or -1."""
+    """A point's minimum and maximum stress over all the bins, and the column of the minimum.
+
+    The column is -1 if the minimum lies at either end of the loads.
+    """
     start, end = _interpolate(table, point, positions[-1, 0]), _interpolate(table, point, positions[-1, 1])
     minimum, maximum, trough_column = min(start, end), max(start, end), -1
     for column in range(
@@ -111,9 +147,10 @@ def _stress_envelope(table: Vector, point: int, positions: Vector) -> tuple[floa
 def _stress_cycles(
     table: Vector, point: int, trough_column: int, start: float, end: float
 ) -> tuple[float, float, float]:
-    """The trough and two peaks of stress in one load cycle. The second peak is the trough if there is none.
+    """The trough and the two peaks of a point's stress in one load cycle, from `start` to `end`.
 
-    A point that is stressed at both ends of the load's range goes through two cycles for each one of load.
+    If the stress dips between the two loads, as it can when the load reverses, one load cycle makes two
+    stress cycles. Otherwise the second peak equals the trough.
     """
     first, second = _interpolate(table, point, start), _interpolate(table, point, end)
     trough = min(first, second)

@@ -1,4 +1,9 @@
-"""What the life used so far does to the materials, and when that calls for a new FE solution."""
+"""What fatigue damage does to the materials, and when it has changed enough to need a new FE solution.
+
+The laws are those of `assessment.materials`, with the equation numbers of Isojeh (2017). Stresses are in MPa,
+and tension is positive. Z is the share of a bar's area that its crack leaves. Dfc and Dce are the shares of
+strength and of stiffness that concrete has lost. The constants here are basewatch's own.
+"""
 
 import numpy as np
 from numba import njit
@@ -12,19 +17,32 @@ from assessment.materials.bars import area_factor
 from assessment.materials.description import FatigueOptions
 
 FULL_PRESTRAIN_LEVEL = 0.2
-"""Below this stress level the irreversible strain fades out. The law would give it to unloaded concrete."""
+"""Below this stress level the irreversible strain fades out, as the law would give it to unloaded concrete.
+"""
 CRUSHED_STRENGTH = 0.01
 """The share of its strength that concrete keeps once its life in compression is over."""
 FRACTURE_TOLERANCE = 1e-6
+"""A cracked bar breaks once its peak stress over fy is this close to Z."""
 
 AREA_STEP, STRENGTH_STEP, CREEP_STEP, CRACKING_DELAY = 0.01, 0.02, 0.15, 0.1
-"""The change allowed between FE solutions: in Z, Dfc, eq. 3.5's factor, and tensile life past its end."""
+"""The changes allowed between FE solutions: in Z, in Dfc, in eq. 3.5's factor, and in tensile N/Nf beyond 1.
+"""
 
 
 def degraded(
     model: Model, state: MaterialState, damage: FatigueDamage, table: StressTable, options: FatigueOptions
 ) -> MaterialState:
-    """The state with the fatigue damage of `damage` in it."""
+    """A copy of `state` whose materials are weakened by `damage`.
+
+    - Concrete in compression and in bearing keeps 1 - Dfc of its strength (eq. 7.30), and `CRUSHED_STRENGTH`
+      once N/Nf reaches 1. So does the bridging by fibres, for which the thesis has sqrt(1 - Dfc) (eq. 7.6).
+    - Elements in compression also gain irreversible strain, and the strain at their peak stress changes.
+    - Concrete in tension keeps 1 - Dfc of its strength and, until it cracks, 1 - Dce of its modulus
+      (eq. 7.46). It cracks once N/Nf reaches 1.
+    - A cracked bar keeps the share Z of its area (eqs 7.13 to 7.16).
+    - The `options` can add the prestrains of Isojeh and Afaghi: to concrete in tension, and to every bar that
+      has had a tensile cycle.
+    """
     points, state = ConcretePoints.of(model), state.copy()
     elements, fractions = state.elements, damage.concrete["life"]
     strength = np.where(fractions < 1, 1 - law.strength_damage(fractions), CRUSHED_STRENGTH)
@@ -56,7 +74,12 @@ def degraded(
 
 
 def _add_irreversible_strain(model: Model, elements: Records, damage: Records, angle: Vector) -> None:
-    """The strain grows along the principal compression (eqs 7.21 to 7.23), and never decreases."""
+    """Add the irreversible strain of eqs 3.1 to 3.5, at zero stress, to the elements' prestrain.
+
+    It never decreases. Each increase is a shortening along `angle`, the direction of the principal
+    compression (eqs 7.21 to 7.23). The strain at the peak stress then follows eqs 3.13 and 3.17, but
+    basewatch keeps it to at least half of the undamaged one.
+    """
     damaged = np.flatnonzero(damage["life"] > 0)
     fractions, level = damage["life"][damaged], damage["level"][damaged]
     stress = np.minimum(level * model.concrete.fc_mpa, 0.99 * model.curve.strength)
@@ -69,6 +92,7 @@ def _add_irreversible_strain(model: Model, elements: Records, damage: Records, a
 
 
 def _prestrain_share(level: Vector) -> Vector:
+    """0 at `MIN_STRESS_LEVEL`, rising linearly to 1 at `FULL_PRESTRAIN_LEVEL`."""
     return np.clip((level - MIN_STRESS_LEVEL) / (FULL_PRESTRAIN_LEVEL - MIN_STRESS_LEVEL), 0.0, 1.0)
 
 
@@ -80,9 +104,19 @@ def _unit_strain(angle: Vector) -> Vector:
 def damage_step_ratio(
     model: Model, state: MaterialState, solved: Vector, damage: FatigueDamage, peaks: Vector, scale: float
 ) -> float:
-    """The damage since the last FE solution over what is allowed. At 1, a new solution is due.
+    """The change in damage since the last FE solution, over the change allowed. At 1, a new solution is due.
 
-    `solved` is the concrete's life used at that solution, and `peaks` are the bars' stresses now.
+    It is the maximum over all points, and reaches 1 when any of these happens:
+
+    - A bar's Z falls by `AREA_STEP` (1 + 10 (1 - Z)), or far enough for the bar to break.
+    - Concrete in compression or bearing, or the bridging by fibres, reaches the end of its life, or its Dfc
+      rises by `STRENGTH_STEP`.
+    - In compression or bearing, the factor (N / 0.3 Nf)^0.3 of eq. 3.5, taken without its cap, rises by
+      `CREEP_STEP`.
+    - Concrete in tension passes the end of its life by `CRACKING_DELAY`.
+
+    `scale` multiplies those four constants. `solved` is the concrete's N/Nf at the last solution, and `peaks`
+    are the bars' maximum stresses under the present loads.
     """
     tension = len(model.elements) + len(model.springs)
     concrete = _concrete_step_ratio(solved, damage.concrete, tension, tension + len(model.elements), scale)
@@ -128,7 +162,7 @@ def _bar_step_ratio(bars: Records, states: Records, damage: Records, peaks: Vect
 
 
 def fracturing_bars(model: Model, state: MaterialState, damage: FatigueDamage, peaks: Vector) -> Vector:
-    """Which cracked bars break: those whose peak stress over Z reaches the yield stress."""
+    """For each bar, whether it breaks now: it has a fatigue crack, and its stress in `peaks` reaches Z fy."""
     area = state.bars["area"]
     return (
         (damage.bars["depth"] > 0)

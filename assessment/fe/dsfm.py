@@ -1,7 +1,8 @@
 """The stress in concrete at one point, for a given strain.
 
-Source: the Disturbed Stress Field Model (Vecchio 2000), with fatigue as in Isojeh (2017), chapter 7.
-Units are N, mm and MPa. Tension is positive, and angles run anticlockwise from x to the major direction.
+Source: the Disturbed Stress Field Model (Vecchio 2000), with fatigue as in Isojeh (2017), chapter 7, whose
+equation numbers are used. Units are N, mm, MPa and radians, and tension is positive. e1 and e2 are the major
+and minor principal strains, and angles run anticlockwise from x to the major direction.
 """
 
 import math
@@ -12,14 +13,16 @@ from assessment.fe.dtypes import Record, Records, Vector
 from assessment.materials.concrete import stress_ratio
 
 POISSON = 0.2
+"""Poisson's ratio of uncracked concrete."""
 CRUSHING_ENERGY, CRUSHING_LENGTH = 8.8, 1300.0
 """Crushing absorbs 8.8 sqrt(fc) N/mm over a zone 1300 / sqrt(fc) mm long (Nakamura and Higai 2001)."""
 MAX_SLIP = 0.5
-"""Slip strain over the diameter of Mohr's circle. It turns the strain field by 15 degrees."""
+"""The limit on slip strain over e1 - e2. At this limit, stress and strain differ in direction by 15 degrees.
+"""
 MIN_BENDING_MODULUS = 3e-4
-"""The share of the modulus that always holds an element's bending modes."""
+"""The share of the concrete's modulus that an element's bending modes keep, however damaged it is."""
 MIN_SECANT_MODULUS = 1e-3
-"""The least stiffness of the iteration matrix, as a share of the modulus. It adds no stress."""
+"""The minimum modulus in the iteration matrix, as a share of the concrete's. It adds no stress."""
 
 
 @inlined
@@ -32,11 +35,19 @@ def _compression(
     band: float,
     biaxial_gain: float,
 ) -> tuple[float, float]:
-    """The stress (negative) at a shortening, and the largest shortening so far over that at the peak.
+    """The stress at a compressive `strain`, both negative, and the strain over that at the peak stress.
 
-    Cracks soften peak stress and peak strain by 1 / (1 + 0.55 * 0.35 (-e1/e2 - 0.28)^0.8), and confinement
-    raises both. The falling branch is stretched to absorb the crushing energy over the element, or over the
-    crushing zone if that is longer.
+    The curve is that of `materials.concrete`, with the peak stress and peak strain that fatigue has left.
+    Both are multiplied by `biaxial_gain`, by the element's confinement, and by the compression softening
+
+        beta = 1 / (1 + 0.55 * 0.35 (-e1/e2 - 0.28)^0.8)
+
+    of Vecchio (2000), where e1 is the tensile `lateral_strain` and -e1/e2 is at most 400. Eq. 7.38 rounds the
+    constant to 0.19.
+
+    The falling branch is stretched, never shortened, to absorb the crushing energy over the element's length
+    `band`, or over the crushing zone if that is longer. Crushed concrete unloads along a straight line to the
+    origin, and the second result is then that of its maximum compressive strain.
     """
     envelope_strain = max(-strain, state.max_compressive_strain)
     ratio = min(lateral_strain / envelope_strain, 400.0) - 0.28
@@ -66,9 +77,10 @@ def _slip_angle(
     cos: float,
     sin: float,
 ) -> float:
-    """The angle by which slip turns the strain field, whose major direction is `angle`, from the cracks.
+    """The angle between the major strain, whose direction is `angle`, and the crack's normal, due to slip.
 
-    The slip depends on the cracks' direction in turn. One secant step settles the two.
+    By Mohr's circle, whose radius is `radius`, sin(2 rotation) = slip strain / (e1 - e2). The slip depends in
+    turn on the crack's direction, so the angle is found by two trials and one secant step.
     """
     if element.first_link == element.end_link:
         return 0.0  # Only bars put shear on a crack.
@@ -87,7 +99,11 @@ def _slip_angle(
 
 @inlined
 def _lag_angle(element: Record, state: Record, angle: float) -> float:
-    """The rotation lag: the stress field keeps to the first crack until the strains have turned so far."""
+    """The DSFM's rotation lag: the angle by which the stress field trails the rotating strain field.
+
+    The stress field keeps the direction of the first crack until the strains have rotated by `element.lag`,
+    and then follows at that distance. basewatch fades the lag out between 45 and 67.5 degrees of rotation.
+    """
     if state.max_crack_strain == 0.0:
         return 0.0
     rotation = (angle - state.crack_angle + math.pi / 2) % math.pi - math.pi / 2
@@ -100,6 +116,7 @@ def _lag_angle(element: Record, state: Record, angle: float) -> float:
 def _add_crack_stress_to_bars(
     element: Record, links: Records, bars: Records, cos: float, sin: float, rise: float
 ) -> None:
+    """Raise each bar's stress at the crack by its share of rise cos^2(theta), up to its reserve."""
     for k in range(element.first_link, element.end_link):
         link = links[k]
         bar = bars[link.bar]
@@ -116,7 +133,23 @@ def concrete_response(
     strain: tuple[float, float, float],
     out: Record,
 ) -> None:
-    """Fill `out` for the total strain (ex, ey, gxy), and add the rise at the cracks to the bars' stress."""
+    """Fill `out` for the total strain (ex, ey, gxy), and raise the `bars`' stresses at the cracks.
+
+    - The fatigue prestrain is subtracted (eq. 7.17), and Mohr's circle gives e1, e2 and their direction
+      (eqs 7.24 and 7.25).
+    - In cracked concrete the stress field trails the strain field by the larger of `_slip_angle` and
+      `_lag_angle`. This rotation takes the place of the slip strains of eqs 7.54 to 7.56.
+    - Poisson's effect is removed, so that each principal direction follows a uniaxial law.
+    - Uncracked tension is linear, Ec (1 - Dte) e1, where Dte is the stiffness lost to fatigue (eq. 7.46).
+      Cracked tension follows `cracked_tension`, and compression follows `_compression`.
+    - In biaxial compression the minor direction gains Kupfer's factor 1 + 0.92 r - 0.76 r^2, where r is the
+      other compressive stress over the strength, up to 0.6.
+
+    Two rules are basewatch's own. Between one and two times the cracking strain, the lag fades in and
+    Poisson's ratio fades out, so that the stress does not jump. The bending modes have the modulus Ec /
+    (a^1.5 b^2) plus a small minimum, where a is the maximum tensile strain so far over the cracking strain,
+    and b the maximum compressive strain over the peak strain. Neither is taken below 1.
+    """
     ex, ey, gxy = (
         strain[0] - state.prestrain[0],
         strain[1] - state.prestrain[1],
@@ -196,7 +229,12 @@ def concrete_response(
 
 @inlined
 def fill_secant_stiffness(modulus: float, out: Record, secant: Vector) -> None:
-    """The secant stiffness in x and y, of the point that gave the response `out`."""
+    """Fill `secant` with the 3 x 3 secant material matrix in x and y, in MPa, at the response `out`.
+
+    The principal moduli are stress over strain (eq. 7.63), and are rotated to x and y (eqs 7.66 and 7.67).
+    The shear modulus is basewatch's own choice: (s1 - s2) / (2 (e1 - e2) (1 + nu)) for the principal stresses
+    s1 and s2, where the thesis has E1 E2 / (E1 + E2). The matrix only steers the iteration.
+    """
     floor, poisson, cos, sin = MIN_SECANT_MODULUS * modulus, out.poisson, out.cos, out.sin
     major, minor = out.major_strain, out.minor_strain
     e1 = max(out.major_stress / major, floor) if abs(major) > 1e-14 else modulus

@@ -1,9 +1,12 @@
 """Finding the displacements at which a model is in equilibrium.
 
-The method is limited-memory BFGS around the secant stiffness, with a line search. It only moves downhill in
-energy, so it ends in stable states, and it keeps going where softening makes Newton's method fail.
-Crack slip and compression softening have no energy function, which can stall it, so a few damped secant steps
-follow each run that has not converged.
+The method is limited-memory BFGS, a quasi-Newton method, started from the secant stiffness and with a line
+search. Its steps go downhill in energy, so it ends in stable states, and it keeps going where softening makes
+Newton's method fail. Crack slip and compression softening have no energy function, which can stall it, so a
+few damped secant steps follow each run that has not converged.
+
+The thesis iterates on the secant stiffness alone (section 7.6). This method and its tolerances are
+basewatch's own choices. Displacements are in mm and forces in N.
 """
 
 import math
@@ -22,14 +25,17 @@ from assessment.fe.model import MaterialState, Model, Response
 from assessment.materials.description import STEEL_MODULUS
 
 TOLERANCE = 1e-3
-"""The out-of-balance forces over the applied ones, both in the energy norm of the secant stiffness."""
+"""The error below which a solution has converged. `solve_equilibrium` defines the error."""
 LENIENCE = 4
-"""What the tolerance is multiplied by after the first run, when cracks are opening and closing in turn."""
+"""The factor on the tolerance after the first BFGS run, when cracks may be opening and closing in turn."""
 ROUGH = 0.02
-"""The error allowed where cracks chatter to the end. Under a new load it could hide a mechanism."""
+"""The error accepted if cracks never stop opening and closing. Under a new load it could hide a mechanism."""
 ITERATIONS = 210
+"""The default limit on the iterations of one solution."""
 MEMORY = 12
+"""The number of past steps that BFGS keeps."""
 BFGS_RUN, DAMPED_RUN, DAMPING = 25, 10, 0.5
+"""The iterations in a run of BFGS and in a damped run, and the factor on each damped secant step."""
 FACTORISE_EVERY = 4
 """Iterations between factorisations of the secant stiffness."""
 
@@ -38,12 +44,21 @@ _thread_pools = cache(ThreadpoolController)
 
 
 def one_thread() -> AbstractContextManager[object]:
-    """Threads slow matrices this small, and would let results depend on the number of cores."""
+    """A context in which linear algebra uses a single thread.
+
+    Threads slow matrices this small, and would let results depend on the number of cores.
+    """
     return _thread_pools().limit(limits=1)
 
 
 @dataclass(frozen=True)
 class Solution:
+    """The displacements `u` at which `solve_equilibrium` stopped, with their response and their `error`.
+
+    The solver sets `load` only under displacement control. Under load control it is 0 until the caller sets
+    it.
+    """
+
     u: Vector
     load: float
     response: Response
@@ -53,12 +68,19 @@ class Solution:
 
     @property
     def near(self) -> bool:
-        """Close enough, if the displacement was held or the load is known to be carried."""
+        """Whether the error is below `ROUGH`.
+
+        That is enough under displacement control, or under a load that the model is known to carry.
+        """
         return self.error < ROUGH
 
 
 class SecantStiffness:
-    """The inverse of the secant stiffness. With `held`, its moves leave held . u unchanged."""
+    """The secant stiffness matrix K at one response, factorised by Cholesky's method.
+
+    `held` is the load pattern under displacement control, and otherwise None. `usable` is False if K is not
+    positive definite.
+    """
 
     def __init__(self, model: Model, response: Response, held: Vector | None) -> None:
         band = np.empty((model.size - 1, model.bandwidth + 1))
@@ -76,18 +98,20 @@ class SecantStiffness:
         return displacements
 
     def move(self, forces: Vector) -> Vector:
+        """The displacements K^-1 `forces`. Under displacement control they leave held . u unchanged."""
         return self._solve(self.unbalanced(forces))
 
     def load(self, forces: Vector) -> float:
-        """The multiple of the held forces that comes closest to `forces`."""
+        """The multiple of `held` that is closest to `forces` in the energy norm, or 0 under load control."""
         return 0.0 if self._held is None else float(self._unit_displacements @ forces)
 
     def unbalanced(self, forces: Vector) -> Vector:
+        """The part of `forces` that no change in the multiple of `held` can balance."""
         return forces if self._held is None else forces - self.load(forces) * self._held
 
 
 def secant_displacements(model: Model, response: Response, forces: Vector) -> Vector:
-    """The displacements that further forces would add, if the secant stiffness held."""
+    """The displacements that further `forces` would add, if the secant stiffness stayed as it is."""
     return SecantStiffness(model, response, None).move(forces)
 
 
@@ -95,7 +119,7 @@ def secant_displacements(model: Model, response: Response, forces: Vector) -> Ve
 def _bfgs_first_loop(
     residual: Vector, past_steps: Vector, force_changes: Vector, pairs: int, weights: Vector
 ) -> Vector:
-    """The first of the two BFGS loops. Each pair is scaled so that move . change is 1."""
+    """The first loop of the two-loop recursion. Each pair is scaled so that step . force change is 1."""
     rest = residual.copy()
     for age in range(min(pairs, MEMORY)):
         k = (pairs - 1 - age) % MEMORY
@@ -109,6 +133,7 @@ def _bfgs_first_loop(
 def _bfgs_second_loop(
     step: Vector, past_steps: Vector, force_changes: Vector, pairs: int, weights: Vector
 ) -> Vector:
+    """The second loop of the recursion, which corrects the secant step in place."""
     for age in range(min(pairs, MEMORY) - 1, -1, -1):
         k = (pairs - 1 - age) % MEMORY
         weight = weights[k] - np.dot(force_changes[k], step)
@@ -118,7 +143,10 @@ def _bfgs_second_loop(
 
 
 def _energy_floor(model: Model, state: MaterialState) -> float:
-    """What errors are measured against where no load does work. A bar's prestrain is a load of its own."""
+    """A small energy, in N mm, against which errors are measured where the loads do no work.
+
+    It includes that of the bars' prestrain, which acts as a load of its own.
+    """
     concrete = model.concrete.tensile_strength**2 / model.curve.modulus * model.elements["volume"].sum()
     return float(1e-4 * concrete + STEEL_MODULUS * state.bars["prestrain"] ** 2 @ model.bars["volume"])
 
@@ -133,10 +161,21 @@ def solve_equilibrium(
     iterations: int = ITERATIONS,
     least_energy: float = 0.0,
 ) -> Solution:
-    """Equilibrium under `forces`, plus whatever multiple of `held` keeps held . u as it is at `start`.
+    """Iterate from the displacements `start` to equilibrium with the nodal `forces`. `state` is unchanged.
 
-    That multiple is the solution's load. Holding the displacement lets a solution pass the peak.
-    `least_energy` keeps the tolerance from shrinking with the load, for a solution that is one of a series.
+    With a load pattern `held`, the solution is under displacement control, and so can pass the peak load. The
+    displacement held . u keeps its value at `start`. The multiple of `held` that this takes, on top of
+    `forces`, is the solution's `load`.
+
+    The error is the energy norm of the out-of-balance forces r, relative to that of the internal forces f:
+
+        error = sqrt(|r . K^-1 r| / (|u . f| + E0))
+
+    K is the secant stiffness, and E0 is a small floor plus `least_energy`, in N mm. Give that for one of a
+    series of solutions, so that those at small loads are not held to a needless accuracy.
+
+    Failure to converge raises nothing. The result is then the best iterate if that is `near`, or else the
+    last.
     """
     u, response = start, Response(model).evaluate(model, state, start)
     past_steps, force_changes, weights = (
@@ -200,7 +239,10 @@ def _line_search(
     forces: Vector,
     slope: float,
 ) -> Vector:
-    """Scale the move until the energy's slope along it is small. Leaves `response` at the end of the move."""
+    """Scale `step` until the out-of-balance forces do little work along it, in at most six trials.
+
+    `slope` is that work at the start of the step. `response` is left at the end of the scaled step.
+    """
     short, short_slope, long, long_slope, length = 0.0, slope, math.inf, 0.0, 1.0
     for attempt in range(6):
         trial_slope = float(step @ (forces - response.evaluate(model, state, u + length * step).forces))

@@ -1,4 +1,4 @@
-"""How and where a pushover ended."""
+"""The mode and place of a failure. The rules that name them are basewatch's own, and change no capacity."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -10,6 +10,12 @@ from assessment.fe.model import MaterialState, Model, Response
 
 
 class Cause(StrEnum):
+    """What gave way.
+
+    Bars fracture by fatigue, and bars or anchors yield. Concrete fails in bearing under a flange or plate, or
+    crushes or cracks within the mesh.
+    """
+
     FRACTURE = "fatigue fracture"
     YIELD = "yield"
     BEARING = "bearing"
@@ -19,7 +25,10 @@ class Cause(StrEnum):
 
 @dataclass(frozen=True)
 class Failure:
-    """`part` is the name of the bars or springs, and empty for concrete."""
+    """A cause of failure, and its place (`x`, `y`) in mm.
+
+    `part` names the group of bars or springs, and is empty for the concrete of the mesh.
+    """
 
     cause: Cause
     part: str
@@ -28,11 +37,21 @@ class Failure:
 
     @property
     def mode(self) -> str:
+        """The failure in words, such as "crushing of the concrete"."""
         return f"{self.cause} of the {self.part or 'concrete'}"
 
 
 def diagnose(model: Model, state: MaterialState, end: Response) -> Failure:
-    """Broken bars, if the widest cracks run through them. Otherwise what has absorbed the most energy."""
+    """Name the failure that the response `end` shows.
+
+    It is fatigue fracture if a broken bar has over 10% of the maximum bar strain. Otherwise it is the
+    mechanism with the most work, by these estimates in N mm, and it lies where that work or the crack strain
+    is largest:
+
+    - Crushing: volume * peak stress * strain / 2, over the elements past their peak.
+    - Cracking: the fracture energy of one crack in each element with over 20% of the maximum tensile strain.
+    - Yield or bearing: force times plastic deformation, for each group of bars or springs.
+    """
     elements, bars, springs = model.elements, model.bars, model.springs
     major_strain = end.elements["major_strain"]
     broken = (state.bars["area"] == 0) & (end.bars["strain"] > 0.1 * end.bars["strain"].max(initial=0.0))

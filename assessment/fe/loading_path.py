@@ -1,4 +1,8 @@
-"""Taking a model to a given load, or finding that it cannot get there."""
+"""Taking a model to a given load, or finding that it fails before it gets there.
+
+Load control (`step_to`) is quick, and displacement control (`push_to`) decides where that is in doubt. Loads
+are signed, in the model's units. The limits here are basewatch's own.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -12,14 +16,16 @@ from assessment.fe.model import MaterialState, Model
 from assessment.fe.pushover import push
 
 SAFE_STRAIN, COLLAPSE_STRAIN = 0.005, 0.1
+"""The concrete strain up to which load control is trusted, and that from which it never is."""
 LOAD_STEPS_TO_SCALE = 10
+"""The number of load steps from zero to `Model.scale`."""
 MAX_FRACTURE_GAP = 3.0
-"""The gap at a broken bar, in mm, from which a structure has failed even if it still finds a balance."""
+"""The gap at a broken bar, in mm, beyond which a structure has failed even if it finds equilibrium."""
 
 
 @dataclass(frozen=True)
 class Carried:
-    """A load that was reached, and the state it left. `harmed` means new yield or crushing."""
+    """A load that was reached, and the state that it left. `harmed` means new yield or crushing."""
 
     solution: Solution
     state: MaterialState
@@ -27,7 +33,11 @@ class Carried:
 
 
 def is_trustworthy(state: MaterialState, solution: Solution) -> bool:
-    """Under load control a mechanism can pass for equilibrium, so a leap in strain is not trusted."""
+    """Whether a solution under load control can be accepted, since a mechanism can pass for equilibrium.
+
+    It must have converged, with no spring yielding or crushing. No concrete strain may exceed `SAFE_STRAIN`,
+    or 1.5 times the maximum crack strain so far if that is more, or in any case `COLLAPSE_STRAIN`.
+    """
     limit = min(max(SAFE_STRAIN, 1.5 * state.elements["max_crack_strain"].max()), COLLAPSE_STRAIN)
     elements = solution.response.elements
     strain = max(elements["major_strain"].max(), -elements["minor_strain"].min())
@@ -40,7 +50,11 @@ def is_trustworthy(state: MaterialState, solution: Solution) -> bool:
 def step_to(
     model: Model, state: MaterialState, start: Vector, from_load: float, load: float
 ) -> Carried | None:
-    """Go to a load under load control. None means that only a pushover can tell."""
+    """Go from `from_load`, at the displacements `start`, to `load` in equal steps under load control.
+
+    Returns None if a step cannot be trusted or the load is far above `Model.scale`. Only a pushover can then
+    tell whether the load is carried.
+    """
     steps = math.ceil(LOAD_STEPS_TO_SCALE * abs(load - from_load) / model.scale)
     if steps > 5 * LOAD_STEPS_TO_SCALE:
         return None
@@ -72,6 +86,7 @@ def push_to(model: Model, state: MaterialState, rest: Solution, load: float) -> 
 
 
 def has_open_fracture(model: Model, carried: Carried) -> bool:
+    """Whether the gap at any broken bar, its strain times its length, exceeds `MAX_FRACTURE_GAP`."""
     gaps = carried.solution.response.bars["strain"] * model.bars["length"]
     return bool((gaps[carried.state.bars["area"] == 0] > MAX_FRACTURE_GAP).any())
 

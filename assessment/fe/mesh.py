@@ -1,4 +1,7 @@
-"""Meshes made of vertical lines of nodes. Numbering along the lines keeps the matrix's band narrow."""
+"""Meshes of quadrilaterals between vertical lines of nodes. Lengths are in mm, and y points up.
+
+Nodes are numbered up each line in turn, which keeps the band of the stiffness matrix narrow.
+"""
 
 import math
 from collections.abc import Sequence
@@ -11,7 +14,10 @@ from assessment.fe.dtypes import Vector
 
 
 def divide(breaks: Sequence[float], size: float, closest: float = 1e-6) -> Vector:
-    """Points about `size` apart that include the breaks. Of two breaks within `closest`, the first stays."""
+    """Sorted coordinates about `size` apart, which include the `breaks`.
+
+    A break that lies within `closest` of one listed before it is dropped, to avoid slivers.
+    """
     kept: list[float] = []
     for point in breaks:
         if all(abs(point - other) > closest for other in kept):
@@ -24,9 +30,15 @@ def divide(breaks: Sequence[float], size: float, closest: float = 1e-6) -> Vecto
 
 
 class Mesh:
-    """Quadrilaterals between neighbouring lines, as far up as both have nodes.
+    """Quadrilaterals between neighbouring lines of nodes, as far up as both lines have nodes.
 
-    `spare` names the lines that get one more node, at their top, which only springs hold.
+    `xs` gives the position of each line, and `heights` the y of its nodes from the bottom up. Each line
+    listed in `spare` gets a second node at its top, for a part such as a flange that only springs join to the
+    concrete.
+
+    - `nodes`: the (x, y) of each node. `quads`: each element's nodes, anticlockwise from the bottom left.
+    - `lines`: the nodes of each line. `columns`: the elements between each line and the next.
+    - `spare`: the extra node of each line that has one.
     """
 
     def __init__(self, xs: Vector, heights: Sequence[Vector], spare: Sequence[int] = ()) -> None:
@@ -51,6 +63,7 @@ class Mesh:
 
     @property
     def centres(self) -> Vector:
+        """The (x, y) of each element: the mean of its corners."""
         return self.nodes[self.quads].mean(axis=1)
 
     def levels(self, column: int) -> Vector:
@@ -59,7 +72,7 @@ class Mesh:
         return np.append(corners[:, :2].mean(axis=1), corners[-1, 2:].mean())
 
     def lump(self, x: Vector, amount: Vector) -> Vector:
-        """Share amounts at positions x among the lines, so that their sum and moment are kept."""
+        """Share forces or areas at the positions `x` among the lines, keeping their sum and first moment."""
         left = np.clip(np.searchsorted(self.xs, x) - 1, 0, len(self.xs) - 2)
         right_share = (x - self.xs[left]) / (self.xs[left + 1] - self.xs[left])
         count = len(self.xs)

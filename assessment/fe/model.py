@@ -1,4 +1,7 @@
-"""An FE model, and the state that load and fatigue leave in it."""
+"""An FE model, the state that loads and fatigue leave in it, and its response to displacements.
+
+Units are N, mm and MPa, and tension is positive. `dtypes` describes the fields of the arrays.
+"""
 
 import math
 from dataclasses import dataclass
@@ -16,9 +19,11 @@ from assessment.materials.description import Concrete
 
 @dataclass(frozen=True)
 class Loading:
-    """Nodal forces for any value of the load: `constant` plus the load times `unit`.
+    """The nodal forces for any value of the one variable load: `constant` + load * `unit`.
 
-    Beyond `knee` the forces at the knee are scaled as a whole.
+    The load is a force, a moment or a stress, depending on the model. Once its magnitude exceeds `knee`, all
+    the forces at the knee grow in proportion, the constant ones too. This is basewatch's own device: it lets
+    a foundation show its strength where it would otherwise overturn first.
     """
 
     constant: Vector
@@ -26,19 +31,27 @@ class Loading:
     knee: float = math.inf
 
     def line(self, load: float) -> tuple[Vector, Vector]:
-        """The forces at zero and for a unit load, on the straight piece that holds `load`."""
+        """The intercept and slope of the forces against the load, on the branch in which `load` lies."""
         if abs(load) <= self.knee:
             return self.constant, self.unit
         return 0 * self.constant, self.unit + self.constant / math.copysign(self.knee, load)
 
     def at(self, load: float) -> Vector:
+        """The nodal forces under this load, in N, with the constant ones included."""
         base, unit = self.line(load)
         return base + load * unit
 
 
 @dataclass(frozen=True)
 class Model:
-    """`scale` is a rough guess at the capacity, which sizes the first load steps."""
+    """The geometry, undamaged materials and loading of a structure, as `Builder` makes them.
+
+    - `curve`: the compression curve of the concrete in a member. `constants`: the concrete, for the kernels.
+    - `groups`: the names of the groups of bars and springs.
+    - `dofs`: for each node, the positions of its x and y displacements in a vector.
+    - `bandwidth`: the number of diagonals below the main one in the stiffness matrix.
+    - `scale`: a rough guess at the capacity, which sets the size of load steps.
+    """
 
     mesh: Mesh
     concrete: Concrete
@@ -56,17 +69,21 @@ class Model:
 
     @property
     def parts(self) -> tuple[Records, Records, Records, Records]:
+        """The elements, bars, springs and links, in the order in which the kernels take them."""
         return self.elements, self.bars, self.springs, self.links
 
     @property
     def size(self) -> int:
-        """The length of a vector of displacements or forces."""
+        """The length of a displacement or force vector: the free dofs, and one entry for all fixed ones."""
         return len(self.loading.unit)
 
 
 @dataclass(frozen=True)
 class MaterialState:
-    """Cracks, crushing, yield and fatigue damage. Changed states are copies."""
+    """The cracking, crushing, yield and loss of strength that loads and fatigue have left in a model.
+
+    States are shared, so change only a `copy`.
+    """
 
     elements: Records
     bars: Records
@@ -74,6 +91,7 @@ class MaterialState:
 
     @classmethod
     def new(cls, model: Model) -> "MaterialState":
+        """The undamaged state, before any load."""
         state = cls(
             np.zeros(len(model.elements), dtypes.ELEMENT_STATE),
             np.zeros(len(model.bars), dtypes.BAR_STATE),
@@ -93,14 +111,15 @@ class MaterialState:
 
     @property
     def cracked(self) -> NDArray[np.bool_]:
-        """Which elements load or fatigue has cracked."""
+        """For each element, whether a load or fatigue has cracked it."""
         return (self.elements["max_crack_strain"] > 0) | (self.elements["cohesion"] == 0)
 
     def copy(self) -> "MaterialState":
+        """A state with arrays of its own, which may be changed."""
         return MaterialState(self.elements.copy(), self.bars.copy(), self.springs.copy())
 
     def after(self, response: "Response") -> "MaterialState":
-        """The state that a load leaves behind. Cracks never heal."""
+        """A new state that also holds the cracking, crushing and yield of `response`. Cracks never heal."""
         state = self.copy()
         history, now = state.elements, response.elements
         newly_cracked = (now["major_strain"] > now["cracking_strain"]) & (history["max_crack_strain"] == 0)
@@ -122,7 +141,7 @@ class MaterialState:
 
 
 class Response:
-    """Strains, stresses and internal forces at some displacements."""
+    """The strains, stresses and internal nodal forces of a model, which `evaluate` fills in."""
 
     def __init__(self, model: Model) -> None:
         self.elements = np.empty(len(model.elements), dtypes.ELEMENT_RESPONSE)
@@ -132,9 +151,11 @@ class Response:
 
     @property
     def parts(self) -> tuple[Records, Records, Records]:
+        """The responses of elements, bars and springs, in the order in which the kernels take them."""
         return self.elements, self.bars, self.springs
 
     def evaluate(self, model: Model, state: MaterialState, u: Vector) -> "Response":
+        """Overwrite this response with that at the displacements `u`, and return it."""
         states = state.elements, state.bars, state.springs
         internal_forces(model.constants, model.parts, states, self.parts, u, self.forces)
         return self

@@ -1,4 +1,8 @@
-"""Capacity by pushover: the load is followed under displacement control, up to its peak and past it."""
+"""Capacity by pushover: the load is followed under displacement control, up to its peak and past it.
+
+The displacement is the one that does work with the load, unit . u: a deflection for a force, and a rotation
+for a moment. Units are N and mm. The rules for stepping and stopping are basewatch's own.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -13,22 +17,26 @@ from assessment.fe.model import MaterialState, Model
 STEP = 0.08
 """A step's displacement over the displacement so far."""
 MIN_STEP = 0.01
+"""The share to which `STEP` is cut near a peak."""
 EARLY_ENERGY = 4
-"""Errors are measured against at least this many times the first step's energy."""
+"""Errors are measured against at least this many times the first step's energy, roughly estimated."""
 MAX_STEPS, MAX_UNCONVERGED_STEPS = 400, 8
+"""The limits on all steps, and on successive steps without equilibrium."""
 PAST_PEAK = 1.4
 """How far the displacement is followed, as a multiple of that at the peak, for a second rise to show."""
 POST_PEAK_SHARE = 0.85
-"""Steps without equilibrium still show that the peak is behind, if their load is under this share of it."""
+"""Three successive steps without equilibrium show that the peak is past, if under this share of its load."""
 COLLAPSE = 0.4
-"""The share of the peak under which the structure counts as having come apart."""
+"""The share of the peak load under which the structure counts as collapsed."""
 
 
 @dataclass(frozen=True)
 class Pushover:
-    """A load-displacement curve. Loads are magnitudes, and every point on it is in equilibrium.
+    """A load-displacement curve. Loads are magnitudes, and every point is in equilibrium within `ROUGH`.
 
-    `state` is the one from which `peak` was solved, and `last` is where the curve ends.
+    `sign` is the direction of the load, 1 or -1. `peak` is the solution at the maximum load, and `state` is
+    the one from which it was solved. `last` is the final step, which shows the mode of failure and need not
+    be in equilibrium.
     """
 
     sign: float
@@ -40,6 +48,7 @@ class Pushover:
 
     @property
     def capacity(self) -> float:
+        """The maximum load at which equilibrium was found, in the units of the model's load."""
         return float(self.loads.max())
 
 
@@ -51,9 +60,9 @@ def settle(model: Model, state: MaterialState) -> Solution:
 def push(
     model: Model, state: MaterialState, rest: Solution, sign: float = 1.0, enough: float = math.inf
 ) -> Pushover:
-    """Push from `rest` until the peak is well behind, or until the load reaches `enough`.
+    """Raise the load from `rest`, the result of `settle`, until its peak is well past or it reaches `enough`.
 
-    Raises SolverError if no peak can be shown by states that are in equilibrium.
+    `sign` gives the direction of the load. Raises SolverError if the states in equilibrium show no peak.
     """
     control = _DisplacementControl(model, state.after(rest.response), rest, sign)
     curve = _Curve(rest, control.state)
@@ -81,7 +90,7 @@ def push(
 
 
 class _DisplacementControl:
-    """Steps of the displacement that does work with the load. `travel` is their sum."""
+    """Takes the steps of a pushover. `displacement` is their sum, and `direction` predicts the next."""
 
     def __init__(self, model: Model, state: MaterialState, rest: Solution, sign: float) -> None:
         self.model, self.state, self.rest, self.sign = model, state, rest, sign
@@ -93,17 +102,17 @@ class _DisplacementControl:
         self.step_share, self.short_steps_until, self.past_knee = STEP, 0.0, False
 
     def _initial_direction(self, load: float) -> Vector:
-        """The move under a small load. Beside a large prestrain, the solver can lose sight of that load."""
+        """The displacements under a small load.
+
+        Beside a large prestrain the solver can miss so small a load. The secant stiffness then gives them.
+        """
         model, rest = self.model, self.rest
         forces = model.loading.at(self.sign * load)
-        direction = (
-            solve_equilibrium(model, self.state, rest.u, forces, tolerance=1e-5, iterations=3).u - rest.u
-        )
-        return (
-            direction
-            if self.unit @ direction > 0
-            else secant_displacements(model, rest.response, load * self.unit)
-        )
+        solution = solve_equilibrium(model, self.state, rest.u, forces, tolerance=1e-5, iterations=3)
+        direction = solution.u - rest.u
+        if self.unit @ direction > 0:
+            return direction
+        return secant_displacements(model, rest.response, load * self.unit)
 
     def advance(self, peak_load: float) -> Solution | None:
         """Take a step. None means that it may have jumped the peak, and will be taken again shorter."""
@@ -115,18 +124,13 @@ class _DisplacementControl:
             self.model, self.state, start, self.base, self.unit, least_energy=self.min_energy
         )
         dropped = solution.load < 0.98 * self.load
+        near_peak = self.load >= 0.98 * peak_load > 0
         if solution.near and not self.past_knee and solution.load > self.model.loading.knee:
             solution = self._switch_at_knee(solution)
             self.direction = solution.u - self.rest.u
-        elif (
-            (dropped or not solution.near)
-            and self.load >= 0.98 * peak_load > 0
-            and self.step_share > MIN_STEP
-        ):
-            self.step_share, self.short_steps_until = (
-                max(self.step_share / 3, MIN_STEP),
-                self.displacement + step,
-            )
+        elif (dropped or not solution.near) and near_peak and self.step_share > MIN_STEP:
+            self.step_share = max(self.step_share / 3, MIN_STEP)
+            self.short_steps_until = self.displacement + step
             return None
         else:
             # After a drop the last step says nothing about the next.
@@ -136,6 +140,7 @@ class _DisplacementControl:
         return solution
 
     def _switch_at_knee(self, beyond: Solution) -> Solution:
+        """Go back to the knee of the loading, and from there let all the forces grow together."""
         loading = self.model.loading
         at_knee = solve_equilibrium(self.model, self.state, self.u, loading.at(self.sign * loading.knee))
         self.base, unit = loading.line(self.sign * beyond.load)
@@ -144,7 +149,7 @@ class _DisplacementControl:
 
 
 class _Curve:
-    """The states in equilibrium so far."""
+    """The points of a pushover at which equilibrium has been found so far."""
 
     def __init__(self, rest: Solution, state: MaterialState) -> None:
         self.loads, self.displacements = [0.0], [0.0]
@@ -153,6 +158,7 @@ class _Curve:
         """The displacement at which the load last rose over 0.3% above all earlier loads."""
 
     def add(self, solution: Solution, displacement: float, state: MaterialState) -> None:
+        """Append a point. `state` is the one from which it was solved."""
         if solution.load > 1.003 * max(self.loads):
             self.last_rise_at = displacement
         if solution.load > max(self.loads):
@@ -161,7 +167,12 @@ class _Curve:
         self.displacements.append(displacement)
 
     def is_over(self, state: MaterialState) -> bool:
-        """Whether the structure can be expected never to rise above its peak again."""
+        """Whether the load can be expected never to rise above its peak again.
+
+        The displacement must be `PAST_PEAK` times that at the last rise. A load that is climbing again is
+        followed to 30 times. One that has dropped from cracking alone is followed to 5 times, unless it
+        collapses.
+        """
         loads, peak, displacement = self.loads, max(self.loads), self.displacements[-1]
         if len(loads) < 4 or displacement < PAST_PEAK * self.last_rise_at:
             return False

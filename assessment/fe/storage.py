@@ -1,4 +1,4 @@
-"""A model's fatigue life as named arrays, so that it can be stored without pickle and resumed exactly."""
+"""An integrator's state as named arrays, so that it can be stored without pickle and resumed exactly."""
 
 import io
 import json
@@ -63,7 +63,7 @@ def _with_names(array: Any, names: Mapping[str, str]) -> Any:
 
 
 def archived(arrays: Mapping[str, Any]) -> bytes:
-    """An .npz file, as from `np.savez_compressed` but in half the time."""
+    """The arrays as the bytes of an .npz file, like `np.savez_compressed` but in half the time."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         for name, array in arrays.items():
@@ -73,10 +73,15 @@ def archived(arrays: Mapping[str, Any]) -> bytes:
 
 
 def failure_from(values: Mapping[str, Any]) -> Failure:
+    """The `Failure` whose fields were stored as this JSON object."""
     return Failure(Cause(values["cause"]), values["part"], values["x"], values["y"])
 
 
 def pack_integrator(prefix: str, integrator: CycleJumpIntegrator) -> dict[str, Any]:
+    """All that loading has changed in an integrator, as arrays whose names begin with `prefix`.
+
+    The model, the options and the code checks are not included.
+    """
     failure = integrator.failure and asdict(integrator.failure)
     stored = pack(f"{prefix}.state", integrator.state) | pack(f"{prefix}.wear", integrator.damage)
     if integrator.table is not None:
@@ -86,7 +91,7 @@ def pack_integrator(prefix: str, integrator: CycleJumpIntegrator) -> dict[str, A
 
 
 def unpack_integrator(prefix: str, integrator: CycleJumpIntegrator, stored: Mapping[str, Any]) -> None:
-    """Fill a new `integrator` of the same model."""
+    """Restore what `pack_integrator` stored, into a new `integrator` of the same model."""
     integrator.state = unpack(f"{prefix}.state", MaterialState, stored)
     integrator.damage = unpack(f"{prefix}.wear", FatigueDamage, stored)
     if f"{prefix}.table.loads" in stored:

@@ -1,4 +1,8 @@
-"""The table from load to stress, at every point that can fatigue and at today's damage."""
+"""The table from load to stress at every point that can fatigue, for the damage at one FE solution.
+
+Load cycles are turned into stress cycles by linear interpolation in it, so that they need no FE solution of
+their own. The table is basewatch's own device. Units are N, mm and MPa.
+"""
 
 import math
 from dataclasses import dataclass
@@ -13,16 +17,22 @@ from assessment.fe.model import MaterialState, Model, Response
 from assessment.materials.fibres import bridging_stress
 
 TABLE_TOLERANCE = 5e-4
+"""The solver's tolerance for a column of the table."""
 FIRST_TRY_ITERATIONS = 60
-"""Iterations after which a column is taken as it is, if it is near. Chatter seldom ends later."""
+"""After this many iterations a column is accepted if it is `near`. More seldom settle the cracks."""
 STEPS_TO_SCALE = 12
+"""The number of columns from zero load to `Model.scale`. Each sign of load gets from 2 to 6."""
 MIN_COHESION = 0.01
-"""A crack that passes on less than this share of the tensile strength has nothing left to lose."""
+"""A crack that still carries less than this share of the tensile strength takes no more fatigue damage."""
 
 
 @dataclass(frozen=True)
 class ConcretePoints:
-    """Where each kind of concrete point lies in the tables. Those before `tension` are in compression."""
+    """The rows that each kind of concrete point has in the stress table and in the fatigue damage.
+
+    Each element has one point in `compression`, one in `tension` and, in fibre concrete, one for the `fibres`
+    that bridge its crack. Each spring has one for the concrete in `bearing` under it.
+    """
 
     compression: slice
     bearing: slice
@@ -31,6 +41,7 @@ class ConcretePoints:
 
     @classmethod
     def of(cls, model: Model) -> "ConcretePoints":
+        """The rows for this model: compression first, then bearing, tension and fibres."""
         count = len(model.elements)
         ends = np.cumsum([0, count, len(model.springs), count, count if model.concrete.fibres else 0])
         return cls(*(slice(start, end) for start, end in pairwise(ends.tolist())))
@@ -38,10 +49,13 @@ class ConcretePoints:
 
 @dataclass(frozen=True)
 class StressTable:
-    """A row for each point and a column for each load.
+    """Stresses with a row for each point, and a column for each of the ascending `loads`.
 
-    `concrete` holds stress over the undamaged cylinder strength, `bars` the stress at the crack and `springs`
-    the force. `compression_angle` is the direction of each element's largest compression.
+    - `concrete`: the stress level S, a magnitude. It is the stress over an undamaged strength: fc times the
+      confinement in compression and bearing, ft in tension, and the peak bridging stress for fibres. For
+      cracked concrete in tension, see `_tension_levels`.
+    - `bars`: the stress at the crack in MPa. `springs`: the force in N. In both, tension is positive.
+    - `compression_angle`: the direction of each element's maximum compression, in radians from x.
     """
 
     loads: Vector
@@ -51,15 +65,17 @@ class StressTable:
     compression_angle: Vector
 
     def bar_stresses(self, load: float) -> Vector:
+        """Each bar's stress at the crack under `load`, interpolated or extrapolated linearly."""
         right = int(np.clip(np.searchsorted(self.loads, load), 1, len(self.loads) - 1))
         share = (load - self.loads[right - 1]) / (self.loads[right] - self.loads[right - 1])
         return (1 - share) * self.bars[:, right - 1].astype(float) + share * self.bars[:, right]
 
 
 def tabulate(model: Model, state: MaterialState, rest: Solution, peaks: list[Solution]) -> StressTable:
-    """Unload from each peak to rest. The state already holds what the peaks did, and does not change.
+    """Make the table by unloading in steps from each of the `peaks`, one for each sign of load, to `rest`.
 
-    A load between the two at which no equilibrium is found gets no column, and is interpolated.
+    `state` already holds the cracks that the peaks caused, and does not change. A load at which no
+    equilibrium is found gets no column, and so is interpolated.
     """
     energy = 0.1 * max(abs(float(peak.u @ peak.response.forces)) for peak in peaks)
     responses = {0.0: (_unload(model, state, rest.u, 0.0, energy) or rest).response}
@@ -112,7 +128,10 @@ def _concrete_levels(model: Model, state: MaterialState, response: Response, fib
 
 
 def _tension_levels(model: Model, state: MaterialState, response: Response) -> Vector:
-    """Across a crack the strength is what softening has left, so the load that opened it uses all of that."""
+    """S of each element in tension: stress over ft or, once cracked, e1 over the maximum crack strain.
+
+    A crack's strength is what softening has left of ft. So a load that reopens it fully has S = 1.
+    """
     elements, max_crack_strain = response.elements, state.elements["max_crack_strain"]
     levels = elements["tension"] / model.concrete.tensile_strength
     cracked = np.flatnonzero((max_crack_strain > 0) & (elements["major_strain"] > 0))
@@ -122,7 +141,7 @@ def _tension_levels(model: Model, state: MaterialState, response: Response) -> V
 
 
 def _fibre_strength(model: Model) -> float:
-    """The most that the fibres carry at any crack width."""
+    """The maximum stress that the fibres carry at any crack width, or 0 without fibres."""
     fibres = model.concrete.fibres
     if fibres is None:
         return 0.0

@@ -22,7 +22,11 @@ _GAP_STEPS = 1.5
 def count_channel(
     path: Path, name: str, options: ReadOptions, slopes: Sequence[float], check: bool, export: CycleExport
 ) -> dict[str, Any]:
-    """The document that `count --json` prints. Only `check` holds the whole signal in memory."""
+    """Counts the channel `name` of a record, and returns the document that `count --json` prints.
+
+    It gives a damage-equivalent load at 1 Hz for each of the S-N `slopes`, and writes the files of `export`.
+    `check` compares the cycles with the `rainflow` package's. Only then is the whole signal held in memory.
+    """
     for slope in slopes:
         if not 0 < slope < math.inf:
             raise InputError(f"-m {slope:g}: an S-N slope must be a positive number")
@@ -73,7 +77,10 @@ def count_channel(
 
 
 class _Duration:
-    """The time between valid samples, less gaps: steps over both 2 s and 1.5 times the median step."""
+    """Sums the steps between valid samples, without the gaps.
+
+    A gap is a step over both 2 s and 1.5 times the median step of the first chunk.
+    """
 
     def __init__(self) -> None:
         self.total_ns = self.gaps = 0
@@ -81,6 +88,7 @@ class _Duration:
         self._longest_ns: float | None = None
 
     def add(self, times_ns: NDArray[np.int64]) -> None:
+        """Takes the times of the next valid samples."""
         times = np.concatenate([self._last, times_ns])
         steps, self._last = np.diff(times), times[-1:]
         if len(steps):

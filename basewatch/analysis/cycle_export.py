@@ -17,7 +17,10 @@ _BLOCK_BYTES = 8 * _COLUMNS * 2**16
 
 
 class CycleExport:
-    """Cycles wait in a temporary file, so that nothing is written unless the whole record can be read."""
+    """Collects cycles, and writes them as a list, as a Markov matrix of `bins` by `bins`, or as both.
+
+    They wait in a temporary file, so that nothing is written unless the whole record can be read.
+    """
 
     def __init__(self, cycles_path: Path | None, markov_path: Path | None, bins: int) -> None:
         self._cycles_path, self._markov_path, self._bins = cycles_path, markov_path, bins
@@ -25,14 +28,17 @@ class CycleExport:
         self._spool: IO[bytes] = tempfile.SpooledTemporaryFile(_BLOCK_BYTES)  # noqa: SIM115
 
     def close(self) -> None:
+        """Discards the temporary file."""
         self._spool.close()
 
     def add(self, cycles: Cycles) -> None:
+        """Keeps these cycles for `write`, if any file was asked for."""
         if self.paths:
             columns = cycles.range, cycles.mean, cycles.count, cycles.start, cycles.end
             self._spool.write(np.column_stack(columns).tobytes())
 
     def write(self, unit: str | None) -> None:
+        """Writes the files, with the channel's `unit` in their headings. Samples are numbered from 1."""
         # The unit is the only text from the record. It never comes first in a field, where a
         # spreadsheet could read it as a formula.
         label = (

@@ -22,7 +22,10 @@ DPI = 130
 
 
 def export(kind: str, block_test: BlockTest, folder: Path, progress: Progress) -> None:
-    """Files of these names from an earlier run go, so that the folder never mixes two models."""
+    """Write the curves, maps and meshes of an FE analysis into `folder`.
+
+    Every file named in `FILES` is removed first, so that the folder never mixes two models.
+    """
     load, deflection = quantities(kind, block_test)
     curves, cycles = load_curves(block_test, progress), sampled_cycles(block_test)
     stages = _stages(block_test, cycles)
@@ -79,7 +82,10 @@ def _write_csv(path: Path, headings: Iterable[str], rows: Iterable[Iterable[floa
 
 
 def write_vtu(path: Path, model: Model, stage: Stage) -> None:
-    """ParaView needs three coordinates to warp a mesh by its displacements."""
+    """Write the mesh with a stage's displacements and fields, for ParaView.
+
+    Points and displacements get a z of zero, because ParaView needs three coordinates to warp a mesh.
+    """
     flat = ((0, 0), (0, 1))
     meshio.Mesh(
         np.pad(model.mesh.nodes, flat),

@@ -15,12 +15,17 @@ KINDS: dict[str, type[Subject]] = {kind.model_fields["kind"].default: kind for k
 
 
 def methods_of(kind: str) -> tuple[str, ...]:
+    """The values that `method` may have in a model file of this `kind`."""
     if kind == "beam":
         return ("fe", "strut-and-tie", *SHEAR_METHODS)
     return get_args(KINDS[kind].model_fields["method"].annotation)
 
 
 def read_model(path: Path) -> Subject:
+    """The checked description in a TOML model file. Raises InputError with the file and key at fault.
+
+    A foundation's file may name a design file in `design`, and then gives only what differs from it.
+    """
     data = read_toml(path)
     # A farm's design file may leave its kind out.
     kind = data.get("kind", "foundation" if data.keys() & {"design", "anchors"} else None)
@@ -35,6 +40,10 @@ def read_model(path: Path) -> Subject:
 
 
 def check_choice(where: str, value: Any, choices: Collection[str]) -> None:
+    """Raise InputError unless `value` is one of `choices`.
+
+    The message begins with `where`, and suggests the nearest choice.
+    """
     if not isinstance(value, str) or value not in choices:
         nearest = difflib.get_close_matches(str(value).strip().lower(), choices, n=1, cutoff=0.5)
         advice = f"Did you mean {nearest[0]}? " if nearest else ""

@@ -27,6 +27,7 @@ _DAMAGE_MAPS = {
 def load_deflection(
     block_test: BlockTest, curves: Sequence[Curve], load: Quantity, deflection: Quantity
 ) -> Figure:
+    """A chart of the pushover curves, with the capacity of each in the legend."""
     figure, axes = _chart(f"{deflection.label}, from rest", load.label)
     for curve in curves:
         pushover, reversed_ = curve.pushover, " (reversed)" if curve.pushover.sign < 0 else ""
@@ -43,6 +44,7 @@ def load_deflection(
 
 
 def deflection_cycles(block_test: BlockTest, cycles: list[Cycle], deflection: Quantity) -> Figure:
+    """A chart of the deflection against cycles, at each block's peak load and at rest."""
     figure, axes = _chart("Cycles", deflection.label)
     at_peak, at_rest = deflections(block_test, cycles)
     for block, points in groupby(zip(cycles, at_peak, strict=True), lambda point: point[0].block):
@@ -57,7 +59,7 @@ def deflection_cycles(block_test: BlockTest, cycles: list[Cycle], deflection: Qu
 
 
 def cracks(model: Model, stages: Sequence[Stage]) -> Figure:
-    """A stroke along the crack in each element where one is open. Each stage has its own scale."""
+    """A map for each stage, with a stroke along every open crack. Each has its own scale of crack width."""
     figure, panels = _maps(model, len(stages))
     half_length = 0.5 * np.minimum(model.elements["width"], model.elements["height"])
     for axes, stage in zip(panels, stages, strict=True):
@@ -78,7 +80,10 @@ def cracks(model: Model, stages: Sequence[Stage]) -> Figure:
 
 
 def damage(block_test: BlockTest) -> Figure:
-    """Grey has used no life. Dots are concrete that a flange or an anchor plate bears on."""
+    """Maps of the fatigue damage at the end, on a logarithmic scale. Grey elements have none.
+
+    Dots are the concrete that a flange or an anchor plate bears on.
+    """
     model, end = block_test.model, block_test.end
     figure, panels = _maps(model, len(_DAMAGE_MAPS))
     fields = damage_fields(end)

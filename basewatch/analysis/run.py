@@ -10,6 +10,11 @@ from basewatch.errors import BasewatchError, InputError
 
 
 def analyse_file(path: Path, progress: Progress) -> Analysis:
+    """Read a model file and analyse it.
+
+    Raises InputError if the file or the design is at fault, and BasewatchError if the solver finds no
+    capacity.
+    """
     subject = read_model(path)
     try:
         return analyse(subject, progress)

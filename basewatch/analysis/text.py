@@ -20,6 +20,7 @@ _UNITS = {
 
 
 def print_analysis(analysis: Analysis) -> None:
+    """Print whether and how the structure fails, then its figures with their units, and then the notes."""
     subject, result = analysis.subject, analysis.result
     out = console()
     out.print(plain(f"{subject.kind.capitalize()}, method {subject.method}", "bold"))
