@@ -1,4 +1,4 @@
-"""Fragments: all that counting needs of the samples in a piece of one 10-minute window."""
+"""Partial windows: the samples of a 10-minute window that have arrived so far, reduced to turning points."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -25,19 +25,24 @@ _AXES = [
     (round(math.cos(math.pi * k / DIRECTIONS), 12), round(math.sin(math.pi * k / DIRECTIONS), 12))
     for k in range(DIRECTIONS)
 ]
-_LARGEST_LOAD = 1e38  # An absurd reading stays absurd, and finite in single precision.
-_FORMAT = Format("fragment", b"BWF", 1, ("<i8", "<f8", "<i8", "<f4", "<i8"))
+_MAX_LOAD = 1e38  # An absurd reading stays absurd, and finite in single precision.
+_FORMAT = Format("partial window", b"BWF", 1, ("<i8", "<f8", "<i8", "<f4", "<i8"))
 
 
 @dataclass(frozen=True, eq=False)
 class PartialWindow:
-    """The turning points of a piece of one window, for each direction, in N*m and single precision.
+    """The turning points of some or all of one window, for each direction, in N m and single precision.
 
     The load in direction k is My cos(30k deg) - Mx sin(30k deg). A sample is valid if both moments are
-    finite. `spans` has a row (first, last) for each run of valid samples without a gap; the samples at its
-    ends are kept with the turning points, so that other pieces join on exactly. `first_ns` and `last_ns` are
-    the times of the outermost valid samples, or of the missing ones if none is valid. `peak` is the largest
-    resultant, first reached at `peak_ns`.
+    finite.
+
+    - `samples`, `missing`: the numbers of valid samples and of the others.
+    - `first_ns`, `last_ns`: the times of the first and last valid samples, or of missing ones if none is
+      valid.
+    - `peak`: the maximum resultant moment, first reached at `peak_ns`.
+    - `spans`: a row (first time, last time) for each run of valid samples without a gap.
+    - `loads`, `times_ns`: each direction's turning points. The samples at the ends of each span are kept with
+      them, so that other parts of the window join on exactly.
     """
 
     samples: int
@@ -52,16 +57,16 @@ class PartialWindow:
 
     @property
     def start_ns(self) -> int:
-        """The start of the window."""
+        """The start of the whole ten minutes to which these samples belong."""
         return self.first_ns - self.first_ns % WINDOW_NS
 
     @property
     def covered_ns(self) -> int:
-        """The sum of the steps between valid samples that are no longer than 2 s."""
+        """The time with data: the sum of the steps between valid samples, without those over 2 s."""
         return int(np.sum(self.spans[:, 1] - self.spans[:, 0]))
 
     def to_bytes(self) -> bytes:
-        """The stored form, from which `from_bytes` gives the same fragment."""
+        """The stored form, from which `from_bytes` gives the same partial window."""
         header = [self.samples, self.missing, self.first_ns, self.last_ns, self.peak_ns]
         steps = np.diff(np.concatenate(self.times_ns), prepend=self.first_ns)
         return _FORMAT.pack(
@@ -80,7 +85,11 @@ class PartialWindow:
 
 
 def partial_windows(times_ns: ArrayLike, mx: ArrayLike, my: ArrayLike) -> Iterator[PartialWindow]:
-    """Cuts samples at the window boundaries. Times are sorted nanoseconds since 1970, UTC; moments N*m."""
+    """A partial window for each ten minutes in which there are samples, in time order.
+
+    Times are sorted nanoseconds since 1970 UTC, or numpy datetimes, and moments are in N m. Raises ValueError
+    for times that are missing or go back, and for columns of unequal length.
+    """
     times = np.asarray(times_ns)
     if times.dtype.kind == "M":
         times = times.astype("datetime64[ns]")
@@ -95,37 +104,38 @@ def partial_windows(times_ns: ArrayLike, mx: ArrayLike, my: ArrayLike) -> Iterat
     backwards = np.flatnonzero(times[1:] < times[:-1])
     if len(backwards):
         raise ValueError(f"times_ns must be sorted, but goes back at position {backwards[0] + 1}")
-    return (_fragment(times[piece], x[piece], y[piece]) for piece in _window_slices(times))
+    return (_partial_window(times[part], x[part], y[part]) for part in _window_slices(times))
 
 
-def merge(pieces: Iterable[PartialWindow]) -> PartialWindow:
-    """Joins pieces of one window that share no sample, given in any order.
+def merge(parts: Iterable[PartialWindow]) -> PartialWindow:
+    """Joins parts of one window that share no sample, given in any order.
 
-    The result is exactly the fragment of all their samples together, also when one piece fills a gap in
-    another. If pieces interleave within a run of samples less than 2 s apart, their turning points are merged
-    by time: every extreme is kept, but a reversal that neither piece shows by itself may be lost.
+    The result is exactly the partial window of all their samples together, even when one part fills a gap in
+    another. The exception is parts that interleave within a run of samples less than 2 s apart. Their turning
+    points are merged by time: every extreme is kept, but a reversal that neither part shows by itself may be
+    lost.
     """
-    ordered = sorted(pieces, key=lambda piece: (piece.first_ns, piece.last_ns))
-    if len({piece.start_ns for piece in ordered}) != 1:
-        raise ValueError("merge needs one or more fragments, all of the same window")
+    ordered = sorted(parts, key=lambda part: (part.first_ns, part.last_ns))
+    if len({part.start_ns for part in ordered}) != 1:
+        raise ValueError("merge needs one or more partial windows, all of the same window")
     if len(ordered) == 1:
         return ordered[0]
-    valid = [piece for piece in ordered if piece.samples] or ordered
-    spans = np.concatenate([piece.spans for piece in valid])
+    valid = [part for part in ordered if part.samples] or ordered
+    spans = np.concatenate([part.spans for part in valid])
     spans = spans[np.argsort(spans[:, 0])]
     spans = _join_spans(spans[:, 0].copy(), spans[:, 1].copy())
     points = []
     for direction in range(DIRECTIONS):
-        times = np.concatenate([piece.times_ns[direction] for piece in valid])
-        loads = np.concatenate([piece.loads[direction] for piece in valid])
+        times = np.concatenate([part.times_ns[direction] for part in valid])
+        loads = np.concatenate([part.loads[direction] for part in valid])
         order = np.argsort(times, kind="stable")
         points.append(_turning_points(loads[order], times[order], spans))
-    highest = max(valid, key=lambda piece: (piece.peak, -piece.peak_ns))
+    highest = max(valid, key=lambda part: (part.peak, -part.peak_ns))
     return PartialWindow(
-        sum(piece.samples for piece in ordered),
-        sum(piece.missing for piece in ordered),
+        sum(part.samples for part in ordered),
+        sum(part.missing for part in ordered),
         valid[0].first_ns,
-        max(piece.last_ns for piece in valid),
+        max(part.last_ns for part in valid),
         highest.peak,
         highest.peak_ns,
         spans,
@@ -141,7 +151,9 @@ def _window_slices(times: Times) -> list[slice]:
     return [slice(start, stop) for start, stop in pairwise(edges)]
 
 
-def _fragment(all_times: Times, all_mx: NDArray[np.float64], all_my: NDArray[np.float64]) -> PartialWindow:
+def _partial_window(
+    all_times: Times, all_mx: NDArray[np.float64], all_my: NDArray[np.float64]
+) -> PartialWindow:
     times, mx, my, peak, peak_ns = _valid_samples(all_times, all_mx, all_my)
     spans = _join_spans(times, times)
     points = [_turning_points(_project(mx, my, cos, sin), times, spans) for cos, sin in _AXES]
@@ -161,8 +173,8 @@ def _valid_samples(
     kept, peak, peak_ns = 0, 0.0, times[0]
     for i in range(len(times)):
         if np.isfinite(mx[i]) and np.isfinite(my[i]):
-            x = min(max(mx[i], -_LARGEST_LOAD), _LARGEST_LOAD)
-            y = min(max(my[i], -_LARGEST_LOAD), _LARGEST_LOAD)
+            x = min(max(mx[i], -_MAX_LOAD), _MAX_LOAD)
+            y = min(max(my[i], -_MAX_LOAD), _MAX_LOAD)
             resultant = math.sqrt(x * x + y * y)
             if resultant > peak or kept == 0:
                 peak, peak_ns = resultant, times[i]

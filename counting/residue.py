@@ -1,4 +1,8 @@
-"""The rainflow residue of a turbine's whole life, which turns windows into blocks."""
+"""The rainflow residue of a turbine's whole life, which turns windows into blocks.
+
+The largest cycles close days or years after they open. So the turning points that each window leaves open are
+joined to those of all earlier windows, and counted on by the four-point rule.
+"""
 
 import copy
 from collections.abc import Sequence
@@ -9,7 +13,7 @@ from numba import njit
 from numpy.typing import NDArray
 
 from counting.blocks import DIRECTIONS, Block, Series
-from counting.four_point import SHORTEST_PERIOD_S, Bins, Positions, carry_on
+from counting.four_point import SHORTEST_PERIOD_S, Bins, Positions, join_to_residue
 from counting.packing import Format, split
 from counting.partial_window import Loads, Times
 from counting.windows import Columns, CountedWindow
@@ -26,9 +30,10 @@ class Residue:
         ] * DIRECTIONS
 
     def add(self, window: CountedWindow) -> tuple[Block, ...]:
-        """Takes the next window in time. Returns, for each direction, the cycles that closed in it.
+        """Takes the next window in time. Returns the cycles that closed in it, in a block for each direction.
 
-        A window without a valid sample gives blocks with no cells and extremes of zero.
+        A window without a valid sample gives blocks with no bins and extremes of zero. Raises ValueError if
+        the window begins before the last sample added.
         """
         times = self._points[0][1]
         if len(times) and window.first_ns < times[-1]:
@@ -38,16 +43,16 @@ class Residue:
             )
         blocks, points = [], []
         for past, count in zip(self._points, window.directions, strict=True):
-            bins, loads, times = carry_on(*past, *count)
+            bins, loads, times = join_to_residue(*past, *count)
             points.append((loads, times))
             blocks.append(_block(bins, count.residue))
         self._points = points
         return tuple(blocks)
 
     def add_stored(self, windows: Sequence[bytes]) -> tuple[Series, ...]:
-        """As `add` for each of these stored windows in turn, with a series of blocks for each direction."""
+        """Like `add` for each stored window in turn, but faster. Returns a series for each direction."""
         columns = Columns.of(windows)
-        counted = [_carry_through(*past, *columns, direction) for direction, past in enumerate(self._points)]
+        counted = [_join_windows(*past, *columns, direction) for direction, past in enumerate(self._points)]
         self._points = [(loads, times) for *_, loads, times in counted]
         return tuple(Series(bins, ends, extremes) for bins, ends, extremes, *_ in counted)
 
@@ -76,7 +81,7 @@ class Residue:
 
 
 @njit(cache=True, nogil=True)
-def _carry_through(
+def _join_windows(
     past: Loads,
     past_ns: Times,
     bin_counts: Positions,
@@ -87,9 +92,9 @@ def _carry_through(
     bins_before: Positions,
     direction: int,
 ) -> tuple[Bins, Positions, Bins, Loads, Times]:
-    """One direction of `Columns`, as the fields of a `Series`, and the residue after it."""
-    most = bin_counts[:, direction].sum() + (point_counts[:, direction].sum() + len(past)) // 2
-    closed, ends = np.empty((most, 4)), np.empty(len(bin_counts), np.int64)
+    """Joins one direction of `Columns` to the residue. Returns a `Series`' fields, and the new residue."""
+    max_rows = bin_counts[:, direction].sum() + (point_counts[:, direction].sum() + len(past)) // 2
+    closed, ends = np.empty((max_rows, 4)), np.empty(len(bin_counts), np.int64)
     extremes = np.zeros((len(bin_counts), 2))
     found = bins_at = points_at = 0
     for window in range(len(bin_counts)):
@@ -104,7 +109,7 @@ def _carry_through(
             if len(past) and residue_ns[start] < past_ns[-1]:
                 raise ValueError("windows must be added in time order")
             extremes[window, 0], extremes[window, 1] = residue[start:stop].min(), residue[start:stop].max()
-        own, past, past_ns = carry_on(
+        own, past, past_ns = join_to_residue(
             past, past_ns, own, residue[start:stop], residue_ns[start:stop], bins_before[start:stop]
         )
         for row in range(len(own)):
@@ -120,6 +125,7 @@ def _carry_through(
 
 
 def half_cycles(loads: Loads, times: Times) -> Bins:
+    """A bin of count 0.5 for each step between turning points, with twice the step's time as its period."""
     lows, highs = np.minimum(loads[:-1], loads[1:]), np.maximum(loads[:-1], loads[1:])
     periods = np.maximum(2e-9 * np.diff(times), SHORTEST_PERIOD_S)
     return np.column_stack([lows, highs, np.full(len(lows), 0.5), periods])

@@ -15,12 +15,16 @@ from assessment.fe.pushover import Pushover
 from assessment.gravity.slice.capacity import MNM
 
 PUSHED_AT = (0.5, 0.9)
-"""The shares of the cycles applied after which a load-deflection curve is drawn, besides the last."""
+"""The shares of the applied cycles after which a load-deflection curve is drawn, besides the first and last.
+"""
 
 
 @dataclass(frozen=True)
 class Quantity:
-    """`factor` takes a figure from the model's units to `unit`. `key` heads its column."""
+    """What one axis of a chart shows.
+
+    `factor` converts from the model's units to `unit`, and `key` is the heading of its CSV column.
+    """
 
     name: str
     unit: str
@@ -29,11 +33,12 @@ class Quantity:
 
     @property
     def label(self) -> str:
+        """The title of the axis, such as "Total load, kN"."""
         return f"{self.name}, {self.unit}"
 
 
 def quantities(kind: str, block_test: BlockTest) -> tuple[Quantity, Quantity]:
-    """The load, and the deflection that does work with it."""
+    """The load of a "foundation", a "panel" or a beam, and the deflection that does work with it."""
     if kind == "foundation":
         moment = Quantity("Tower moment", "MN·m", "moment_mnm", 1 / MNM)
         return moment, Quantity("Rotation", "mrad", "rotation_mrad", 1e3)
@@ -42,31 +47,36 @@ def quantities(kind: str, block_test: BlockTest) -> tuple[Quantity, Quantity]:
             "Shear strain", "mm/m", "strain_mm_per_m", 1e3 / block_test.model.elements["volume"][0]
         )
         return Quantity("Shear stress", "MPa", "shear_mpa", 1.0), strain
-    # Half of the beam does half of the work.
+    # Only half of the beam is modelled, and it carries half of the total load.
     deflection = Quantity("Deflection under the load", "mm", "deflection_mm", 2.0)
     return Quantity("Total load", "kN", "load_kn", 1e-3), deflection
 
 
 @dataclass(frozen=True)
 class Curve:
-    """A pushover after so many cycles. Its deflections start from the rest position of that time."""
+    """A pushover after so many cycles. Its deflections are measured from the rest position at that time."""
 
     cycles: float
     pushover: Pushover
 
     @property
     def name(self) -> str:
+        """The curve's entry in a legend: "As built", or the number of cycles before it."""
         return f"After {self.cycles:,.0f} cycles" if self.cycles else "As built"
 
 
 def load_curves(block_test: BlockTest, progress: Progress) -> list[Curve]:
-    """As built, along the way, and at the end or the last solution before failure."""
+    """Pushovers as built, at the FE solutions nearest to `PUSHED_AT`, and after the blocks.
+
+    If the model failed, the last is that of the last solution before failure. A pushover along the way that
+    finds no peak is left out, and `progress` is told.
+    """
     end, curves = block_test.end, [Curve(0.0, block_test.as_built)]
-    worn = [past for past in block_test.solved if past.cycles and not past.failure]
+    damaged = [past for past in block_test.solved if past.cycles and not past.failure]
     chosen = [
-        min(worn, key=lambda past: abs(past.cycles - share * end.cycles)) for share in PUSHED_AT if worn
+        min(damaged, key=lambda past: abs(past.cycles - share * end.cycles)) for share in PUSHED_AT if damaged
     ]
-    for past in dict.fromkeys(chosen + (worn[-1:] if end.failure else [])):
+    for past in dict.fromkeys(chosen + (damaged[-1:] if end.failure else [])):
         progress(f"Pushing to failure after {past.cycles:,.0f} cycles")
         try:
             curves.append(Curve(past.cycles, push_from_rest(block_test.model, past.state)))
@@ -79,7 +89,10 @@ def load_curves(block_test: BlockTest, progress: Progress) -> list[Curve]:
 
 @dataclass(frozen=True)
 class Cycle:
-    """The model at the greatest load of one cycle, and its displacements at rest after it."""
+    """One sampled cycle, after `cycles` others, in the block numbered `block` from 1.
+
+    `peak` is the solution at its peak load, and `rest` holds the displacements without that load.
+    """
 
     cycles: float
     block: int
@@ -89,36 +102,40 @@ class Cycle:
 
 
 def peak_load_of(block: Amplitude) -> float:
-    """In size, with its sign."""
+    """Whichever of the block's two loads has the larger magnitude, with its sign."""
     return max(block.maximum, block.minimum, key=abs)
 
 
 def sampled_cycles(block_test: BlockTest) -> list[Cycle]:
-    """The start and the end of each block, and each FE solution between, for as long as the model stood."""
-    found = []
+    """The cycles at the start and end of each block, and at each FE solution between, up to failure.
+
+    Each is solved at its block's peak load, and is left out if that does not converge.
+    """
+    samples = []
     with one_thread():
-        for block, cycles, past in _moments(block_test):
-            # The stored shape may be that of an earlier, greater load.
+        for block, cycles, past in _sampling_points(block_test):
+            # The stored displacements may be those of an earlier, larger load.
             load, rest = peak_load_of(block_test.blocks[block]), past.displacements[2]
             side = int(load > 0)
             start = rest + load / past.load_range[side] * (past.displacements[side] - rest)
             peak = solve_equilibrium(block_test.model, past.state, start, block_test.model.loading.at(load))
             if peak.converged:
-                found.append(Cycle(cycles, block + 1, past.state, peak, rest))
-    return found
+                samples.append(Cycle(cycles, block + 1, past.state, peak, rest))
+    return samples
 
 
-def _moments(block_test: BlockTest) -> Iterator[tuple[int, float, CycleJumpIntegrator]]:
+def _sampling_points(block_test: BlockTest) -> Iterator[tuple[int, float, CycleJumpIntegrator]]:
+    """For each cycle to sample: its block from 0, the cycles before it, and the integrator then."""
     start, last = 0.0, block_test.end.cycles
-    standing = [past for past in block_test.solved if not past.failure]
+    before_failure = [past for past in block_test.solved if not past.failure]
     for number, block in enumerate(block_test.blocks):
         stop = min(start + (block.cycles or last), last)
         # Sums of cycles are rounded, so a solution on the boundary may lie a little to either side.
-        before = [past for past in standing if past.cycles <= start * (1 + 1e-9)]
+        before = [past for past in before_failure if past.cycles <= start * (1 + 1e-9)]
         load = peak_load_of(block)
         if not before or before[-1].load_range[int(load > 0)] / load < 0.99:
             return
-        inside = [past for past in standing[len(before) :] if past.cycles < stop * (1 - 1e-9)]
+        inside = [past for past in before_failure[len(before) :] if past.cycles < stop * (1 - 1e-9)]
         yield number, start, before[-1]
         yield from ((number, past.cycles, past) for past in inside)
         if block_test.end.failure and stop == last:
@@ -128,7 +145,10 @@ def _moments(block_test: BlockTest) -> Iterator[tuple[int, float, CycleJumpInteg
 
 
 def deflections(block_test: BlockTest, cycles: list[Cycle]) -> tuple[Vector, Vector]:
-    """At the greatest load and at rest, measured from the rest position before the first load."""
+    """Each cycle's deflection at its peak load and at rest, in the model's units.
+
+    Both are measured from the rest position of the first cycle.
+    """
     unit, origin = block_test.model.loading.unit, cycles[0].rest
     peaks, rests = np.array([c.peak.u for c in cycles]), np.array([c.rest for c in cycles])
     return (peaks - origin) @ unit, (rests - origin) @ unit

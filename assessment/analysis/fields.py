@@ -1,4 +1,4 @@
-"""What is known of each element at one moment."""
+"""Strain, stress, cracking and fatigue damage with one value for each element, for maps and VTU files."""
 
 import re
 from dataclasses import dataclass
@@ -17,17 +17,25 @@ Fields = dict[str, Vector]
 
 @dataclass(frozen=True)
 class Stage:
-    """The model under one load. `worn` gives the life used by then, and is None as built."""
+    """The model under one load, at one point in its test.
+
+    `name` is that of its VTU file, and `title` heads its map. `integrator` supplies the fatigue damage, and
+    is None for a stage that shows none.
+    """
 
     name: str
     title: str
     state: MaterialState
     solution: Solution
-    worn: CycleJumpIntegrator | None = None
+    integrator: CycleJumpIntegrator | None = None
 
 
 def stage_fields(model: Model, stage: Stage) -> Fields:
-    """Tension is positive. A crack runs at right angles to the major strain."""
+    """The fields of a stage, under the names that its VTU file gives them.
+
+    Tension is positive. `crack_angle_deg` runs anticlockwise from x to the crack, which lies at right angles
+    to the major stress. `cracked` and `crushed` are 1 or 0.
+    """
     response = stage.solution.response
     elements = response.elements
     fields: Fields = {name: elements[name] for name in ("major_strain", "minor_strain")}
@@ -36,29 +44,33 @@ def stage_fields(model: Model, stage: Stage) -> Fields:
     fields["crack_angle_deg"] = (np.degrees(elements["angle"]) + 90) % 180
     fields["cracked"] = stage.state.after(response).cracked.astype(float)
     fields["crushed"] = (elements["crushing"] > 1).astype(float)
-    fields["bar_crack_stress_mpa"] = _greatest_of_bars(model, response.bars["crack_stress"])
-    return fields | (damage_fields(stage.worn) if stage.worn else {})
+    fields["bar_crack_stress_mpa"] = _maximum_over_bars(model, response.bars["crack_stress"])
+    return fields | (damage_fields(stage.integrator) if stage.integrator else {})
 
 
-def damage_fields(worn: CycleJumpIntegrator) -> Fields:
-    """Shares of life used, up to 1. An element without such bars has NaN."""
-    model, points = worn.model, ConcretePoints.of(worn.model)
-    concrete, bars = np.minimum(worn.damage.concrete["life"], 1.0), bar_damage(worn)
+def damage_fields(integrator: CycleJumpIntegrator) -> Fields:
+    """The fatigue damage N/Nf, from 0 to 1, of concrete in compression and in tension, and of bars.
+
+    Bars have one field for all of them and one for each group. Each holds the maximum in the element, or NaN
+    where the element has no such bars.
+    """
+    model, points = integrator.model, ConcretePoints.of(integrator.model)
+    concrete, bars = np.minimum(integrator.damage.concrete["life"], 1.0), bar_damage(integrator)
     fields = {
         "life_used_compression": concrete[points.compression],
         "life_used_tension": concrete[points.tension],
-        "life_used_bars": _greatest_of_bars(model, bars),
+        "life_used_bars": _maximum_over_bars(model, bars),
     }
     for group in np.unique(model.bars["group"]):
         # meshio writes names into its XML as they are.
         name = re.sub(r"\W+", "_", model.groups[group], flags=re.ASCII)
-        lives = np.where(model.bars["group"] == group, bars, np.nan)
-        fields[f"life_used_bars_{group + 1}_{name}"] = _greatest_of_bars(model, lives)
+        group_damage = np.where(model.bars["group"] == group, bars, np.nan)
+        fields[f"life_used_bars_{group + 1}_{name}"] = _maximum_over_bars(model, group_damage)
     return fields
 
 
-def _greatest_of_bars(model: Model, values: Vector) -> Vector:
-    """Over the bars that pass through each element."""
+def _maximum_over_bars(model: Model, values: Vector) -> Vector:
+    """For each element, the maximum of `values` over the bars in it, or NaN if it has none."""
     element_with = {tuple(dofs): number for number, dofs in enumerate(model.elements["dofs"].tolist())}
     hosts = np.array([element_with[tuple(dofs)] for dofs in model.bars["dofs"].tolist()], int)
     maximum = np.full(len(model.elements), np.nan)

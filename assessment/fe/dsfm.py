@@ -1,50 +1,67 @@
 """The stress in concrete at one point, for a given strain.
 
-Source: the Disturbed Stress Field Model (Vecchio 2000), with fatigue as in Isojeh (2017), chapter 7.
-Units are N, mm and MPa. Tension is positive, and angles run anticlockwise from x to the major direction.
+Source: the Disturbed Stress Field Model (Vecchio 2000), with fatigue as in Isojeh (2017), chapter 7, whose
+equation numbers are used. Units are N, mm, MPa and radians, and tension is positive. e1 and e2 are the major
+and minor principal strains, and angles run anticlockwise from x to the major direction.
 """
 
 import math
 
 from assessment.compiled import inlined
-from assessment.fe.cracks import band_width, cracked_tension, cracking_strain
+from assessment.fe.cracks import cos_to_bar, crack_band_width, cracked_tension, cracking_strain
 from assessment.fe.dtypes import Record, Records, Vector
 from assessment.materials.concrete import stress_ratio
 
 POISSON = 0.2
+"""Poisson's ratio of uncracked concrete."""
 CRUSHING_ENERGY, CRUSHING_LENGTH = 8.8, 1300.0
 """Crushing absorbs 8.8 sqrt(fc) N/mm over a zone 1300 / sqrt(fc) mm long (Nakamura and Higai 2001)."""
-LARGEST_SLIP = 0.5
-"""Slip strain over the diameter of Mohr's circle. It turns the strain field by 15 degrees."""
-LEAST_BENDING = 3e-4
-"""The share of the modulus that always holds an element's bending modes."""
-SOFTEST = 1e-3
-"""The least stiffness of the iteration matrix, as a share of the modulus. It adds no stress."""
+MAX_SLIP = 0.5
+"""The limit on slip strain over e1 - e2. At this limit, stress and strain differ in direction by 15 degrees.
+"""
+MIN_BENDING_MODULUS = 3e-4
+"""The share of the concrete's modulus that an element's bending modes keep, however damaged it is."""
+MIN_SECANT_MODULUS = 1e-3
+"""The minimum modulus in the iteration matrix, as a share of the concrete's. It adds no stress."""
 
 
 @inlined
 def _compression(
-    concrete: Record, element: Record, state: Record, strain: float, across: float, band: float, gain: float
+    concrete: Record,
+    element: Record,
+    state: Record,
+    strain: float,
+    lateral_strain: float,
+    band: float,
+    biaxial_gain: float,
 ) -> tuple[float, float]:
-    """The stress (negative) at a shortening, and the largest shortening so far over that at the peak.
+    """The stress at a compressive `strain`, both negative, and the strain over that at the peak stress.
 
-    Cracks soften peak stress and peak strain by 1 / (1 + 0.55 * 0.35 (-e1/e2 - 0.28)^0.8), and confinement
-    raises both. The falling branch is stretched to absorb the crushing energy over the element, or over the
-    crushing zone if that is longer.
+    The curve is that of `materials.concrete`, with the peak stress and peak strain that fatigue has left.
+    Both are multiplied by `biaxial_gain`, by the element's confinement, and by the compression softening
+
+        beta = 1 / (1 + 0.55 * 0.35 (-e1/e2 - 0.28)^0.8)
+
+    of Vecchio (2000), where e1 is the tensile `lateral_strain` and -e1/e2 is at most 400. Eq. 7.38 rounds the
+    constant to 0.19.
+
+    The falling branch is stretched, never shortened, to absorb the crushing energy over the element's length
+    `band`, or over the crushing zone if that is longer. Crushed concrete unloads along a straight line to the
+    origin, and the second result is then that of its maximum compressive strain.
     """
-    squeeze = max(-strain, state.max_compressive_strain)
-    ratio = min(across / squeeze, 400.0) - 0.28
-    factor = gain * element.confinement
+    envelope_strain = max(-strain, state.max_compressive_strain)
+    ratio = min(lateral_strain / envelope_strain, 400.0) - 0.28
+    factor = biaxial_gain * element.confinement
     if ratio > 0.0:
         factor /= 1 + 0.55 * 0.35 * ratio**0.8
-    reached = squeeze / (factor * state.peak_strain * concrete.peak_strain)
-    t = reached
+    strain_over_peak = envelope_strain / (factor * state.peak_strain * concrete.peak_strain)
+    t = strain_over_peak
     if t > 1.0:
         band = max(band, CRUSHING_LENGTH / math.sqrt(concrete.cylinder))
-        stretch = CRUSHING_ENERGY * math.sqrt(concrete.cylinder) / (band * concrete.falling_area)
-        t = 1 + (t - 1) / max(stretch, 1.0)
+        regularisation = CRUSHING_ENERGY * math.sqrt(concrete.cylinder) / (band * concrete.falling_area)
+        t = 1 + (t - 1) / max(regularisation, 1.0)
     shape = stress_ratio(t, concrete.rise, concrete.fall_a, concrete.fall_b)
-    return factor * state.strength * concrete.strength * shape * strain / squeeze, reached
+    return factor * state.strength * concrete.strength * shape * strain / envelope_strain, strain_over_peak
 
 
 @inlined
@@ -60,46 +77,54 @@ def _slip_angle(
     cos: float,
     sin: float,
 ) -> float:
-    """The angle by which slip turns the strain field, whose major direction is `angle`, from the cracks.
+    """The angle between the major strain, whose direction is `angle`, and the crack's normal, due to slip.
 
-    The slip depends on the cracks' direction in turn. One secant step settles the two.
+    By Mohr's circle, whose radius is `radius`, sin(2 rotation) = slip strain / (e1 - e2). The slip depends in
+    turn on the crack's direction, so the angle is found by two trials and one secant step.
     """
     if element.first_link == element.end_link:
         return 0.0  # Only bars put shear on a crack.
-    first = turn = 0.0
+    first_rotation = rotation = 0.0
     for trial in range(2):
         slip = cracked_tension(
             concrete, element, state, links, bars, major, state.max_crack_strain, cos, sin
         )[5]
-        turn = math.asin(min(max(slip / (2 * radius), -LARGEST_SLIP), LARGEST_SLIP)) / 2
+        rotation = math.asin(min(max(slip / (2 * radius), -MAX_SLIP), MAX_SLIP)) / 2
         if trial == 0:
-            if turn == 0.0:
+            if rotation == 0.0:
                 return 0.0
-            first, cos, sin = turn, math.cos(angle - turn), math.sin(angle - turn)
-    return first / min(max(2 - turn / first, 1.0), 4.0)
+            first_rotation, cos, sin = rotation, math.cos(angle - rotation), math.sin(angle - rotation)
+    return first_rotation / min(max(2 - rotation / first_rotation, 1.0), 4.0)
 
 
 @inlined
 def _lag_angle(element: Record, state: Record, angle: float) -> float:
-    """The rotation lag: the stress field keeps to the first crack until the strains have turned so far."""
+    """The DSFM's rotation lag: the angle by which the stress field trails the rotating strain field.
+
+    The stress field keeps the direction of the first crack until the strains have rotated by `element.lag`,
+    and then follows at that distance. basewatch fades the lag out between 45 and 67.5 degrees of rotation.
+    """
     if state.max_crack_strain == 0.0:
         return 0.0
-    turned = (angle - state.crack_angle + math.pi / 2) % math.pi - math.pi / 2
+    rotation = (angle - state.crack_angle + math.pi / 2) % math.pi - math.pi / 2
     # Towards a right angle it is a new crack, and the first one holds nothing back.
-    fade = min(max(3 - 8 * abs(turned) / math.pi, 0.0), 1.0)
-    return min(max(turned, -element.lag), element.lag) * fade
+    fade = min(max(3 - 8 * abs(rotation) / math.pi, 0.0), 1.0)
+    return min(max(rotation, -element.lag), element.lag) * fade
 
 
 @inlined
-def _load_bars(element: Record, links: Records, bars: Records, cos: float, sin: float, rise: float) -> None:
+def _add_crack_stress_to_bars(
+    element: Record, links: Records, bars: Records, cos: float, sin: float, rise: float
+) -> None:
+    """Raise each bar's stress at the crack by its share of rise cos^2(theta), up to its reserve."""
     for k in range(element.first_link, element.end_link):
         link = links[k]
         bar = bars[link.bar]
-        bar.crack_stress += link.share * min(rise * (cos * link.cos + sin * link.sin) ** 2, bar.reserve)
+        bar.crack_stress += link.share * min(rise * cos_to_bar(link, cos, sin) ** 2, bar.reserve)
 
 
 @inlined
-def respond(
+def concrete_response(
     concrete: Record,
     element: Record,
     state: Record,
@@ -108,7 +133,23 @@ def respond(
     strain: tuple[float, float, float],
     out: Record,
 ) -> None:
-    """Fill `out` for the total strain (ex, ey, gxy), and add the rise at the cracks to the bars' stress."""
+    """Fill `out` for the total strain (ex, ey, gxy), and raise the `bars`' stresses at the cracks.
+
+    - The fatigue prestrain is subtracted (eq. 7.17), and Mohr's circle gives e1, e2 and their direction
+      (eqs 7.24 and 7.25).
+    - In cracked concrete the stress field trails the strain field by the larger of `_slip_angle` and
+      `_lag_angle`. This rotation takes the place of the slip strains of eqs 7.54 to 7.56.
+    - Poisson's effect is removed, so that each principal direction follows a uniaxial law.
+    - Uncracked tension is linear, Ec (1 - Dte) e1, where Dte is the stiffness lost to fatigue (eq. 7.46).
+      Cracked tension follows `cracked_tension`, and compression follows `_compression`.
+    - In biaxial compression the minor direction gains Kupfer's factor 1 + 0.92 r - 0.76 r^2, where r is the
+      other compressive stress over the strength, up to 0.6.
+
+    Two rules are basewatch's own. Between one and two times the cracking strain, the lag fades in and
+    Poisson's ratio fades out, so that the stress does not jump. The bending modes have the modulus Ec /
+    (a^1.5 b^2) plus a small minimum, where a is the maximum tensile strain so far over the cracking strain,
+    and b the maximum compressive strain over the peak strain. Neither is taken below 1.
+    """
     ex, ey, gxy = (
         strain[0] - state.prestrain[0],
         strain[1] - state.prestrain[1],
@@ -139,33 +180,36 @@ def respond(
 
     out.tension = out.fibre_stress = out.crack_width = out.crushing = 0.0
     major_stress = minor_stress = 0.0
-    for second in range(2):
-        value = minor if second else major
-        c, s = (-sin, cos) if second else (cos, sin)
-        opening = state.max_crack_strain
-        if second and value > 0.0:
-            # The two directions become alike as their strains do, or the stress would jump where they swap.
-            opening = state.second_crack_strain + (opening - state.second_crack_strain) * (value / major) ** 2
-        if value < 0.0:
-            # Kupfer's gain in biaxial compression.
-            other = min(max(-major_stress / concrete.strength, 0.0), 0.6)
-            gain = 1 + 0.92 * other - 0.76 * other**2
-            across = max(major, 0.0)
-            stress, out.crushing = _compression(
-                concrete, element, state, value, across, band_width(element, c, s), gain
+    for is_minor in range(2):
+        principal = minor if is_minor else major
+        c, s = (-sin, cos) if is_minor else (cos, sin)
+        max_crack_strain = state.max_crack_strain
+        if is_minor and principal > 0.0:
+            # Blend the two crack histories as the strains converge, or the stress would jump at a swap.
+            max_crack_strain = (
+                state.second_crack_strain
+                + (max_crack_strain - state.second_crack_strain) * (principal / major) ** 2
             )
-        elif max(value, opening) <= at_cracking and state.cohesion > 0.0:
-            stress = concrete.modulus * state.tensile_modulus * value
+        if principal < 0.0:
+            # Kupfer's gain in biaxial compression, from the stress in the other direction.
+            lateral_level = min(max(-major_stress / concrete.strength, 0.0), 0.6)
+            gain = 1 + 0.92 * lateral_level - 0.76 * lateral_level**2
+            lateral_strain = max(major, 0.0)
+            stress, out.crushing = _compression(
+                concrete, element, state, principal, lateral_strain, crack_band_width(element, c, s), gain
+            )
+        elif max(principal, max_crack_strain) <= at_cracking and state.cohesion > 0.0:
+            stress = concrete.modulus * state.tensile_modulus * principal
             out.tension = max(out.tension, stress)
         else:
             softening, stiffening, fibre, rise, width, _ = cracked_tension(
-                concrete, element, state, links, bars, value, opening, c, s
+                concrete, element, state, links, bars, principal, max_crack_strain, c, s
             )
             stress = softening + stiffening + fibre
-            _load_bars(element, links, bars, c, s, rise)
-            if not second:
+            _add_crack_stress_to_bars(element, links, bars, c, s, rise)
+            if not is_minor:
                 out.tension, out.fibre_stress, out.crack_width = softening, fibre, width
-        if second:
+        if is_minor:
             minor_stress = stress
         else:
             major_stress = stress
@@ -176,31 +220,36 @@ def respond(
     out.stress[1] = major_stress * sin**2 + minor_stress * cos**2
     out.stress[2] = (major_stress - minor_stress) * cos * sin
     out.cos, out.sin, out.poisson = cos, sin, poisson
-    stretched = max(major, state.max_crack_strain, at_cracking) / at_cracking
-    squeezed = max(-minor, state.max_compressive_strain, concrete.peak_strain) / concrete.peak_strain
+    tension_ratio = max(major, state.max_crack_strain, at_cracking) / at_cracking
+    compression_ratio = max(-minor, state.max_compressive_strain, concrete.peak_strain) / concrete.peak_strain
     out.bending_modulus = concrete.modulus * (
-        1 / (stretched * math.sqrt(stretched) * squeezed**2) + LEAST_BENDING
+        1 / (tension_ratio * math.sqrt(tension_ratio) * compression_ratio**2) + MIN_BENDING_MODULUS
     )
 
 
 @inlined
-def fill_secant(modulus: float, out: Record, secant: Vector) -> None:
-    """The secant stiffness in x and y, of the point that gave the response `out`."""
-    floor, poisson, cos, sin = SOFTEST * modulus, out.poisson, out.cos, out.sin
+def fill_secant_stiffness(modulus: float, out: Record, secant: Vector) -> None:
+    """Fill `secant` with the 3 x 3 secant material matrix in x and y, in MPa, at the response `out`.
+
+    The principal moduli are stress over strain (eq. 7.63), and are rotated to x and y (eqs 7.66 and 7.67).
+    The shear modulus is basewatch's own choice: (s1 - s2) / (2 (e1 - e2) (1 + nu)) for the principal stresses
+    s1 and s2, where the thesis has E1 E2 / (E1 + E2). The matrix only steers the iteration.
+    """
+    floor, poisson, cos, sin = MIN_SECANT_MODULUS * modulus, out.poisson, out.cos, out.sin
     major, minor = out.major_strain, out.minor_strain
     e1 = max(out.major_stress / major, floor) if abs(major) > 1e-14 else modulus
     e2 = max(out.minor_stress / minor, floor) if abs(minor) > 1e-14 else modulus
-    # The shear modulus that keeps stress and strain coaxial as they turn.
+    # The shear modulus that keeps stress and strain coaxial as they rotate.
     coaxial = (out.major_stress - out.minor_stress) / (major - minor) if major - minor > 1e-12 else e1
     shear = min(max(coaxial, floor), max(e1, e2)) / (2 * (1 + poisson))
     plane = 1 / (1 - poisson**2)
     coupling = plane * poisson * min(e1, e2)
     cc, ss, cs = cos * cos, sin * sin, cos * sin
-    along, across, turning = (cc, ss, cs), (ss, cc, -cs), (-2 * cs, 2 * cs, cc - ss)
+    along, across, shearing = (cc, ss, cs), (ss, cc, -cs), (-2 * cs, 2 * cs, cc - ss)
     for i in range(3):
         for j in range(3):
             secant[i, j] = (
                 plane * (e1 * along[i] * along[j] + e2 * across[i] * across[j])
                 + coupling * (along[i] * across[j] + across[i] * along[j])
-                + shear * turning[i] * turning[j]
+                + shear * shearing[i] * shearing[j]
             )
