@@ -1,4 +1,8 @@
-"""Files to clean, timed tower-base loads in known units."""
+"""Reads files and streams into screened tower-base moments, with known times and units.
+
+`open_record` opens one file of any known format. `open_loads` gives the moments Mx and My from one file or
+several. To add a file format, start at `ingest.formats`.
+"""
 
 from ingest.channels import LoadChannels
 from ingest.errors import MissingChannel, ReadError, UnitError

@@ -7,7 +7,7 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from ingest.options import ChannelSpec, Settings
+from ingest.options import ChannelSpec, Settings, refuse_first
 from ingest.samples import Floats
 from ingest.shm_channels import ShmChannels
 
@@ -16,14 +16,14 @@ MAX_CONDITION = 10.0
 
 
 class YawSpec(ChannelSpec):
-    """The nacelle's downwind axis lies at yaw + offset_deg from the tower's x axis."""
+    """The yaw channel. The nacelle's downwind axis lies at yaw + offset_deg from the tower's x axis."""
 
     offset_deg: float = 0.0
     clockwise: bool = False
 
 
 class Calibration(Settings):
-    """strain = gain * reading - offset."""
+    """A gauge's calibration: strain = gain * reading - offset."""
 
     gain: float = 1.0
     offset_microstrain: float = 0.0
@@ -37,7 +37,10 @@ class Calibration(Settings):
 
 
 class Recalibration(Calibration):
-    """Holds from `since` on, in UTC unless it has an offset. A key left out keeps its earlier value."""
+    """A calibration that holds from `since` on, which is in UTC unless it has an offset.
+
+    A key that is left out keeps its earlier value.
+    """
 
     since: datetime
 
@@ -98,19 +101,25 @@ class TowerSection(Settings):
 
 
 def bending_matrix(bearings_rad: Floats) -> Floats:
-    """Gauge readings, as moments, from (axial part, Mx, My).
+    """The matrix that takes (axial part, Mx, My) to the gauges' readings, expressed as moments.
 
-    The load towards theta, My cos(theta) - Mx sin(theta), compresses the wall at theta.
+    It has a row for each gauge. The load towards theta, My cos(theta) - Mx sin(theta), compresses the wall at
+    theta.
     """
     return np.column_stack([np.ones(len(bearings_rad)), np.sin(bearings_rad), -np.cos(bearings_rad)])
 
 
 def resolves_bending(matrix: Floats) -> bool:
+    """Whether the gauges of this `bending_matrix` are enough, and far enough apart, to give Mx and My."""
     return len(matrix) >= 3 and bool(np.linalg.cond(matrix) < MAX_CONDITION)
 
 
 class LoadChannels(Settings):
-    """Either moments (mx and my, with yaw if they turn with the nacelle) or gauges on a section."""
+    """The channels that give the tower-base moments, in one of two forms.
+
+    Either `mx` and `my` are moments, with `yaw` if they rotate with the nacelle, or `gauges` are strain
+    gauges on a tower `section`. `checks` holds the channels for structural health monitoring (SHM).
+    """
 
     mx: ChannelSpec | None = None
     my: ChannelSpec | None = None
@@ -130,10 +139,7 @@ class LoadChannels(Settings):
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
-        problems = self._gauge_problems() if self.gauges else self._moment_problems()
-        for problem, present in problems.items():
-            if present:
-                raise ValueError(problem)
+        refuse_first(self._gauge_problems() if self.gauges else self._moment_problems())
         return self
 
     def _moment_problems(self) -> dict[str, bool]:

@@ -12,7 +12,7 @@ _HAWC2_PARTNERS = {".sel": ".dat", ".dat": ".sel"}
 
 
 def name_order(name: str) -> tuple[list[str | int], str]:
-    """Sorts as people do: part2 before part10."""
+    """A sort key that orders names as people do: part2 before part10."""
     parts = _NUMBERS.split(name.casefold())
     return [int(part) if place % 2 else part for place, part in enumerate(parts)], name
 
@@ -21,19 +21,23 @@ def digest(path: Path, size: int) -> str:
     """The hash of a file's first `size` bytes."""
     content = hashlib.sha256()
     with path.open("rb") as stream:
-        while size > 0 and (piece := stream.read(min(size, _READ_BYTES))):
-            content.update(piece)
-            size -= len(piece)
+        while size > 0 and (block := stream.read(min(size, _READ_BYTES))):
+            content.update(block)
+            size -= len(block)
     return content.hexdigest()
 
 
 def companion(path: Path) -> Path | None:
-    """The other file of a pair of HAWC2 results."""
+    """The other file of a HAWC2 pair (.sel and .dat), or None if there is none."""
     suffix = _HAWC2_PARTNERS.get(path.suffix.lower())
     return partner(path, suffix) if suffix else None
 
 
 def only_describes(path: Path, data: set[Path]) -> bool:
-    """A TDMS index, or the .sel file of HAWC2 results whose .dat file is listed and stands for both."""
+    """Whether a file only describes another, and so is not a record of its own.
+
+    That is true of a TDMS index, and of a HAWC2 .sel file whose .dat file is listed. `data` holds the paths
+    of the listed .dat files, without their suffix.
+    """
     suffix = path.suffix.lower()
     return suffix == ".tdms_index" or (suffix == ".sel" and path.with_suffix("") in data)

@@ -1,4 +1,7 @@
-"""Sizes past which a file is refused, all far above real records, and the sizes in which it is read."""
+"""The sizes past which a file is refused, and the block sizes in which it is read.
+
+All the limits lie far above real records.
+"""
 
 MAX_LINE_BYTES = 1 << 20
 MAX_COLUMNS = 10_000

@@ -1,6 +1,7 @@
-"""What a user can say about a file when its content does not."""
+"""The keys with which a user says how to read a file, where its content does not tell."""
 
 import re
+from collections.abc import Mapping
 from datetime import UTC, timedelta, timezone, tzinfo
 from typing import Annotated, Literal
 from zoneinfo import ZoneInfo
@@ -14,6 +15,7 @@ NUMERIC_TIME_FORMATS = (
 
 
 def not_blank(text: str) -> str:
+    """For validators: the text without blanks at its ends. Raises ValueError if nothing is left."""
     if not text.strip() or "\0" in text:
         raise ValueError("must be text, and not empty")
     return text.strip()
@@ -27,6 +29,13 @@ class Settings(BaseModel):
     """A table of the farm file: frozen, finite, and with no unknown keys."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+def refuse_first(problems: Mapping[str, object]) -> None:
+    """For validators: raises ValueError with the first message whose condition is true."""
+    for message, present in problems.items():
+        if present:
+            raise ValueError(message)
 
 
 class ChannelSpec(Settings):
@@ -51,7 +60,7 @@ def parse_zone(name: str) -> tzinfo:
 
 
 class ReadOptions(Settings):
-    """Every key is optional: the reader works each one out, and asks where it cannot."""
+    """How to read a file. Every key is optional: a reader that cannot work one out asks for it by name."""
 
     time_column: str | int | tuple[str | int, ...] | None = None
     time_format: str | None = None

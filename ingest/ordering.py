@@ -1,4 +1,4 @@
-"""Rows in file order to rows in time order, each time once, in bounded memory."""
+"""Puts a file's rows in time order, with one row for each time, in bounded memory."""
 
 import tempfile
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ from ingest.samples import SECOND_NS, Chunk, Mask, Notes, Times, joined, time_te
 
 SPOOL_IN_MEMORY_BYTES = 16 << 20
 INDEX_STRIDE = 256
-ROWS_TO_JUDGE = 20_000
+ROWS_TO_INSPECT = 20_000
 MAX_ROWS_PER_STAMP = 2_000_000
 MAX_CONFLICTS = 100
 STAMP_RESOLUTIONS_NS = (10**6, 10**7, 10**8, SECOND_NS, 60 * SECOND_NS)
@@ -27,34 +27,34 @@ def spread_coarse_stamps(
     head = []
     for chunk in chunks:
         head.append(chunk)
-        if sum(len(c.times_ns) for c in head) >= ROWS_TO_JUDGE:
+        if sum(len(c.times_ns) for c in head) >= ROWS_TO_INSPECT:
             break
-    grid = _coarse_grid(joined(head)[:ROWS_TO_JUDGE], path, rate_hz) if head else None
+    grid = _coarse_grid(joined(head)[:ROWS_TO_INSPECT], path, rate_hz) if head else None
     if grid is None:
         yield from chain(head, chunks)
         return
     tick, usual = grid
     notes.say(f"About {usual} rows share each time stamp; they were spread evenly over its {tick / 1e9:g} s.")
     held: list[Chunk] = []
-    opening = True
+    at_first_stamp = True
     for chunk in chain(head, chunks):
         chunk = joined([*held, chunk])
         starts = _run_starts(chunk.times_ns)
         held = [chunk[starts[-1] :]]
         if len(held[0].times_ns) > MAX_ROWS_PER_STAMP:
-            raise ReadError(f"{path}: the clock stands still at {time_text(chunk.times_ns[-1])}")
+            raise ReadError(f"the clock stands still at {time_text(chunk.times_ns[-1])}", path)
         if len(starts) > 1:
             counts = np.diff(starts)
             slots = counts.copy()
             place = np.arange(starts[-1]) - np.repeat(starts[:-1], counts)
-            if opening:  # The file began part of the way through its first stamp.
+            if at_first_stamp:  # The file began part of the way through its first stamp.
                 slots[0] = max(usual, counts[0])
                 place[: counts[0]] += slots[0] - counts[0]
-                opening = False
+                at_first_stamp = False
             done = chunk[: starts[-1]]
             yield Chunk(done.times_ns + place * tick // np.repeat(slots, counts), done.values)
     count = len(held[0].times_ns)
-    slots_left = usual if opening else max(usual, count)
+    slots_left = usual if at_first_stamp else max(usual, count)
     yield Chunk(held[0].times_ns + np.arange(count) * tick // slots_left, held[0].values)
 
 
@@ -76,7 +76,7 @@ def _coarse_grid(head: Chunk, path: Path, rate_hz: float | None) -> tuple[int, i
     differs = _differs(head)
     if same.all():
         if rate_hz is None:
-            raise ReadError(f"{path}: the rows all have the same time stamp: set rate_hz")
+            raise ReadError("the rows all have the same time stamp: set rate_hz", path)
         return round(1000 * SECOND_NS / rate_hz), 1000
     if differs[same].mean() < 0.5 * differs[~same].mean():
         return None
@@ -114,7 +114,10 @@ class _Run:
 
 
 def in_time_order(chunks: Iterator[Chunk], path: Path, notes: Notes) -> Iterator[Chunk]:
-    """An external merge sort. The whole file is parsed first, since its last row may be its earliest."""
+    """The rows in time order, with one row for each time.
+
+    This is an external merge sort. The whole file is parsed first, since its last row may be its earliest.
+    """
     head = list(islice(chunks, 1))
     if head and (head[0].times_ns[1:] > head[0].times_ns[:-1]).all():
         head += islice(chunks, 1)
@@ -133,7 +136,7 @@ def in_time_order(chunks: Iterator[Chunk], path: Path, notes: Notes) -> Iterator
                 tidy = False
                 if (back := steps < 0).any():
                     where = time_text(times[back][0])
-                    notes.tally("Steps back in time, put in order", where, int(back.sum()))
+                    notes.count("Steps back in time, put in order", where, int(back.sum()))
                     chunk = chunk[np.argsort(times, kind="stable")]
             runs.append(_Run(spool, chunk))
         if tidy:
@@ -152,31 +155,37 @@ def _merged(runs: list[_Run]) -> Iterator[Chunk]:
 
 
 def conflict_times(chunk: Chunk) -> Times:
+    """The times at which a row of this sorted chunk repeats the time before it with different values."""
     return chunk.times_ns[1:][(np.diff(chunk.times_ns) == 0) & _differs(chunk)]
 
 
 def _refuse_two_records(runs: list[_Run], path: Path) -> None:
-    """A few conflicts are glitches. Many mean that choosing between them would lose a real record."""
+    """Refuses a file in which many rows have the same time but different values.
+
+    A few such rows are glitches. Many mean two records, and choosing between them would lose one.
+    """
     allowed = min(MAX_CONFLICTS, max(2, sum(run.rows for run in runs) // 20))
     found: list[int] = []
     for chunk in _merged(runs):
         found.extend(conflict_times(chunk)[: allowed + 1])
         if len(found) > allowed:
             raise ReadError(
-                f"{path}: many rows have the same time but different values, from {time_text(found[0])} on. "
+                f"many rows have the same time but different values, from {time_text(found[0])} on. "
                 "If the clock went back from summer time, set timezone. If the wrong column is taken as "
-                "the time, set time_column. If the file holds several turbines or runs, split it."
+                "the time, set time_column. If the file holds several turbines or runs, split it.",
+                path,
             )
 
 
 def once_each(chunk: Chunk, notes: Notes) -> Chunk:
+    """A sorted chunk with one row for each time. Of conflicting values, the larger magnitude is kept."""
     starts = _run_starts(chunk.times_ns)
     if len(starts) == len(chunk.times_ns):
         return chunk
     repeats = chunk.times_ns[1:][np.diff(chunk.times_ns) == 0]
-    notes.tally("Rows that repeat a time, read once", time_text(repeats[0]), len(repeats))
+    notes.count("Rows that repeat a time, read once", time_text(repeats[0]), len(repeats))
     if len(conflicts := conflict_times(chunk)):
         what = "Rows with conflicting values at one time, where the larger magnitude was kept"
-        notes.tally(what, time_text(conflicts[0]), len(conflicts))
+        notes.count(what, time_text(conflicts[0]), len(conflicts))
     high, low = np.fmax.reduceat(chunk.values, starts), np.fmin.reduceat(chunk.values, starts)
     return Chunk(chunk.times_ns[starts], np.where(high >= -low, high, low))

@@ -1,4 +1,4 @@
-"""What every format is read into."""
+"""`Record`, the base class of every file format: a header of channels, and samples read in chunks."""
 
 import difflib
 import unicodedata
@@ -29,14 +29,35 @@ class Channel:
 
 
 def folded(name: str) -> str:
+    """A name without case, spaces or Unicode variants, for comparing it with another."""
     return "".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 class Record(ABC):
-    """One file. Opening reads its header; `chunks` reads its samples, as often as asked."""
+    """One file. Opening reads its header, and `chunks` reads its samples, as often as it is asked to.
 
+    A new file format is a subclass, which `ingest.formats.open_record` must recognise. The subclass must:
+
+    1. Read the header in `__init__`, and pass a `Channel` for each column to `super().__init__`. Units are
+       passed as the file spells them, and are converted elsewhere.
+    2. Set `format` to its name for messages. Set `dated` if its times are UTC dates, and clear `timed` if the
+       file gives no times.
+    3. Implement `_read`, which yields the samples in file order.
+    4. Raise `ReadError(problem, path)` for a damaged or truncated file.
+
+    It may also set `_regular`, and override `clock_of` if its channels have different times. This class finds
+    channels by name, marks missing values, sorts the rows and removes repeated times.
+
+    A format made of rows and columns, with its times in some of them, derives from
+    `ingest.tables.table.TableRecord` instead, which finds and parses the times. `ParquetRecord` is a short
+    example of that, and `Hawc2Record` of a direct subclass.
+    """
+
+    # The format's name, for messages.
     format: str
+    # True if times are in ns since 1970 UTC. Otherwise they are on the file's own clock.
     dated = False
+    # False if neither the file nor `rate_hz` gives the samples' times.
     timed = True
     # True once reading has left out a last row that may still be being written.
     row_held_back = False
@@ -46,11 +67,11 @@ class Record(ABC):
     header: Sequence[str] = ()
     # True where times are computed from a rate, and so cannot be out of order.
     _regular = False
+    # What messages call it.
     _noun = "file"
 
     def __init__(self, path: Path, options: ReadOptions, channels: Sequence[Channel]) -> None:
-        if len(channels) > MAX_COLUMNS:
-            raise ReadError(f"{path}: has {len(channels):,} columns; the limit is {MAX_COLUMNS:,}")
+        check_column_count(len(channels), path)
         self.path = path
         self.options = options
         self.channels = tuple(channels)
@@ -62,20 +83,22 @@ class Record(ABC):
         return self._notes.sentences()
 
     def note(self, sentence: str) -> None:
+        """Tells the user of something that was assumed or left out."""
         self._notes.say(sentence)
 
     def has(self, name: str | int) -> bool:
+        """Whether any channel has this name or number."""
         return bool(self._matches(name))
 
     def find(self, name: str | int) -> Channel:
         """The channel with this name, ignoring case and spaces if need be, or with this number from 1."""
         found = self._matches(name)
         if not found:
-            raise MissingChannel(f"{self.path}: no channel {quoted(name)}. {self._suggestion(str(name))}")
+            raise MissingChannel(f"no channel {quoted(name)}. {self._suggestion(str(name))}", self.path)
         if len(found) > 1:
             choices = ", ".join(f"{channel.number} {quoted(channel.name)}" for channel in found[:12])
             raise MissingChannel(
-                f"{self.path}: {quoted(name)} fits columns {choices}: give one's number or name"
+                f"{quoted(name)} fits columns {choices}: give one's number or name", self.path
             )
         return found[0]
 
@@ -88,7 +111,10 @@ class Record(ABC):
         return [channel for channel in self.channels if str(channel.number) == text.strip()]
 
     def chunks(self, names: Sequence[str | int]) -> Iterator[Chunk]:
-        """The named channels in time order, each time once. Untimed samples are put a second apart."""
+        """The samples of the named channels in time order, with one row for each time.
+
+        If the record is not `timed`, its samples are put a second apart.
+        """
         return self._chunks([self.find(name) for name in names])
 
     def span_ns(self) -> tuple[int, int] | None:
@@ -97,15 +123,19 @@ class Record(ABC):
         return (int(np.min(ends)), int(np.max(ends))) if ends else None
 
     def clock_of(self, channel: Channel) -> Hashable:
-        """Equal for channels that are sampled together."""
+        """A value that is equal for channels that are sampled at the same times. By default, all are."""
         return None
 
     @abstractmethod
     def _read(self, channels: Sequence[Channel]) -> Iterator[Chunk]:
-        """The samples in file order."""
+        """Yields the samples in file order, in chunks of bounded size.
+
+        A chunk has times in ns, and a column of values for each of `channels`, in the file's units and NaN
+        where missing. With no channels, it has the times alone. Each call starts again from the first row.
+        """
 
     def _chunks(self, channels: Sequence[Channel]) -> Iterator[Chunk]:
-        self._notes.restart_tallies()
+        self._notes.restart_counts()
         chunks = (self._marked(c) for c in self._read(channels) if len(c.times_ns))
         with file_errors(self.path):
             yield from chunks if self._regular else self._ordered(chunks, len(channels))
@@ -115,6 +145,7 @@ class Record(ABC):
         return in_time_order(chunks, self.path, self._notes)
 
     def _marked(self, chunk: Chunk) -> Chunk:
+        """The chunk with NaN in place of infinities and of the user's `missing_values`."""
         missing = np.isinf(chunk.values)
         for mark in self.options.missing_values:
             try:
@@ -132,8 +163,13 @@ class Record(ABC):
         return f"{hint}The {self._noun} has {listed}{more}."
 
 
+def check_column_count(count: int, path: Path) -> None:
+    if count > MAX_COLUMNS:
+        raise ReadError(f"has {count:,} columns; the limit is {MAX_COLUMNS:,}", path)
+
+
 def nanoseconds(seconds: NDArray[np.floating], path: Path) -> NDArray[np.int64]:
-    """Seconds as whole nanoseconds, refusing what no clock could show."""
+    """Converts seconds to whole nanoseconds. Raises ReadError for a time that no clock could show."""
     if not np.all(np.abs(seconds) < FARTHEST_NS / 1e9):
-        raise ReadError(f"{path}: the file is damaged: its times are out of range")
+        raise ReadError("the file is damaged: its times are out of range", path)
     return np.rint(seconds * 1e9).astype(np.int64)

@@ -1,4 +1,4 @@
-"""Runs of samples, and the notes that go with them."""
+"""Chunks of samples, times in nanoseconds, and the notes that tell a user how samples were read."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -30,53 +30,54 @@ class Chunk:
 
 
 def joined(chunks: Sequence[Chunk]) -> Chunk:
+    """The chunks end to end, as one."""
     if len(chunks) == 1:
         return chunks[0]
     return Chunk(np.concatenate([c.times_ns for c in chunks]), np.concatenate([c.values for c in chunks]))
 
 
 def side_by_side(columns: Sequence[Floats], rows: int) -> Floats:
-    """Each column stays in one piece, which makes all work on a channel quicker."""
+    """Columns as one array of samples by channels. Each stays contiguous, which speeds work on a channel."""
     return np.array(columns, np.float64).T if columns else np.empty((rows, 0))
 
 
 def median(values: Times) -> float:
-    """Quick where most are equal, as a clock's steps are. That is numpy's slowest case."""
+    """The median, found quickly where most values are equal, as a clock's steps are. numpy is slow there."""
     guess = values[len(values) // 2]
     return float(guess if 2 * np.count_nonzero(values == guess) > len(values) else np.median(values))
 
 
 def epoch_ns(time: datetime) -> int:
-    """Exact, which a float of seconds is not. A time without a zone raises TypeError."""
+    """Nanoseconds since 1970, without the rounding of a float. A time without a zone raises TypeError."""
     return (time - datetime(1970, 1, 1, tzinfo=UTC)) // timedelta(microseconds=1) * 1000
 
 
-def time_text(time_ns: int) -> str:
+def time_text(time_ns: int, utc: bool = True) -> str:
     """A time for a message. Times within a year of zero are on a file's own clock."""
     if abs(time_ns) < 365 * DAY_NS:
         return f"{time_ns / SECOND_NS:g} s"
-    return str(np.datetime64(int(time_ns), "ns").astype("datetime64[ms]")) + "Z"
+    return str(np.datetime64(int(time_ns), "ns").astype("datetime64[ms]")) + ("Z" if utc else "")
 
 
 class Notes:
-    """Sentences for the user. A tally counts like events, so that a million of them make one sentence."""
+    """Sentences for the user on what was assumed or left out. Each is given once."""
 
     def __init__(self) -> None:
         self._said: dict[str, None] = {}
-        self._stored_counts: dict[str, tuple[int, str]] = {}
+        self._counts: dict[str, tuple[int, str]] = {}
 
     def say(self, sentence: str) -> None:
         self._said[sentence] = None
 
-    def tally(self, what: str, where: str, count: int = 1) -> None:
-        so_far, first = self._stored_counts.get(what, (0, where))
-        self._stored_counts[what] = (so_far + count, first)
+    def count(self, what: str, where: str, times: int = 1) -> None:
+        """Counts events of one kind, so that a million of them make one sentence, which names the first."""
+        so_far, first = self._counts.get(what, (0, where))
+        self._counts[what] = (so_far + times, first)
 
-    def restart_tallies(self) -> None:
-        self._stored_counts.clear()
+    def restart_counts(self) -> None:
+        """Forgets the counted events, before a file is read again."""
+        self._counts.clear()
 
     def sentences(self) -> list[str]:
-        stored_counts = [
-            f"{what}: {n:,}, the first at {where}." for what, (n, where) in self._stored_counts.items()
-        ]
-        return [*self._said, *stored_counts]
+        counted = [f"{what}: {n:,}, the first at {where}." for what, (n, where) in self._counts.items()]
+        return [*self._said, *counted]

@@ -6,7 +6,7 @@ from ingest.options import ChannelSpec, PathText, ReadOptions
 
 
 class Scada(ReadOptions):
-    """Files of 10-minute means. A time stamp marks the `stamp` of its ten minutes."""
+    """Files of 10-minute means. `stamp` says whether a row's time is the start or the end of its period."""
 
     path: PathText
     wind: ChannelSpec

@@ -1,4 +1,7 @@
-"""The [turbines.channels.checks] table: sensors that watch the structure itself, and give no loads."""
+"""The [turbines.channels.checks] table: the channels for structural health monitoring (SHM).
+
+They measure the response of the structure, and give no loads.
+"""
 
 import json
 from dataclasses import dataclass
@@ -7,7 +10,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from ingest.options import ChannelSpec, PathText, ReadOptions, Settings
+from ingest.options import ChannelSpec, PathText, ReadOptions, Settings, refuse_first
 
 ShmKind = Literal["tilt", "strain", "temperature", "speed"]
 
@@ -29,13 +32,15 @@ class EmbeddedGauge(ChannelSpec):
 
 
 class ShmFiles(ReadOptions):
-    """The files of a logger other than that of the loads."""
+    """The files that hold the SHM channels, if they come from another logger than the loads."""
 
     path: PathText
 
 
 @dataclass(frozen=True)
 class ShmSensor:
+    """One SHM channel, and the kind of quantity that it measures."""
+
     spec: ChannelSpec
     kind: ShmKind
 
@@ -45,11 +50,13 @@ class ShmSensor:
 
     @property
     def key(self) -> str:
-        """Names its stored readings, so that those read in another unit are never mixed with them."""
+        """The key of its stored readings. It holds the unit, so readings in two units are never mixed."""
         return json.dumps([self.kind, self.spec.column, self.spec.unit])
 
 
 class ShmChannels(Settings):
+    """A turbine's SHM channels, and the period from which their baselines are taken."""
+
     tilt: tuple[Tilt, ...] = Field(default=(), max_length=2)
     embedded: tuple[EmbeddedGauge, ...] = ()
     tower_frequency_hz: float | None = Field(default=None, ge=0.1, le=1.0)
@@ -86,7 +93,5 @@ class ShmChannels(Settings):
             "baseline_from must lie between 1970 and 2200": self.baseline_from
             and not 1970 <= self.baseline_from.year < 2200,
         }
-        for problem, present in problems.items():
-            if present:
-                raise ValueError(problem)
+        refuse_first(problems)
         return self

@@ -1,4 +1,7 @@
-"""A check sensor's valid readings. Each is judged by itself, so no cut between files changes the outcome."""
+"""The valid readings of an SHM channel.
+
+Each reading is screened by itself, so it does not matter where one file ends and the next begins.
+"""
 
 from collections.abc import Iterator
 
@@ -20,13 +23,16 @@ _POSSIBLE: dict[ShmKind, tuple[float, float]] = {
 
 
 def valid_readings(record: Record, sensor: ShmSensor) -> Iterator[Chunk]:
-    """Chunks of one column, none empty, in radians, m/m, degrees Celsius or revolutions a second."""
+    """The readings that are physically possible, and are not a logger's code for no value.
+
+    Each chunk has one column and at least one row, in radians, m/m, degrees Celsius or revolutions a second.
+    """
     channel = record.find(sensor.spec.column)
     unit = channel_conversion(record, channel, sensor.spec.unit, sensor.kind)
-    least, most = _POSSIBLE[sensor.kind]
+    minimum, maximum = _POSSIBLE[sensor.kind]
     for chunk in record.chunks([sensor.spec.column]):
         with np.errstate(over="ignore"):
             values = chunk.values * unit.scale + unit.offset
-        valid = ((values >= least) & (values <= most) & ~np.isin(chunk.values, SENTINELS))[:, 0]
+        valid = ((values >= minimum) & (values <= maximum) & ~np.isin(chunk.values, SENTINELS))[:, 0]
         if valid.any():
             yield Chunk(chunk.times_ns, values)[valid]

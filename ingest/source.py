@@ -1,4 +1,4 @@
-"""The bytes of a file, with gzip undone."""
+"""Reading the bytes of a file, which is decompressed if it is in gzip."""
 
 import gzip
 import tempfile
@@ -18,16 +18,17 @@ def file_errors(path: Path) -> Iterator[None]:
     try:
         yield
     except EOFError:
-        raise ReadError(f"{path}: the file is truncated: its compressed data stop early") from None
+        raise ReadError("the file is truncated: its compressed data stop early", path) from None
     except (zlib.error, gzip.BadGzipFile) as error:
-        raise ReadError(f"{path}: the gzip data are damaged ({error})") from None
+        raise ReadError(f"the gzip data are damaged ({error})", path) from None
     except OSError as error:
-        raise ReadError(f"{path}: cannot be read: {error.strerror or error}") from None
+        raise ReadError(f"cannot be read: {error.strerror or error}", path) from None
 
 
 def check_expansion(path: Path, packed: int, unpacked: int) -> None:
+    """Refuses compressed data that expand far more than any real record does."""
     if unpacked > EXPANSION_ALLOWANCE_BYTES + MAX_EXPANSION * packed:
-        raise ReadError(f"{path}: expands to more than {MAX_EXPANSION} times its size, which is the limit")
+        raise ReadError(f"expands to more than {MAX_EXPANSION} times its size, which is the limit", path)
 
 
 class Source:
@@ -36,11 +37,12 @@ class Source:
     def __init__(self, path: Path) -> None:
         self.path = path
         if not path.is_file():
-            raise ReadError(f"{path}: {'is not a file' if path.exists() else 'no such file'}")
+            raise ReadError("is not a file" if path.exists() else "no such file", path)
         with path.open("rb") as file:
             self.compressed = file.read(3) == b"\x1f\x8b\x08"
 
     def blocks(self, size: int = BLOCK_BYTES) -> Iterator[bytes]:
+        """The content from its start, in blocks of `size` bytes."""
         with self.path.open("rb") as file:
             stream = gzip.GzipFile(fileobj=file) if self.compressed else file
             while block := stream.read(size):
@@ -49,7 +51,7 @@ class Source:
 
     @contextmanager
     def seekable(self) -> Iterator[IO[bytes]]:
-        """The content as a real file, which binary formats need."""
+        """The content as a file that can be read at any position, which binary formats need."""
         with tempfile.TemporaryFile() if self.compressed else self.path.open("rb") as file:
             if self.compressed:
                 file.writelines(self.blocks())

@@ -1,4 +1,7 @@
-"""Units as files and people spell them, to SI. pint is loaded only for spellings outside the table."""
+"""Converts units, as files and people spell them, to SI.
+
+pint is loaded only for spellings that are not in the tables here.
+"""
 
 import math
 import re
@@ -119,30 +122,36 @@ def conversion(unit: str, kind: Kind) -> Conversion:
 
 
 def channel_conversion(record: Record, channel: Channel, given: str | None, kind: Kind) -> Conversion:
-    """A channel's conversion, from the unit that the user gave, the file's own, or both if they agree."""
-    where = f"{record.path}: channel {quoted(channel.name)}"
+    """How to convert a channel, from the unit `given` in the farm file or the unit in the file itself.
+
+    Raises UnitError if a unit is needed and there is none, or if the two disagree.
+    """
+    subject, path = f"channel {quoted(channel.name)}", record.path
     try:
         chosen = None if given is None else conversion(given, kind)
     except UnitError as error:
-        raise UnitError(f"{where}: {error}") from None
+        raise UnitError(f"{subject}: {error}", path) from None
     if channel.unit is None:
         if chosen is None and kind != "signal":
-            raise UnitError(f'{where} has no unit in the file: set one, such as unit = "{_EXAMPLES[kind]}"')
+            raise UnitError(
+                f'{subject} has no unit in the file: set one, such as unit = "{_EXAMPLES[kind]}"', path
+            )
         return chosen or Conversion(1.0)
     try:
         stated = conversion(channel.unit, kind)
     except _UnknownUnit as error:
         if chosen is None:
-            raise UnitError(f"{where}: {error}, with the key unit") from None
+            raise UnitError(f"{subject}: {error}, with the key unit", path) from None
         record.note(
             f"The file's unit {quoted(channel.unit)} for {channel.name} is not known; {given} was used."
         )
         return chosen
     except UnitError as error:
-        raise UnitError(f"{where}: the file's unit {error}. Is column right?") from None
+        raise UnitError(f"{subject}: the file's unit {error}. Is column right?", path) from None
     if chosen and not (math.isclose(chosen.scale, stated.scale) and chosen.offset == stated.offset):
         raise UnitError(
-            f"{where} is in {quoted(channel.unit)} by the file, but unit says {quoted(given)}: "
-            "correct unit or leave it out"
+            f"{subject} is in {quoted(channel.unit)} by the file, but unit says {quoted(given)}: "
+            "correct unit or leave it out",
+            path,
         )
     return stated

@@ -1,4 +1,4 @@
-"""A dry look at a farm: its designs, what its sources would be read as, and its targets."""
+"""Checks a whole farm: its designs, how its sources would be read, and where its results are sent."""
 
 from collections.abc import Iterator
 from contextlib import closing
@@ -32,7 +32,10 @@ _READ_AT_EACH_END = 3
 
 @dataclass
 class Checked:
-    """`sections` has lines under headings. `problems` would spoil a run, and `mistakes` are bad input."""
+    """What `check` found. `sections` has the lines to print under each heading.
+
+    `problems` would leave a run incomplete. `mistakes` are bad input, which a run would refuse.
+    """
 
     sections: list[tuple[str, list[str]]] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
@@ -40,7 +43,10 @@ class Checked:
 
 
 def check_farm(farm: Farm, *, every_record: bool, progress: Progress) -> Checked:
-    """Every record is opened. The first and last few of each turbine are read through, or else all."""
+    """Solves each design, opens each record, and tests the notification targets and results database.
+
+    The first and last few records of each turbine are read through, or all of them with `every_record`.
+    """
     checked = Checked()
     with open_ledger(farm.ledger_path) as db, closing(Workers(1)) as workers:
         models = solve_designs(db, read_designs(farm), workers, progress)
@@ -56,15 +62,15 @@ def check_farm(farm: Farm, *, every_record: bool, progress: Progress) -> Checked
                 lines += describe_stream(farm, turbine, model.quality_limits, problems)
             lines += describe_scada(farm, turbine, problems)
             lines += [
-                f"{e.date}: {e.finding}."
-                for e in read_maintenance(farm, turbine, model.design).until(date.max)
+                f"{event.date}: {event.finding}."
+                for event in read_maintenance(farm, turbine, model.design).until(date.max)
             ]
             lines += describe_shm(farm, turbine, model.design, problems)
             checked.sections.append((f"Turbine {turbine.id}", lines))
             checked.problems += [f"{turbine.id}: {problem}" for problem in problems]
     checked.sections.append(("Notices", list(_targets(farm, checked))))
     if farm.file.influxdb:
-        checked.sections.append(("Results", list(_sink(farm, farm.file.influxdb, checked))))
+        checked.sections.append(("Results", list(_results_database(farm, farm.file.influxdb, checked))))
     return checked
 
 
@@ -83,19 +89,19 @@ def _files(
 ) -> Iterator[str]:
     if not listing.files:
         problems.append(listing.error or f"no file matches {turbine.files.path}")
-    file_groups, now_ns, unread = gather(turbine, listing.files), clock.to_ns(clock.now()), 0
-    yield f"{turbine.files.path}: files: {len(listing.files):,}, records: {len(file_groups):,}."
-    for place, file_group in enumerate(file_groups):
+    groups, now_ns, unread = gather(turbine, listing.files), clock.to_ns(clock.now()), 0
+    yield f"{turbine.files.path}: files: {len(listing.files):,}, records: {len(groups):,}."
+    for place, group in enumerate(groups):
         try:
-            if every_record or min(place, len(file_groups) - 1 - place) < _READ_AT_EACH_END:
-                lines, doubt = preview(turbine, file_group, model.quality_limits, now_ns)
+            if every_record or min(place, len(groups) - 1 - place) < _READ_AT_EACH_END:
+                lines, doubt = preview(turbine, group, model.quality_limits, now_ns)
                 yield from lines
-                problems += [f"{file_group.files[0].name}: {doubt}"] if doubt else []
+                problems += [f"{group.files[0].name}: {doubt}"] if doubt else []
             else:
-                probe(turbine, file_group)
+                probe(turbine, group)
                 unread += 1
         except Exception as error:  # As in a run, one file's fault does not hide the others.
-            problems.append(reason(file_group.files[0], error))
+            problems.append(reason(group.files[0], error))
     if unread:
         yield f"Opened, but not read through: {unread:,}. --all reads them."
 
@@ -113,10 +119,10 @@ def _targets(farm: Farm, checked: Checked) -> Iterator[str]:
             yield f"{target.name}: the URL is well formed. Nothing was sent."
 
 
-def _sink(farm: Farm, sink: InfluxDatabase, checked: Checked) -> Iterator[str]:
+def _results_database(farm: Farm, influxdb: InfluxDatabase, checked: Checked) -> Iterator[str]:
     try:
-        sink.server(farm.folder).write([])
+        influxdb.server(farm.folder).write([])
     except (ReadError, BasewatchError) as error:
         checked.problems.append(f"[influxdb]: {error}")
     else:
-        yield f"{sink.url} accepts writes to the database {sink.database!r}. No point was written."
+        yield f"{influxdb.url} accepts writes to the database {influxdb.database!r}. No point was written."

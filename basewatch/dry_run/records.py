@@ -1,4 +1,4 @@
-"""What one record would be read as: its channels, units, rate, span and plausibility."""
+"""Describes how one record would be read: its channels, units, rate, span and quality flags."""
 
 from collections import Counter
 
@@ -9,20 +9,20 @@ from basewatch import clock
 from basewatch.config.farm import Turbine
 from basewatch.intake.file_groups import FileGroup
 from basewatch.intake.read_files import first_start_ns, open_file_group, within_life
-from basewatch.intake.windows import UnusableRecord
+from basewatch.intake.windows import NO_VALID_SAMPLE, UnusableRecord
 from counting.partial_window import MAX_STEP_NS
 from ingest import QualityLimits
 
 
 def preview(
-    turbine: Turbine, file_group: FileGroup, quality_limits: QualityLimits, now_ns: int
+    turbine: Turbine, group: FileGroup, quality_limits: QualityLimits, now_ns: int
 ) -> tuple[list[str], str | None]:
-    """Lines that describe the record, and why it is implausible if it is. Raises what a run would."""
-    loads = open_file_group(turbine, file_group, quality_limits, now_ns)
+    """Lines that describe the record, and the reason to doubt it, if any. Raises what a run would raise."""
+    loads = open_file_group(turbine, group, quality_limits, now_ns)
     ends: list[int] = []
     steps: list[float] = []
     peaks: list[float] = []
-    faults: Counter[tuple[str, str]] = Counter()
+    flagged: Counter[tuple[str, str]] = Counter()
     rows = valid = 0
     for chunk in within_life(turbine, now_ns, loads.chunks(None if loads.dated else first_start_ns(turbine))):
         ends += chunk.times_ns[[0, -1]].tolist()
@@ -32,8 +32,8 @@ def preview(
         resultant = resultant[~np.isnan(resultant)]
         peaks.append(float(resultant.max(initial=0)))
         rows, valid = rows + len(chunk.times_ns), valid + len(resultant)
-        for quality_flag in chunk.quality_flags:
-            faults[quality_flag.kind, quality_flag.channel] += quality_flag.samples
+        for flag in chunk.quality_flags:
+            flagged[flag.kind, flag.channel] += flag.samples
     if not rows:
         raise UnusableRecord("holds no sample")
     step_ns = float(np.median(steps or np.diff(ends)))
@@ -47,15 +47,18 @@ def preview(
         f"Samples: {rows:,} at {rate}, {valid:,} of them valid",
         f"Span: {span}{'' if loads.dated else ', without dates'}",
         f"Peak: {max(peaks) / 1e6:.5g} MN*m, {share:.2g} times the characteristic extreme",
-        *(f"Found: {FAULT_NAMES[kind]} on {name}, samples: {n:,}" for (kind, name), n in faults.items()),
+        *(
+            f"Quality flag: {FAULT_NAMES[kind]} on {name}, samples: {n:,}"
+            for (kind, name), n in flagged.items()
+        ),
         *(f"Note: {note}" for note in loads.notes),
     ]
-    heading = f"{' + '.join(found.name for found in file_group.files)} ({', '.join(loads.formats)})"
+    heading = f"{' + '.join(found.name for found in group.files)} ({', '.join(loads.formats)})"
     doubt = None
-    if any(kind == "wrong_unit" for kind, _ in faults):
+    if any(kind == "wrong_unit" for kind, _ in flagged):
         doubt = "its moments are implausible for this design. Check the units in [turbines.channels]"
     elif not valid:
-        doubt = "holds no valid sample of both moments"
+        doubt = NO_VALID_SAMPLE
     elif step_ns > MAX_STEP_NS:
         doubt = f"at {rate} it misses the tower's cycles, so its time does not count as monitored"
     return [heading, *(f"  {line}" for line in details)], doubt

@@ -1,4 +1,4 @@
-"""For `check`: whether each check sensor can be found and read. Writes nothing."""
+"""Checks that each channel for structural health monitoring (SHM) can be found and read."""
 
 from collections.abc import Iterator, Sequence
 
@@ -26,9 +26,11 @@ _SHOWN_IN = {
 
 
 def describe_shm(farm: Farm, turbine: Turbine, design: GravityDesign, problems: list[str]) -> Iterator[str]:
+    """Lines on the turbine's SHM indicators and its channels' latest readings. Faults go into `problems`."""
     if not (shm_channels := turbine.shm_channels):
         return
-    yield f"Checks of the structure: {'; '.join(indicator.name for indicator in indicators_of(shm_channels))}."
+    names = "; ".join(indicator.name for indicator in indicators_of(shm_channels))
+    yield f"Structural health monitoring (SHM): {names}."
     problems += misplaced(design, shm_channels)
     if shm_channels.files or isinstance(turbine.source, FileSource):
         listing = list_shm_files(farm, turbine) or list_files(farm, turbine)
@@ -60,4 +62,4 @@ def _latest_readings(
                 f"to {values.max():.4g} {unit}"
             )
             return
-    problems.append(f"no file has a valid reading of the check channel {sensor.name}. {fault or ''}".strip())
+    problems.append(f"no file has a valid reading of the SHM channel {sensor.name}. {fault or ''}".strip())

@@ -15,6 +15,8 @@ from basewatch.workers.local import Task
 
 
 class FileFeed(Feed):
+    """The feed of a turbine whose loads come as files. Its SHM channels are read after its loads."""
+
     @cached_property
     def _listing(self) -> Listing:
         return list_load_files(self._run.farm, self._turbine)
@@ -33,7 +35,7 @@ class FileFeed(Feed):
             yield from take_shm_files(self._run, self._turbine, self._listing, starts, self.notes)
 
     def _take_loads(self, write_held: Callable[[], None], starts: dict[str, int | None]) -> Task:
-        turbine, state, record, listing = self._turbine, self._state, self._record, self._listing
+        turbine, state, store, listing = self._turbine, self._state, self._record, self._listing
         state.source_error = listing.error
         if not (new := listing.new(self._files, turbine)):
             return
@@ -51,7 +53,7 @@ class FileFeed(Feed):
             )
             done += len(batch)
             offers = offers_of(batch, self._files)
-            known = record.spans(), state.cursor, clock.to_ns(self._run.now)
+            known = store.spans(), state.cursor, clock.to_ns(self._run.now)
             try:
                 read: BatchRead = yield partial(read_files, turbine, offers, self._quality_limits, *known)
             except Exception as error:
@@ -59,7 +61,7 @@ class FileFeed(Feed):
                 state.source_error = f"reading {name} and the files after it failed: {error!r}"
                 return
             self.held = Batch(
-                settle(read.counted, record.open_windows(), record.window_parts), partial(self._mark, read)
+                settle(read.counted, store.open_windows(), store.window_parts), partial(self._mark, read)
             )
             self.notes += read.notes
             starts.update((file.name, file.first_ns) for file in read.taken)

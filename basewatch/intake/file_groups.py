@@ -1,4 +1,4 @@
-"""Which of a turbine's files make one record, because each holds only some of its channels."""
+"""Groups a turbine's files into records, where each file holds only some of the channels."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -20,15 +20,15 @@ _BATCH_FILES = 1000
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".asc", ".out")
 _TEXT_BULK = 4
 """Text takes about this many times the bytes that binary or compressed samples take."""
-_LOAD_REACH_NS = 2 * SECOND_NS
-_SLOW_REACH_NS = 3600 * SECOND_NS
+_LOAD_TOLERANCE_NS = 2 * SECOND_NS
+_SLOW_TOLERANCE_NS = 3600 * SECOND_NS
 
 
 @dataclass(frozen=True)
 class FileGroup:
-    """Files to read as one record, in name order. `lacks` names the columns that none of them has.
+    """The files to read as one record, in name order. `lacks` names the columns that none of them has.
 
-    `held` gives the time for which each column has a file, if the record is dated and in several files.
+    For a dated record in several files, `held` gives the periods for which each column has a file.
     """
 
     files: tuple[Found, ...]
@@ -41,30 +41,38 @@ class FileGroup:
 
     @property
     def span_ns(self) -> Span | None:
+        """The first and last time in `held`, or None if that is empty."""
         ends = [end for spans in self.held.values() for span in spans.pairs() for end in span]
         return (min(ends), max(ends)) if ends else None
 
     def complete_part(self, turbine: Turbine, chunk: LoadChunk) -> LoadChunk:
-        """Without the samples for which a file has yet to arrive, so that their time stays open for it."""
+        """The chunk without the samples whose other channels have yet to arrive.
+
+        Their time is not marked as covered, so they are counted once the missing file comes.
+        """
         channels = turbine.channels
         slow = {str(spec.column) for spec in (channels.temperature, channels.yaw) if spec}
         complete = np.ones(len(chunk.times_ns), bool)
         for column, spans in self.held.items():
-            reach_ns = _SLOW_REACH_NS if column in slow else _LOAD_REACH_NS
-            complete &= ~outside(spans, chunk.times_ns, reach_ns)
+            tolerance_ns = _SLOW_TOLERANCE_NS if column in slow else _LOAD_TOLERANCE_NS
+            complete &= ~outside(spans, chunk.times_ns, tolerance_ns)
         return chunk.only(complete)
 
 
 def gather(
     turbine: Turbine, new: Sequence[Found], partners: Sequence[tuple[Found, Span]] = ()
 ) -> list[FileGroup]:
-    """Bundle the new files, with those of the `partners` taken in earlier that share their time."""
+    """Groups the new files into records, in name order.
+
+    `partners` are files that were taken in earlier and hold only some of the channels, each with its period.
+    One that overlaps a new file is read again with it.
+    """
     surveys: dict[Path, Survey] = {}
     files: dict[Path, Found] = {}
     complete: Survey | None = None
 
     def look_at(found: Found) -> None:
-        """A file that gets no survey is read alone, which reports any fault."""
+        """Surveys a file if need be. A file without a survey is read alone, which reports any fault in it."""
         nonlocal complete
         files[found.path] = found
         with suppress(Exception):
@@ -82,12 +90,12 @@ def gather(
         if found.path not in fresh and times.overlapping(*span):
             look_at(found)
     file_groups = [FileGroup((found,)) for found in new if found.path not in surveys]
-    for group in group_files(surveys.values()):
-        if fresh.intersection(group.paths):
-            members = sorted((files[path] for path in group.paths), key=lambda found: name_order(found.name))
-            held = _held([surveys[path] for path in group.paths])
-            file_groups.append(FileGroup(tuple(members), tuple(sorted(group.lacks)), held))
-    return sorted(file_groups, key=lambda file_group: name_order(file_group.files[0].name))
+    for record in group_files(surveys.values()):
+        if fresh.intersection(record.paths):
+            members = sorted((files[path] for path in record.paths), key=lambda found: name_order(found.name))
+            held = _held([surveys[path] for path in record.paths])
+            file_groups.append(FileGroup(tuple(members), tuple(sorted(record.lacks)), held))
+    return sorted(file_groups, key=lambda group: name_order(group.files[0].name))
 
 
 def _held(surveys: Sequence[Survey]) -> dict[str, Spans]:
@@ -100,17 +108,15 @@ def _held(surveys: Sequence[Survey]) -> dict[str, Spans]:
 
 
 def batches(file_groups: Sequence[FileGroup]) -> Iterator[list[FileGroup]]:
-    """Groups small enough that their counted windows fit in memory."""
+    """Splits the file groups into batches small enough that their counted windows fit in memory."""
     batch: list[FileGroup] = []
     total = 0.0
-    for file_group in file_groups:
-        size = file_group.size / (
-            _TEXT_BULK if file_group.files[0].path.suffix.lower() in _TEXT_SUFFIXES else 1
-        )
+    for group in file_groups:
+        size = group.size / (_TEXT_BULK if group.files[0].path.suffix.lower() in _TEXT_SUFFIXES else 1)
         if batch and (total + size > _BATCH_BYTES or len(batch) == _BATCH_FILES):
             yield batch
             batch, total = [], 0
-        batch.append(file_group)
+        batch.append(group)
         total += size
     if batch:
         yield batch

@@ -1,4 +1,4 @@
-"""An InfluxDB source in a form that can go into a job."""
+"""An InfluxDB source in a form that can be sent to a worker."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from ingest.streams.store import SampleStore, SourceCounts
 
 @dataclass(frozen=True)
 class InfluxSamples(SampleStore):
-    """It holds no secret. The process that sends a query reads the token, so none crosses a cluster."""
+    """An `InfluxStore` without its token. The process that sends a query reads it, so no secret travels."""
 
     source: InfluxSource
     folder: Path

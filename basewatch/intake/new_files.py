@@ -10,13 +10,15 @@ from basewatch.config.farm import Farm, Turbine
 from basewatch.config.fingerprint import fingerprint
 from basewatch.ledger.files import FileLog
 from ingest.discovery import companion, name_order, only_describes
+from ingest.errors import storable
 
 
 @dataclass(frozen=True)
 class Found:
     """A file on disk. `name` is its path as the farm file's pattern spells it.
 
-    `followed` says that another file comes after it in name order.
+    `stamp` is made of its size and modification time, and so changes when the file does. `followed` says that
+    another file comes after it in name order.
     """
 
     name: str
@@ -27,18 +29,19 @@ class Found:
     followed: bool = False
 
     def attempt(self, turbine: Turbine) -> str:
-        """Changes with anything that could turn a rejected file into a usable one."""
+        """The stamp to store with a rejection. It changes with anything that could make the file usable."""
         return f"{self.stamp}:{fingerprint(turbine.source_fingerprint, turbine.commissioned_ns)}"
 
 
 @dataclass(frozen=True)
 class Listing:
-    """A turbine's files in name order. `error` says why there cannot be any."""
+    """A turbine's files in name order. If their folder cannot be listed, `error` says why."""
 
     files: list[Found]
     error: str | None = None
 
     def new(self, log: FileLog, turbine: Turbine) -> list[Found]:
+        """The files to read: those that are new, or have changed since they were last tried."""
         taken = log.stamps([file.name for file in self.files])
         rejected = {rejection.name: rejection.stamp for rejection in log.rejections()}
         return [
@@ -53,10 +56,12 @@ class Listing:
 
 
 def list_files(farm: Farm, turbine: Turbine) -> Listing:
+    """The files that match the path of the turbine's source."""
     return list_pattern(farm, turbine.files.path)
 
 
 def list_pattern(farm: Farm, given: str) -> Listing:
+    """The files that a path, folder or pattern matches, without the farm file and the ledger's own files."""
     pattern, literal = given, farm.folder / given
     try:
         if literal.is_dir():
@@ -92,8 +97,7 @@ def list_pattern(farm: Farm, given: str) -> Listing:
 
 
 def _found(name: str, path: Path) -> Found | None:
-    # SQLite cannot store the stand-ins that Python uses for a name's undecodable bytes.
-    name = name.encode(errors="backslashreplace").decode()
+    name = storable(name)
     try:
         status = path.stat()
         other = companion(path)

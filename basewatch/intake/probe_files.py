@@ -1,4 +1,4 @@
-"""Telling a mistake in the farm file from a fault in a record."""
+"""Tries the farm file's settings on a turbine's files, to tell a mistake in them from a faulty file."""
 
 from collections.abc import Callable, Iterable, Iterator
 
@@ -11,7 +11,10 @@ from ingest import MissingChannel, UnitError
 def unless_one_fits(
     farm: Farm, turbine: Turbine, key: str, attempts: Iterable[tuple[Found, Callable[[], object]]]
 ) -> Iterator[str]:
-    """The first mistake under `key`, unless the settings fit one of the files."""
+    """Yields the first mistake in the settings under `key`, unless they fit at least one of the files.
+
+    Each attempt is a file, and a call that reads it with those settings.
+    """
     mistake = None
     for found, read in attempts:
         try:

@@ -18,6 +18,7 @@ from ingest.streams.store import Stream
 
 
 def unusable_channels(farm: Farm, turbine: Turbine) -> Iterator[str]:
+    """Yields a mistake if the source lacks one of the turbine's channels, or a unit is wrong."""
     try:
         open_stream(farm, turbine)
     except (MissingChannel, UnitError) as error:
@@ -27,6 +28,7 @@ def unusable_channels(farm: Farm, turbine: Turbine) -> Iterator[str]:
 
 
 def losses_on_rereading(db: Database, farm: Farm, turbine: Turbine) -> Iterator[str]:
+    """Yields a reason not to read the source again: it is unreadable, or lacks some stored windows."""
     stored = LoadStore(db, turbine.id).reaches(-END_OF_TIME, END_OF_TIME)
     try:
         stream = open_stream(farm, turbine)
@@ -83,9 +85,10 @@ def _first_window(
 ) -> Iterator[str]:
     for chunk in stream.loads(start_ns, start_ns + WINDOW_NS, until_ns, quality_limits).chunks():
         peak = np.fmax.reduce(np.hypot(chunk.mx, chunk.my)) / 1e6
-        faults = ", ".join(dict.fromkeys(quality_flag.kind for quality_flag in chunk.quality_flags)) or "none"
+        kinds = ", ".join(dict.fromkeys(flag.kind for flag in chunk.quality_flags)) or "none"
         yield (
             f"{stream.store.label} begins at {clock.iso(clock.from_ns(int(chunk.times_ns[0])))}. Its first "
-            f"window has {len(chunk.times_ns):,} samples and a peak of {peak:.3g} MN*m. Findings: {faults}."
+            f"window has {len(chunk.times_ns):,} samples and a peak of {peak:.3g} MN*m. "
+            f"Quality flags: {kinds}."
         )
         return

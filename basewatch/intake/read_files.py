@@ -17,11 +17,12 @@ from basewatch.workers.prefetch import ahead, drawn_ahead
 from counting.spans import Span, Spans
 from ingest import LoadChunk, LoadRecord, MissingChannel, QualityLimits, ReadError
 from ingest.discovery import digest, name_order
+from ingest.errors import storable
 from ingest.loads.model import LoadModel
 from ingest.loads.record import open_records
 from ingest.samples import Times
 
-_CLOCK_SLACK_NS = clock.DAY_NS
+_CLOCK_TOLERANCE_NS = clock.DAY_NS
 """A commissioning date has no zone, and a logger's clock may be ahead. The status says when this is used."""
 
 SETTLED_NS = 3600 * clock.SECOND_NS
@@ -39,16 +40,21 @@ class StartNeeded(UnusableRecord):
 
 
 class _InTheFuture(UnusableRecord):
-    """The passing of time may cure this."""
+    """A file with samples in the future. A later run may accept it."""
 
 
 class _PartnerAwaited(MissingChannel):
-    """Another file may cure this."""
+    """A file that lacks a channel, which another file may yet bring."""
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """A file to be read, with what the ledger holds under its name and under its content."""
+    """A file to be read, with what the ledger knows of it.
+
+    `previous` is the ledger's entry under the same name, and `original` its entry with the same content.
+    `open_spans` has the periods of its stored samples that can still be replaced. `error` is set if the file
+    could not be read for its `digest`.
+    """
 
     found: Found
     digest: str = ""
@@ -68,6 +74,7 @@ class Candidate:
 
     @property
     def unchanged(self) -> bool:
+        """Whether it was read to its end before, and has the same content now."""
         previous = self.previous
         return previous is not None and previous.digest == self.digest and previous.stamp != _READ_AGAIN
 
@@ -78,7 +85,7 @@ class Candidate:
 
 
 Offer = tuple[FileGroup, Sequence[Candidate]]
-"""A record, and a candidate for each of its files."""
+"""A file group to be read, and a candidate for each of its files."""
 
 _Opened = tuple[LoadRecord, Iterator[LoadChunk]]
 """A record, and its chunks if it is dated."""
@@ -86,8 +93,9 @@ _Opened = tuple[LoadRecord, Iterator[LoadChunk]]
 
 @dataclass
 class BatchRead:
-    """`cursor` has the `name` of the last undated file, and `next_ns`, the time at which the next begins.
+    """What `read_files` returns: the counted loads, and the files that were taken in or rejected.
 
+    `cursor` has the `name` of the last undated file, and `next_ns`, the time at which the next begins.
     `notes` pairs the name of a file with a remark on it.
     """
 
@@ -98,12 +106,10 @@ class BatchRead:
     notes: list[tuple[str, str]] = field(default_factory=list)
 
 
-def offers_of(file_groups: Sequence[FileGroup], log: FileLog) -> list[Offer]:
-    hashed = ahead(_digest, [found for file_group in file_groups for found in file_group.files])
-    return [
-        (file_group, [Candidate.of(found, log, next(hashed)) for found in file_group.files])
-        for file_group in file_groups
-    ]
+def offers_of(groups: Sequence[FileGroup], log: FileLog) -> list[Offer]:
+    """Hashes each file and looks it up in the ledger, so that `read_files` needs no ledger."""
+    hashed = ahead(_digest, [found for group in groups for found in group.files])
+    return [(group, [Candidate.of(found, log, next(hashed)) for found in group.files]) for group in groups]
 
 
 def _digest(found: Found) -> str:
@@ -118,14 +124,16 @@ def read_files(
     cursor: dict[str, Any],
     now_ns: int,
 ) -> BatchRead:
-    """Each record is screened by itself, so its loads do not depend on what else a run finds."""
+    """Reads, screens and counts the offered records, except for the time that is already `covered`.
+
+    Each record is screened by itself, so its loads do not depend on what else a run finds.
+    """
     intake = Intake(covered, turbine.channels.checks)
     batch = BatchRead(intake.counted, dict(cursor))
     originals: dict[str, TakenFile] = {}
-    for offer, opened in zip(
-        offers, ahead(partial(_open, turbine, quality_limits, now_ns), offers), strict=True
-    ):
-        file_group, candidates = offer
+    prefetched = ahead(partial(_open, turbine, quality_limits, now_ns), offers)
+    for offer, opened in zip(offers, prefetched, strict=True):
+        group, candidates = offer
         try:
             for candidate in candidates:
                 if candidate.error:
@@ -142,7 +150,7 @@ def read_files(
                 Rejection(
                     found.name, found.attempt(turbine) if lasting else _READ_AGAIN, reason(found, error)
                 )
-                for found in [c.found for c in candidates if not c.unchanged] or file_group.files
+                for found in [c.found for c in candidates if not c.unchanged] or group.files
             ]
         else:
             batch.taken += taken
@@ -151,42 +159,55 @@ def read_files(
     return batch
 
 
-def probe(turbine: Turbine, file_group: FileGroup) -> None:
+def probe(turbine: Turbine, group: FileGroup) -> None:
     """Raise what opening a record with this turbine's settings would raise."""
-    if not open_file_group(turbine, file_group).dated:
+    if not open_file_group(turbine, group).dated:
         first_start_ns(turbine)
 
 
+def has_settled(found: Found, now_ns: int) -> bool:
+    """Whether the file has been unchanged for so long that its last row must be complete."""
+    return now_ns - found.modified_ns > SETTLED_NS
+
+
 def open_file_group(
-    turbine: Turbine, file_group: FileGroup, quality_limits: QualityLimits | None = None, now_ns: int = 0
+    turbine: Turbine, group: FileGroup, quality_limits: QualityLimits | None = None, now_ns: int = 0
 ) -> LoadRecord:
-    paths, options = [found.path for found in file_group.files], turbine.files
+    """Opens a file group as loads. A last row without a line end waits while its file may be growing."""
+    paths, options = [found.path for found in group.files], turbine.files
     finished = options.model_copy(update={"finished": True})
-    settled = all(now_ns - found.modified_ns > SETTLED_NS for found in file_group.files)
+    settled = all(has_settled(found, now_ns) for found in group.files)
     records = open_records(paths, finished if settled else options)
     # The next undated file is placed after this one's last row, so that row cannot wait.
-    if not settled and file_group.files[0].followed and len(paths) == 1 and not records[0].dated:
+    if not settled and group.files[0].followed and len(paths) == 1 and not records[0].dated:
         records = open_records(paths, finished)
     try:
         return LoadRecord(records, LoadModel(turbine.channels), quality_limits)
     except MissingChannel as error:
-        if not file_group.lacks:
+        if not group.lacks:
             raise
-        raise _PartnerAwaited(
-            f"{error} No other file of the same time holds {', '.join(file_group.lacks)} either."
-        ) from None
+        problem = f"{error.problem} No other file of the same time holds {', '.join(group.lacks)} either."
+        raise _PartnerAwaited(problem, error.path, error.place) from None
 
 
 def reason(found: Found, error: Exception) -> str:
-    """Why a file was refused, beginning with its name."""
-    if isinstance(error, ReadError | UnusableRecord):
-        text = str(error).replace(str(found.path), found.name)
+    """Why a file was refused, beginning with its name as the farm file's pattern spells it."""
+    if isinstance(error, ReadError) and error.path == found.path:
+        return storable(error.naming(found.name))
+    return f"{found.name}: {reason_without_name(found, error)}"
+
+
+def reason_without_name(found: Found, error: Exception) -> str:
+    """Why a file was refused. If the fault lies in another file of the same record, that one is named."""
+    if isinstance(error, ReadError) and error.path == found.path:
+        text = error.detail
+    elif isinstance(error, ReadError | UnusableRecord):
+        text = str(error)
     elif isinstance(error, OSError):
         text = f"cannot be read: {error.strerror or error}"
     else:
         text = f"reading it failed unexpectedly: {error!r}"
-    text = text.encode(errors="backslashreplace").decode()
-    return text if text.startswith(found.name) else f"{found.name}: {text}"
+    return storable(text)
 
 
 def is_lasting(error: Exception) -> bool:
@@ -209,9 +230,12 @@ def _known(candidate: Candidate, originals: dict[str, TakenFile]) -> TakenFile |
 
 
 def _open(turbine: Turbine, quality_limits: QualityLimits, now_ns: int, offer: Offer) -> _Opened:
-    """Does all that does not depend on the files before it. Text is parsed whole for its first chunk."""
-    file_group, candidates = offer
-    loads = open_file_group(turbine, file_group, quality_limits, now_ns)
+    """Opens a record, and does all the reading that does not depend on the files before it.
+
+    That includes the first chunk of a dated record, for which a text file is parsed whole.
+    """
+    group, candidates = offer
+    loads = open_file_group(turbine, group, quality_limits, now_ns)
     chunks = loads.chunks()
     if loads.dated and not all(_known(candidate, {}) for candidate in candidates):
         return loads, chain(list(islice(chunks, 1)), chunks)
@@ -221,13 +245,14 @@ def _open(turbine: Turbine, quality_limits: QualityLimits, now_ns: int, offer: O
 def _take(
     turbine: Turbine, offer: Offer, opened: _Opened, intake: Intake, cursor: dict[str, Any], now_ns: int
 ) -> list[TakenFile]:
-    file_group, candidates = offer
-    name, (loads, chunks) = file_group.files[0].name, opened
+    """Counts one record's loads into `intake`, and returns the ledger's entry for each of its files."""
+    group, candidates = offer
+    name, (loads, chunks) = group.files[0].name, opened
     earlier = [candidate for candidate in candidates if candidate.previous]
     grown = bool(earlier) and all(candidate.has_grown() for candidate in earlier)
     if not loads.dated:
         chunks = _with_a_step(loads.chunks(start_ns=_undated_start(turbine, candidates[0], cursor, grown)))
-    if file_group.size > _LONG_RECORD_BYTES:
+    if group.size > _LONG_RECORD_BYTES:
         chunks = drawn_ahead(chunks)
     rows = 0
 
@@ -235,7 +260,7 @@ def _take(
         nonlocal rows
         for chunk in within_life(turbine, now_ns, chunks):
             rows += len(chunk.times_ns)
-            yield file_group.complete_part(turbine, chunk)
+            yield group.complete_part(turbine, chunk)
 
     again = {candidate.found.name: candidate.open_spans for candidate in earlier if grown}
     receipt = intake.take(complete_parts(), name, again)
@@ -247,7 +272,7 @@ def _take(
         notes.append(
             f"{rows - receipt.rows:,} samples are NOT COUNTED until a file brings their other channels"
         )
-    first_ns, last_ns = file_group.span_ns or (receipt.first_ns, receipt.last_ns)
+    first_ns, last_ns = group.span_ns or (receipt.first_ns, receipt.last_ns)
     taken = []
     for candidate in candidates:
         found, previous = candidate.found, candidate.previous
@@ -256,7 +281,7 @@ def _take(
         )
         stamp = _READ_AGAIN if loads.row_held_back else found.stamp
         entry = found.name, stamp, found.size, candidate.digest, first_ns, last_ns, overwritten
-        taken.append(TakenFile(*entry, tuple(notes), partial=bool(file_group.held)))
+        taken.append(TakenFile(*entry, tuple(notes), partial=bool(group.held)))
     return taken
 
 
@@ -271,12 +296,14 @@ def _skip_notes(turbine: Turbine, receipt: Receipt, grown: bool) -> Iterator[str
 
 
 def first_start_ns(turbine: Turbine) -> int:
+    """The time at which the first undated file begins. Raises StartNeeded if the farm file does not say."""
     if turbine.files.start is None:
         raise StartNeeded("has no dates. Give the time of the first sample as `start` in [turbines.source]")
     return clock.to_ns(turbine.files.start)
 
 
 def _undated_start(turbine: Turbine, candidate: Candidate, cursor: dict[str, Any], grown: bool) -> int:
+    """The time at which an undated file begins: just after the last sample of the file before it."""
     name, previous = candidate.found.name, candidate.previous
     remedy = f"`basewatch run --reread {turbine.id}` reads all the files again in name order"
     if previous and previous.first_ns is not None:
@@ -302,18 +329,20 @@ def _with_a_step(chunks: Iterator[LoadChunk]) -> Iterator[LoadChunk]:
 
 
 def within_life(turbine: Turbine, now_ns: int, chunks: Iterator[LoadChunk]) -> Iterator[LoadChunk]:
+    """The same chunks, each checked by `refuse_outside_life`."""
     for chunk in chunks:
         refuse_outside_life(turbine, now_ns, chunk.times_ns)
         yield chunk
 
 
 def refuse_outside_life(turbine: Turbine, now_ns: int, times: Times) -> None:
-    if len(times) and times[0] < turbine.commissioned_ns - _CLOCK_SLACK_NS:
+    """Raises UnusableRecord for a sample more than a day before commissioning, or after the present."""
+    if len(times) and times[0] < turbine.commissioned_ns - _CLOCK_TOLERANCE_NS:
         raise UnusableRecord(
             f"has a sample at {clock.iso(clock.from_ns(int(times[0])))}, before the turbine was "
             f"commissioned on {turbine.commissioned}. Check its times and the key `commissioned`"
         )
-    if len(times) and times[-1] > now_ns + _CLOCK_SLACK_NS:
+    if len(times) and times[-1] > now_ns + _CLOCK_TOLERANCE_NS:
         raise _InTheFuture(
             f"has a sample at {clock.iso(clock.from_ns(int(times[-1])))}, which is in the future. "
             "Check the logger's clock and the time settings in [turbines.source]"

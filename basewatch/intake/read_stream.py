@@ -10,12 +10,13 @@ from basewatch.config.connections import InfluxSource
 from basewatch.config.farm import Farm, Turbine
 from basewatch.config.fingerprint import fingerprint
 from basewatch.config.load_sources import ExtrapolatedSource
-from basewatch.intake.windows import LoadUpdate, whole_windows
+from basewatch.errors import described
+from basewatch.intake.windows import LoadUpdate, whole_windows, window_of
 from basewatch.ledger.spool import Spool
 from basewatch.workers.local import Job, Task
 from counting.blocks import WINDOW_NS
 from counting.spans import Span, Spans
-from ingest import LoadChunk, QualityLimits, ReadOptions
+from ingest import LoadChunk, QualityLimits, ReadError, ReadOptions
 from ingest.streams.store import SampleStore, ShmStream, SourceCounts, Stream
 
 _WINDOWS_PER_READ = 6
@@ -23,53 +24,71 @@ _WINDOWS_PER_READ = 6
 
 @dataclass(frozen=True)
 class Page:
-    """Up to a day of the source. The census also covers one window on either side."""
+    """Up to a day of the source. Its source counts also cover one window on either side."""
 
     start_ns: int
     stop_ns: int
     source_counts: SourceCounts
 
+    def own_counts(self) -> dict[int, int]:
+        """The source counts of the windows within the page."""
+        counts = self.source_counts.counts
+        return {start: count for start, count in counts.items() if self.start_ns <= start < self.stop_ns}
+
 
 @dataclass(frozen=True)
 class WindowsRead:
+    """What `read_windows` returns: the change to the stored loads, and notes for the user."""
+
     update: LoadUpdate
     notes: list[str]
 
 
 def earliest_ns(turbine: Turbine) -> int:
-    """A commissioning date has no zone, so samples may begin a day before it."""
+    """The earliest time that a sample may have. It is a day before commissioning, whose date has no zone."""
     return turbine.commissioned_ns - clock.DAY_NS
 
 
 def settled_ns(turbine: Turbine, now: datetime) -> int:
-    """Later samples are left for another run."""
+    """The time up to which the source is read. Later samples are left for another run."""
     settle_s = turbine.source.settle_s if isinstance(turbine.source, InfluxSource) else 0
     return clock.to_ns(now) - round(settle_s * clock.SECOND_NS)
 
 
 def lost_samples(window_ns: int) -> str:
+    """The note for a window of which the source holds fewer samples than were stored."""
     return (
         f"no longer holds all of the window from {clock.minute(clock.from_ns(window_ns))} UTC, so that stays "
         "as it was stored, and later samples for it are NOT COUNTED"
     )
 
 
+def source_failure(error: Exception) -> str:
+    """Why a source could not be read. A ReadError explains itself."""
+    return str(error) if isinstance(error, ReadError) else described(error)
+
+
 def spool_of(farm: Farm, turbine: Turbine) -> Spool:
+    """The turbine's MQTT spool, which lies in a folder beside the ledger."""
     ledger = farm.ledger_path
     return Spool(ledger.with_name(f"{ledger.name}.spool") / f"{fingerprint(turbine.id)[:16]}.sqlite")
 
 
 def open_stream(farm: Farm, turbine: Turbine) -> Stream | None:
-    """None while the source has never had a sample. Raises if it cannot be read or lacks a channel."""
+    """The turbine's loads in its source, or None if the source has never had a sample.
+
+    Raises if the source cannot be read or lacks a channel.
+    """
     return stream_of(turbine, *open_store(farm, turbine))
 
 
 def stream_of(turbine: Turbine, store: SampleStore, options: ReadOptions) -> Stream | None:
-    """`open_stream` as a job. No job takes the farm, whose targets' URLs may hold secrets."""
+    """`open_stream` as a job. It is not given the farm, whose notification URLs may hold secrets."""
     return Stream(store, names, turbine.channels, options) if (names := store.names()) else None
 
 
 def open_store(farm: Farm, turbine: Turbine) -> tuple[SampleStore, ReadOptions]:
+    """The turbine's InfluxDB source or MQTT spool, and the options with which to read it."""
     source = turbine.source
     assert not isinstance(source, ExtrapolatedSource)
     store: SampleStore = spool_of(farm, turbine)
@@ -88,9 +107,11 @@ def walk_pages(
     cursor: dict[str, Any],
     key: str,
 ) -> Task:
-    """Take each recent page, then one older day, whose end is kept in the cursor under `key`.
+    """Calls `take_page` for each recent page, and then for one older day.
 
-    The older days come round and round, which finds late points of any age at a fixed cost.
+    Each run takes the next older day, and starts again after the last, which finds late points of any age at
+    a fixed cost. `cursor[key]` keeps the position between runs. `latest_ns` is the latest time already read,
+    from which the recent pages look back.
     """
     first_ns = from_ns = earliest_ns(turbine)
     if isinstance(turbine.source, InfluxSource) and latest_ns:
@@ -109,7 +130,7 @@ def next_page(stream: Stream | ShmStream, from_ns: int, stop_ns: int, settled_ns
     first_ns = stream.store.earliest(stream.names, from_ns, stop_ns) if from_ns < stop_ns else None
     if first_ns is None:
         return None
-    start_ns = first_ns - first_ns % WINDOW_NS
+    start_ns = window_of(first_ns)
     end_ns = min(start_ns + clock.DAY_NS, stop_ns)
     source_counts = stream.store.source_counts(
         stream.names, start_ns - WINDOW_NS, min(end_ns + WINDOW_NS, settled_ns)
@@ -125,7 +146,11 @@ def read_windows(
     covered: Spans,
     open_windows: Sequence[int],
 ) -> WindowsRead:
-    """Count whole windows afresh. `wanted` gives for each the time that its stored samples span, if any."""
+    """Reads, screens and counts whole windows, to replace what is stored for them.
+
+    For each window's start, `wanted` has the first and last time of its stored samples, or None. A window for
+    which the source no longer spans that time stays as it is stored, with a note.
+    """
     notes: dict[str, None] = {}
 
     def chunks() -> Iterator[LoadChunk]:
@@ -135,18 +160,18 @@ def read_windows(
                 first_ns, last_ns = chunk.times_ns[[0, -1]].tolist()
                 if not start_ns <= first_ns < stop_ns:
                     continue
-                stored = wanted[first_ns - first_ns % WINDOW_NS]
+                stored = wanted[window_of(first_ns)]
                 if stored is None or (first_ns <= stored[0] and stored[1] <= last_ns):
                     yield chunk
                 else:
-                    notes[lost_samples(first_ns - first_ns % WINDOW_NS)] = None
+                    notes[lost_samples(window_of(first_ns))] = None
             notes.update(dict.fromkeys(loads.notes))
 
     return WindowsRead(whole_windows(chunks(), covered, open_windows, stream.channels.checks), list(notes))
 
 
 def runs(starts: Sequence[int]) -> Iterator[Span]:
-    """Neighbouring windows as periods that fit in memory."""
+    """Joins neighbouring windows, given by their starts, into periods short enough to fit in memory."""
     joined = Spans()
     for start_ns in starts:
         joined.add(start_ns, start_ns + WINDOW_NS)

@@ -24,14 +24,14 @@ from ingest.scada_readings import ScadaRows, read_scada
 
 
 def take_in_scada(run: Run, turbine: Turbine, state: TurbineState, notes: list[tuple[str, str]]) -> Task:
-    """A failure to list the files goes into the state."""
-    record, scada = ScadaStore(run.db, turbine.id), turbine.scada
+    """Stores the rows of each new or changed SCADA file. A failure to list the files goes into `state`."""
+    store, scada = ScadaStore(run.db, turbine.id), turbine.scada
     listing = list_pattern(run.farm, scada.path) if scada else None
-    known = {file.name: file for file in record.files()}
+    known = {file.name: file for file in store.files()}
     present = {found.name for found in listing.files} if listing else set()
     if gone := [name for name, file in known.items() if file.reason and name not in present]:
         with transaction(run.db):
-            record.forget_files(gone)
+            store.forget_files(gone)
     if not (scada and listing):
         return
     state.source_error = state.source_error or listing.error
@@ -41,8 +41,8 @@ def take_in_scada(run: Run, turbine: Turbine, state: TurbineState, notes: list[t
     if any(not file.reason and not file.stamp.endswith(settings) for file in known.values()):
         # A new zone or stamp moves every row, so none that was read the old way may stay.
         with transaction(run.db):
-            record.drop_rows()
-            record.forget_files()
+            store.drop_rows()
+            store.forget_files()
             state.scada_ns, state.assessment_pending = 0, True
             _note_change(run.db, turbine, state, 0)
             save_state(run.db, state)
@@ -56,22 +56,22 @@ def take_in_scada(run: Run, turbine: Turbine, state: TurbineState, notes: list[t
         except Exception as error:
             file = ScadaFile(found.name, file.stamp, reason(found, error))
         with transaction(run.db):
-            record.note_file(file)
+            store.note_file(file)
             if read:
                 notes += [(found.name, note) for note in read.notes]
-                _store(run.db, turbine, state, found.name, read)
+                _store_rows(run.db, turbine, state, found.name, read)
             save_state(run.db, state)
 
 
-def _store(db: Database, turbine: Turbine, state: TurbineState, name: str, read: ScadaRows) -> None:
-    """Over the time that the file spans, its rows replace its own and those of files before it by name."""
-    record = ScadaStore(db, turbine.id)
-    stored = record.rows(*read.span_ns)
+def _store_rows(db: Database, turbine: Turbine, state: TurbineState, name: str, read: ScadaRows) -> None:
+    """Stores a file's rows. They replace its own earlier rows, and those of files before it in name order."""
+    store = ScadaStore(db, turbine.id)
+    stored = store.rows(*read.span_ns)
     later = {file for file in set(stored.values()) if name_order(file) > name_order(name)}
     taken = {row[0] for row, file in stored.items() if file in later}
     new = {row[0]: row for row in _rows(read) if row[0] not in taken}
     old = {row for row, file in stored.items() if file == name or row[0] in new}
-    record.replace(old, new.values(), name)
+    store.replace(old, new.values(), name)
     state.scada_ns += (len(new) - len(old)) * WINDOW_NS
     if changed := old.symmetric_difference(new.values()):
         # The row before may prove to be a stop.
@@ -79,7 +79,7 @@ def _store(db: Database, turbine: Turbine, state: TurbineState, name: str, read:
 
 
 def unusable_scada(db: Database, farm: Farm, turbine: Turbine) -> Iterator[str]:
-    """New settings must fit at least one file, and must not cost the rows of files that are gone."""
+    """Yields the mistakes in new SCADA settings: they fit no file, or need files that are gone."""
     if turbine.scada is None:
         return
     read = [file for file in ScadaStore(db, turbine.id).files() if not file.reason]
@@ -97,6 +97,7 @@ def unusable_scada(db: Database, farm: Farm, turbine: Turbine) -> Iterator[str]:
 
 
 def describe_scada(farm: Farm, turbine: Turbine, problems: list[str]) -> Iterator[str]:
+    """Lines for `check`: what each SCADA file holds. Faults are added to `problems`."""
     if turbine.scada is None:
         return
     listing = list_pattern(farm, turbine.scada.path)
@@ -120,7 +121,11 @@ def _settings(scada: Scada) -> str:
 
 
 def _note_change(db: Database, turbine: Turbine, state: TurbineState, changed_ns: int) -> None:
-    """Gaps are filled for good only at a month's end or an event, so the damage before then still holds."""
+    """Discards the load estimates that rest on SCADA from `changed_ns` on, and marks what to assess again.
+
+    Gaps in the loads are filled for good only at a month's end or an event, so the fatigue damage before the
+    next of those still holds.
+    """
     LoadEstimateStore(db, turbine.id).discard_from(changed_ns)
     events = [time_ns for event in turbine.events if (time_ns := clock.midnight_ns(event.date)) > changed_ns]
     state.unassessed_ns = min(state.unassessed_ns or END_OF_TIME, clock.next_month_ns(changed_ns), *events)

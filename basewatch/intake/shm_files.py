@@ -1,4 +1,7 @@
-"""Taking in the check sensors' readings from files. It is a pass of its own, so it costs no load sample."""
+"""Taking in the readings of the SHM channels from files.
+
+They are read in a pass of their own, so a fault in one of them costs no load sample.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -7,12 +10,12 @@ from functools import partial
 import numpy as np
 
 from basewatch import clock
-from basewatch.config.farm import Farm, FileSource, Turbine
+from basewatch.config.farm import Farm, Turbine
 from basewatch.config.fingerprint import fingerprint
 from basewatch.intake.feed import Run
-from basewatch.intake.new_files import Found, Listing, list_files
-from basewatch.intake.read_files import SETTLED_NS, is_lasting, reason, refuse_outside_life
-from basewatch.intake.windows import UnusableRecord, outside
+from basewatch.intake.new_files import Found, Listing, list_files, list_pattern
+from basewatch.intake.read_files import has_settled, is_lasting, reason_without_name, refuse_outside_life
+from basewatch.intake.windows import UnusableRecord, add_times, outside
 from basewatch.ledger.database import transaction
 from basewatch.ledger.files import FileLog
 from basewatch.ledger.shm import ReadingStore
@@ -23,7 +26,7 @@ from ingest.interval_sums import IntervalSums, by_day
 from ingest.shm_channels import ShmSensor
 from ingest.shm_readings import valid_readings
 
-NOT_USED = "NOT USED for the checks of the structure"
+NOT_USED = "NOT USED for structural health monitoring"
 
 _BATCH_FILES = 200
 _BRIDGE_NS = 60 * clock.SECOND_NS
@@ -31,7 +34,10 @@ _BRIDGE_NS = 60 * clock.SECOND_NS
 
 @dataclass
 class _Read:
-    """`spans` and `sums` are by channel. A file without a stamp is read again by the next run."""
+    """What a batch of files held. `spans` is by channel, and `sums` by channel and day.
+
+    A file that gets no entry in `stamps` is read again by the next run.
+    """
 
     spans: dict[str, Spans]
     sums: dict[tuple[str, int], IntervalSums] = field(default_factory=dict)
@@ -40,15 +46,15 @@ class _Read:
 
 
 def list_shm_files(farm: Farm, turbine: Turbine) -> Listing | None:
-    """None unless the checks have files of their own."""
+    """The SHM channels' own files, or None if those channels come with the loads."""
     shm_channels = turbine.channels.checks
     if not (shm_channels and shm_channels.files):
         return None
-    return list_files(farm, turbine.model_copy(update={"source": FileSource(path=shm_channels.files.path)}))
+    return list_pattern(farm, shm_channels.files.path)
 
 
 def list_load_files(farm: Farm, turbine: Turbine) -> Listing:
-    """The source's files, less any that belong to the checks."""
+    """The source's files, without the SHM channels' own files."""
     listing, others = list_files(farm, turbine), list_shm_files(farm, turbine)
     if others is None:
         return listing
@@ -58,6 +64,7 @@ def list_load_files(farm: Farm, turbine: Turbine) -> Listing:
 
 
 def take_own_shm_files(run: Run, turbine: Turbine, notes: list[tuple[str, str]]) -> Task:
+    """Takes in the SHM channels' own files, if they have any."""
     if listing := list_shm_files(run.farm, turbine):
         if not listing.files:
             notes.append(("checks.files", listing.error or "NO FILE matches its path"))
@@ -71,36 +78,46 @@ def take_shm_files(
     starts: Mapping[str, int | None],
     notes: list[tuple[str, str]],
 ) -> Task:
-    """`starts` has the first time of each load file that is read but not yet in the ledger."""
-    sensors, stored, log = _sensors(turbine), ReadingStore(run.db, turbine.id), FileLog(run.db, turbine.id)
-    stamps, settings = stored.file_stamps(), _settings(turbine)
+    """Takes in the SHM readings from the listed files that are new or have changed.
+
+    An undated file is placed in time by its loads. `starts` has the first time of each load file that has
+    been read but is not yet in the ledger.
+    """
+    sensors, store, log = _sensors(turbine), ReadingStore(run.db, turbine.id), FileLog(run.db, turbine.id)
+    stamps, settings = store.file_stamps(), _settings(turbine)
     new = [found for found in listing.files if stamps.get(found.name) != f"{found.stamp}:{settings}"]
     for first in range(0, len(new), _BATCH_FILES):
-        run.progress(f"{turbine.id}: reading the check channels of file {first + 1} of {len(new)}")
+        run.progress(f"{turbine.id}: reading the SHM channels of file {first + 1} of {len(new)}")
         batch = [
             (found, starts.get(found.name, taken.first_ns if (taken := log.named(found.name)) else None))
             for found in new[first : first + _BATCH_FILES]
         ]
-        spans = {sensor.key: stored.spans(sensor.key) for sensor in sensors}
+        spans = {sensor.key: store.spans(sensor.key) for sensor in sensors}
         try:
             read: _Read = yield partial(_read_files, turbine, batch, spans, clock.to_ns(run.now))
         except Exception as error:
             notes.append((batch[0][0].name, f"{NOT_USED}, with the files after it: {error!r}"))
-            if isinstance(error, WorkerError):
-                run.result.problems.append(f"{turbine.id}: its check channels were not read: {error}")
+            report_worker_failure(run, turbine, error)
             return
         with transaction(run.db):
             for (channel, day_ns), sums in read.sums.items():
-                stored.add(channel, day_ns, sums)
+                store.add(channel, day_ns, sums)
             for channel, covered in read.spans.items():
-                stored.store_spans(channel, covered)
-            stored.store_stamps(read.stamps)
+                store.store_spans(channel, covered)
+            store.store_stamps(read.stamps)
         notes += read.notes
 
 
+def report_worker_failure(run: Run, turbine: Turbine, error: Exception) -> None:
+    """A fault in the SHM data is only noted, but a failure of the workers leaves the run incomplete."""
+    if isinstance(error, WorkerError):
+        run.result.problems.append(f"{turbine.id}: its SHM channels were not read: {error}")
+
+
 def open_shm_file(turbine: Turbine, found: Found, now_ns: int) -> Record:
+    """Opens a file for its SHM channels. A last row without a line end waits until the file has settled."""
     options = _options(turbine)
-    if now_ns - found.modified_ns > SETTLED_NS:
+    if has_settled(found, now_ns):
         options = options.model_copy(update={"finished": True})
     return open_record(found.path, options)
 
@@ -140,17 +157,14 @@ def _read_files(
             waits = record.row_held_back
         except Exception as error:
             errors.append(error)
-        read.notes += [
-            (found.name, f"{NOT_USED}: {reason(found, error).removeprefix(found.name).lstrip(':, ')}")
-            for error in errors
-        ]
+        read.notes += [(found.name, f"{NOT_USED}: {reason_without_name(found, error)}") for error in errors]
         if not waits and all(map(is_lasting, errors)):
             read.stamps[found.name] = f"{found.stamp}:{settings}"
     return read
 
 
 def _expected(turbine: Turbine, record: Record) -> list[ShmSensor]:
-    """A file may hold only some of the sensors. One that holds none is reported."""
+    """The sensors that a file holds. If it holds none, the first, so that reading reports it as missing."""
     sensors = _sensors(turbine)
     return [sensor for sensor in sensors if record.has(sensor.spec.column)] or sensors[:1]
 
@@ -162,7 +176,7 @@ def _timed(turbine: Turbine, chunks: Iterator[Chunk], shift_ns: int, now_ns: int
 
 
 def _add(read: _Read, sensor: ShmSensor, chunks: Iterator[Chunk]) -> None:
-    """All of a file's readings in time that is not yet covered or, if it raises, none."""
+    """Adds one sensor's readings from one file, where their time is not yet covered. An error adds none."""
     covered, own, step_ns = read.spans[sensor.key], Spans(), 0
     days: list[tuple[int, IntervalSums]] = []
     for chunk in chunks:
@@ -170,10 +184,7 @@ def _add(read: _Read, sensor: ShmSensor, chunks: Iterator[Chunk]) -> None:
         days += by_day(chunk[outside(covered, times)], sensor.kind).items()
         steps = np.diff(times)
         step_ns = int(np.median(steps)) if len(steps) > 2 else step_ns
-        bridge_ns = max(_BRIDGE_NS, step_ns * 3 // 2)
-        gaps = np.flatnonzero(steps > bridge_ns)
-        for span in zip(times[[0, *gaps + 1]].tolist(), times[[*gaps, -1]].tolist(), strict=True):
-            own.add(*span, bridge_ns)
+        add_times(own, times, max(_BRIDGE_NS, step_ns * 3 // 2))
     for span in own.pairs():
         covered.add(*span, step_ns * 3 // 2)
     for day_ns, sums in days:

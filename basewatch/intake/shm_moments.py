@@ -1,4 +1,4 @@
-"""What the structure's checks need of a window's moments: their 30 s means, and the tower's frequency."""
+"""What structural health monitoring (SHM) needs of the moments: 30 s means, and the tower's frequency."""
 
 import json
 from collections.abc import Sequence
@@ -16,15 +16,18 @@ from ingest.shm_channels import ShmChannels
 
 _TICK_NS = SECOND_NS // 4
 _SAMPLES_PER_CYCLE = 5
-"""With fewer, 3P can fold into the band in which the mode is looked for."""
+"""With fewer, the blade-passing frequency (3P) can alias into the band in which the mode is looked for."""
 _LONGEST_GAP_TICKS = 12
 _HARMLESS = ("gap", "missing", "sentinel", "spike", "out_of_range", "incomplete")
-"""These only take samples away. Any other finding leaves the moments' size in doubt."""
+"""These only take samples away. Any other quality flag leaves the moments' size in doubt."""
 
 
 @dataclass(frozen=True)
 class ShmMoments:
-    """The moments in quarter seconds, kept only until their window is complete."""
+    """One window's moments, summed over quarter seconds. They are kept only until the window is complete.
+
+    `design_hz` is the tower's design frequency, near which its first mode is looked for.
+    """
 
     mx: IntervalSums
     my: IntervalSums
@@ -55,28 +58,32 @@ class ShmMoments:
         design_hz, cut = json.loads(head)
         return cls(IntervalSums.from_bytes(body[:cut]), IntervalSums.from_bytes(body[cut:]), design_hz)
 
-    def figures(self, quality_flags: Sequence[QualityFlag]) -> dict[str, IntervalSums]:
-        sound = all(quality_flag.kind in _HARMLESS for quality_flag in quality_flags)
-        figures = {}
+    def readings(self, quality_flags: Sequence[QualityFlag]) -> dict[str, IntervalSums]:
+        """The window's SHM readings by channel: the 30 s means of Mx and My, and the tower's frequency.
+
+        They are all empty if a quality flag leaves the size of the moments in doubt.
+        """
+        valid = all(flag.kind in _HARMLESS for flag in quality_flags)
+        readings = {}
         for key, ticks in (MX, self.mx), (MY, self.my):
             totals, counts = (
                 r.reshape(-1, INTERVAL_NS // _TICK_NS).sum(1) for r in (ticks.totals, ticks.counts)
             )
-            known = sound * (counts > 0).astype(np.int64)
-            figures[key] = IntervalSums(
+            known = valid * (counts > 0).astype(np.int64)
+            readings[key] = IntervalSums(
                 known * np.rint(totals / np.maximum(counts, 1)).astype(np.int64), known
             )
         if self.design_hz:
-            hz = self._frequency(self.design_hz) if sound else None
-            figures[FREQUENCY] = IntervalSums(
+            hz = self._frequency(self.design_hz) if valid else None
+            readings[FREQUENCY] = IntervalSums(
                 np.array([round((hz or 0) / FREQUENCY_STEP_HZ)]), np.array([int(hz is not None)])
             )
-        return figures
+        return readings
 
     def _frequency(self, design_hz: float) -> float | None:
-        ticks, held = np.arange(len(self.mx.counts)), np.flatnonzero(self.mx.counts)
+        ticks, filled = np.arange(len(self.mx.counts)), np.flatnonzero(self.mx.counts)
         too_slow = self.mx.counts.sum() < _SAMPLES_PER_CYCLE * design_hz * WINDOW_NS / SECOND_NS
-        if too_slow or np.diff(held, prepend=0, append=len(ticks)).max() > _LONGEST_GAP_TICKS:
+        if too_slow or np.diff(filled, prepend=0, append=len(ticks)).max() > _LONGEST_GAP_TICKS:
             return None
-        moments = np.array([np.interp(ticks, held, sums.means()[held]) for sums in (self.mx, self.my)])
+        moments = np.array([np.interp(ticks, filled, sums.means()[filled]) for sums in (self.mx, self.my)])
         return first_frequency(moments, _TICK_NS / SECOND_NS, design_hz)

@@ -10,7 +10,6 @@ from typing import Any
 
 from basewatch import clock
 from basewatch.config.connections import MqttSource
-from basewatch.errors import described
 from basewatch.intake.feed import Batch, Feed, RunResult
 from basewatch.intake.read_stream import (
     Page,
@@ -20,6 +19,7 @@ from basewatch.intake.read_stream import (
     open_store,
     read_windows,
     settled_ns,
+    source_failure,
     spool_of,
     stream_of,
     walk_pages,
@@ -36,6 +36,8 @@ from ingest.streams.store import Stream
 
 
 class StreamFeed(Feed):
+    """The feed of a turbine whose loads come from InfluxDB or MQTT. Its SHM channels follow its loads."""
+
     @property
     def _stored_counts(self) -> SourceCountStore:
         return SourceCountStore(self._run.db, self._turbine.id)
@@ -46,8 +48,8 @@ class StreamFeed(Feed):
         source = self._turbine.source
         trouble = self._tend_spool(source) if isinstance(source, MqttSource) else None
         self._run.progress(f"{self._turbine.id}: looking at {source.place}")
-        opening = partial(stream_of, self._turbine, *open_store(self._run.farm, self._turbine))
-        stream: Stream | None = yield from self._attempt(opening)
+        open_job = partial(stream_of, self._turbine, *open_store(self._run.farm, self._turbine))
+        stream: Stream | None = yield from self._attempt(open_job)
         if stream:
             take_page, latest_ns = partial(self._take_page, stream), self._stored_counts.latest_ns()
             cursor = self._state.cursor
@@ -65,7 +67,7 @@ class StreamFeed(Feed):
         return RunResult(notes=[f"NO SAMPLE has come from {self._turbine.source.place}"])
 
     def _take_page(self, stream: Stream, from_ns: int, stop_ns: int) -> Generator[Job, Any, Page | None]:
-        """None if the period has no more samples, or if they could not be read."""
+        """Reads what is new in the period's first page. Returns None if there is none, or reading failed."""
         if from_ns >= stop_ns or self._state.source_error:
             return None
         page: Page | None = yield from self._attempt(
@@ -89,19 +91,24 @@ class StreamFeed(Feed):
         return page
 
     def _grown(self, page: Page) -> dict[int, int]:
-        """A stored window without a tally came from another source, and is left alone."""
+        """The page's source counts that are higher than those stored, by the window's start.
+
+        A stored window without a source count came from another source, and is left alone.
+        """
         stored_counts, grown = self._stored_counts.between(page.start_ns, page.stop_ns), {}
-        for start_ns, count in page.source_counts.counts.items():
-            if page.start_ns <= start_ns < page.stop_ns:
-                tally = stored_counts.get(start_ns) or (SEALED if self._record.has_window_at(start_ns) else 0)
-                if count > tally:
-                    grown[start_ns] = count
-                elif count < tally < SEALED:
-                    self._note(lost_samples(start_ns))
+        for start_ns, count in page.own_counts().items():
+            before = stored_counts.get(start_ns) or (SEALED if self._record.has_window_at(start_ns) else 0)
+            if count > before:
+                grown[start_ns] = count
+            elif count < before < SEALED:
+                self._note(lost_samples(start_ns))
         return grown
 
     def _with_neighbours(self, page: Page, grown: dict[int, int]) -> dict[int, Span | None]:
-        """The screen looks across a window's edges, so new samples can change the windows beside them."""
+        """The windows that have grown, and those beside them that the source still holds whole.
+
+        Screening looks across a window's edges, so new samples can change the windows beside them.
+        """
         period = page.start_ns - WINDOW_NS, page.stop_ns + WINDOW_NS
         stored_counts, stored = self._stored_counts.between(*period), self._record.reaches(*period)
         beside = {start_ns + step for start_ns in grown for step in (-WINDOW_NS, WINDOW_NS)}
@@ -128,10 +135,11 @@ class StreamFeed(Feed):
         return trouble
 
     def _attempt(self, job: Job) -> Generator[Job, Any, Any]:
+        """Runs a job. If it fails, the reason goes into the turbine's state and the result is None."""
         try:
             return (yield job)
         except Exception as error:
-            self._state.source_error = str(error) if isinstance(error, ReadError) else described(error)
+            self._state.source_error = source_failure(error)
             return None
 
     def _note(self, *notes: str) -> None:

@@ -1,4 +1,8 @@
-"""From streams of loads, whatever their source, to counted windows. Nothing here touches the ledger."""
+"""Counts streams of loads, whatever their source, in 10-minute windows. Nothing here touches the ledger.
+
+A span is a period that samples cover. A window at the end of a span may yet get more samples, so its parts
+are kept as well as its counted cycles.
+"""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -17,12 +21,16 @@ from ingest import LoadChunk
 from ingest.loads.record import MARGIN_NS
 from ingest.shm_channels import ShmChannels
 
+NO_VALID_SAMPLE = "holds no valid sample of both moments"
+
 _BRIDGE_WITHIN_NS = 60 * SECOND_NS
+"""A gap within one stream counts as covered time, unless it is longer than this."""
 _BRIDGE_BETWEEN_NS = 2 * SECOND_NS
+"""A gap between two streams never counts as covered time if it is longer than this."""
 
 
 class UnusableRecord(Exception):
-    """A record that reads well but cannot be taken in. The text says why, and what to do."""
+    """A record that can be read but not taken in. The message says why, and what to do."""
 
 
 @dataclass(frozen=True)
@@ -37,9 +45,9 @@ class Receipt:
 
 @dataclass
 class Counted:
-    """New loads: complete windows, and the pieces of those at an end of a span, old or new.
+    """New loads: the complete `windows`, and the `window_parts` of those at an end of a span, old or new.
 
-    `replaced` gives, by window, the streams whose stored pieces have been read again.
+    Both are by the window's start. `replaced` names the streams whose stored parts have been read again.
     """
 
     spans: Spans
@@ -52,7 +60,7 @@ class Counted:
         self.window_parts[start_ns] = one_per_stream([*self.window_parts.get(start_ns, ()), part])
 
     def close_windows(self, others: Spans) -> None:
-        """Count each window that no further sample can change, here or from the loads that cover `others`."""
+        """Counts each window that no more samples can change: it is at no end of `spans` or of `others`."""
         for start_ns in self.window_parts.keys() - self.replaced.keys():
             if not (_may_change(self.spans, start_ns) or _may_change(others, start_ns)):
                 self.windows[start_ns] = counted_window(self.window_parts.pop(start_ns))
@@ -60,7 +68,10 @@ class Counted:
 
 @dataclass(frozen=True)
 class LoadUpdate:
-    """What the ledger's load record is to become."""
+    """A change to a turbine's stored loads: all the covered `spans`, and the windows and parts to store.
+
+    An empty list in `window_parts` means that the parts of that window are no longer needed.
+    """
 
     spans: Spans
     windows: dict[int, StoredWindow]
@@ -71,21 +82,21 @@ class Intake:
     """Counts one stream after another, on top of the spans that the ledger already covers."""
 
     def __init__(self, covered: Spans, shm_channels: ShmChannels | None = None) -> None:
-        self._covered_before, self._checks = covered, shm_channels
+        self._covered_before, self._shm_channels = covered, shm_channels
         self.counted = Counted(Spans(covered.pairs()))
 
     def take(
         self, chunks: Iterable[LoadChunk], stream: str, again: Mapping[str, Sequence[Span]] | None = None
     ) -> Receipt:
-        """Take all of a stream or, if it raises, none of it.
+        """Counts a stream's samples, except in time that is already covered. If it raises, nothing is taken.
 
-        The screen may judge a stream's last samples otherwise once it sees what follows. So a stream that has
-        grown passes its `LoadRecord.open_spans` as `again`, under its name. They are replaced wherever a
-        chunk, which must then be a whole window, holds them once more.
+        A stream's last samples may be screened differently once more samples follow them. So for a stream
+        that has grown, `again` gives its `LoadStore.open_spans` under its name. Those samples are replaced
+        wherever a chunk, which must then be a whole window, holds them once more.
         """
         covered, own = self.counted.spans, Counted(Spans())
         rows = skipped = 0
-        telling = False
+        usable = False
         for chunk in chunks:
             times = chunk.times_ns
             if not len(times):
@@ -97,24 +108,22 @@ class Intake:
             for name, spans in (again or {}).items():
                 if repeated := _repeated(spans, times):
                     new |= ~outside(Spans(repeated), times)
-                    own.replaced.setdefault(_window_of(int(times[0])), set()).add(name)
-            for part in _pieces(chunk, new, stream, self._checks):
+                    own.replaced.setdefault(window_of(int(times[0])), set()).add(name)
+            for part in _window_parts(chunk, new, stream, self._shm_channels):
                 own.add(part)
-                faulty = any(
-                    quality_flag.kind not in ("gap", "missing") for quality_flag in part.quality_flags
-                )
-                telling = telling or faulty or part.partial_window.samples > 0
+                faulty = any(flag.kind not in ("gap", "missing") for flag in part.quality_flags)
+                usable = usable or faulty or part.partial_window.samples > 0
             own.close_windows(covered)
-        if not (telling or skipped):
-            raise UnusableRecord("holds no valid sample of both moments")
+        if not (usable or skipped):
+            raise UnusableRecord(NO_VALID_SAMPLE)
         receipt = Receipt(own.spans.firsts[0], own.spans.lasts[-1], rows, skipped)
         for first_ns, last_ns in own.spans.pairs():
             covered.add(first_ns, last_ns, _bridge_ns(receipt))
         self.counted.windows |= own.windows
         for start_ns, names in own.replaced.items():
             self.counted.replaced.setdefault(start_ns, set()).update(names)
-        for window_parts in own.window_parts.values():
-            self.counted.add(*window_parts)
+        for parts in own.window_parts.values():
+            self.counted.add(*parts)
         self.counted.close_windows(self._covered_before)
         return receipt
 
@@ -122,7 +131,10 @@ class Intake:
 def settle(
     counted: Counted, kept: Iterable[int], load: Callable[[int], Sequence[StoredWindowPart]]
 ) -> LoadUpdate:
-    """Join new pieces to those of the windows that the ledger has `kept`, and decide which to keep now."""
+    """Joins the new window parts to the stored ones, counts their windows, and decides which parts to keep.
+
+    `kept` has the start of each window whose parts are in the ledger, and `load` fetches those parts.
+    """
     windows = dict(counted.windows)
     changes: dict[int, list[StoredWindowPart]] = {
         start: [] for start in kept if not _may_change(counted.spans, start)
@@ -130,64 +142,66 @@ def settle(
     for start_ns, new in counted.window_parts.items():
         replaced = counted.replaced.get(start_ns, ())
         earlier = [WindowPart.from_stored(part) for part in load(start_ns) if part.stream not in replaced]
-        window_parts = one_per_stream([*earlier, *new])
-        windows[start_ns] = counted_window(window_parts)
-        changes[start_ns] = [
-            part.to_stored() for part in window_parts if _may_change(counted.spans, start_ns)
-        ]
+        parts = one_per_stream([*earlier, *new])
+        windows[start_ns] = counted_window(parts)
+        changes[start_ns] = [part.to_stored() for part in parts if _may_change(counted.spans, start_ns)]
     return LoadUpdate(counted.spans, windows, changes)
 
 
 def whole_windows(
     chunks: Iterable[LoadChunk], covered: Spans, kept: Iterable[int], shm_channels: ShmChannels | None = None
 ) -> LoadUpdate:
-    """Count chunks that are each all of a window, to take the place of what is stored for it."""
+    """Counts chunks that are each a whole window, to replace what is stored for those windows."""
     counted, own = Counted(covered), Spans()
     for chunk in chunks:
         _cover(own, chunk.times_ns)
-        counted.add(*_pieces(chunk, np.ones(len(chunk.times_ns), bool), "", shm_channels))
+        counted.add(*_window_parts(chunk, np.ones(len(chunk.times_ns), bool), "", shm_channels))
     for first_ns, last_ns in own.pairs():
         covered.add(first_ns, last_ns, _BRIDGE_WITHIN_NS)
     return settle(counted, kept, lambda _: ())
 
 
-def outside(spans: Spans, times: NDArray[np.int64], reach_ns: int = 0) -> NDArray[np.bool_]:
-    """Which of these times lie further than `reach_ns` from every span."""
+def outside(spans: Spans, times: NDArray[np.int64], tolerance_ns: int = 0) -> NDArray[np.bool_]:
+    """Which of these times lie further than `tolerance_ns` from every span."""
     rows = np.ones(len(times), bool)
-    for first_ns, last_ns in spans.overlapping(int(times[0]) - reach_ns, int(times[-1]) + reach_ns):
-        rows[times.searchsorted(first_ns - reach_ns) : times.searchsorted(last_ns + reach_ns, "right")] = (
-            False
-        )
+    for first_ns, last_ns in spans.overlapping(int(times[0]) - tolerance_ns, int(times[-1]) + tolerance_ns):
+        start = times.searchsorted(first_ns - tolerance_ns)
+        stop = times.searchsorted(last_ns + tolerance_ns, "right")
+        rows[start:stop] = False
     return rows
 
 
-def _window_of(time_ns: int) -> int:
+def add_times(spans: Spans, times: NDArray[np.int64], bridge_ns: int) -> None:
+    """Add the time that these samples cover. A gap longer than `bridge_ns` starts a new span."""
+    gaps = np.flatnonzero(np.diff(times) > bridge_ns)
+    for first_ns, last_ns in zip(times[[0, *gaps + 1]].tolist(), times[[*gaps, -1]].tolist(), strict=True):
+        spans.add(first_ns, last_ns, bridge_ns)
+
+
+def window_of(time_ns: int) -> int:
+    """The start of the window that holds this time."""
     return time_ns - time_ns % WINDOW_NS
 
 
 def _repeated(spans: Sequence[Span], times: NDArray[np.int64]) -> list[Span]:
-    """The spans in this chunk's window, provided that the chunk reaches over all of them."""
-    here = [span for span in spans if _window_of(span[0]) == _window_of(int(times[0]))]
+    """The spans that lie in the window of these times, or none unless the times cover them all."""
+    here = [span for span in spans if window_of(span[0]) == window_of(int(times[0]))]
     return here if all(times[0] <= first and last <= times[-1] for first, last in here) else []
 
 
-def _pieces(
+def _window_parts(
     chunk: LoadChunk, new: NDArray[np.bool_], stream: str, shm_channels: ShmChannels | None
 ) -> Iterable[WindowPart]:
-    part, times = chunk.only(new), chunk.times_ns
-    for partial_window in partial_windows(part.times_ns, part.mx, part.my):
+    """A part for each window that has any of the chunk's `new` rows."""
+    selected, times = chunk.only(new), chunk.times_ns
+    for partial_window in partial_windows(selected.times_ns, selected.mx, selected.my):
         start_ns = partial_window.start_ns
         inside = new & (times >= start_ns) & (times < start_ns + WINDOW_NS)
         edges = np.flatnonzero(np.diff(inside, prepend=False, append=False))
         taken = list(zip(times[edges[::2]].tolist(), times[edges[1::2] - 1].tolist(), strict=True))
-        quality_flags = [f for f in part.quality_flags if _window_of(f.end_ns) == start_ns]
-        yield WindowPart(
-            stream,
-            taken,
-            partial_window,
-            quality_flags,
-            ShmMoments.of(part, start_ns, shm_channels) if shm_channels else None,
-        )
+        flags = [flag for flag in selected.quality_flags if window_of(flag.end_ns) == start_ns]
+        shm_moments = ShmMoments.of(selected, start_ns, shm_channels) if shm_channels else None
+        yield WindowPart(stream, taken, partial_window, flags, shm_moments)
 
 
 def _may_change(spans: Spans, start_ns: int) -> bool:
@@ -196,16 +210,16 @@ def _may_change(spans: Spans, start_ns: int) -> bool:
 
 
 def _cover(spans: Spans, times: NDArray[np.int64]) -> None:
-    steps = np.diff(times)
-    if steps.min(initial=0) < 0 or (spans.lasts and times[0] < spans.lasts[-1]):
+    if np.diff(times).min(initial=0) < 0 or (spans.lasts and times[0] < spans.lasts[-1]):
         raise UnusableRecord("its times go backwards")
-    gaps = np.flatnonzero(steps > _BRIDGE_WITHIN_NS)
-    for first_ns, last_ns in zip(times[[0, *gaps + 1]].tolist(), times[[*gaps, -1]].tolist(), strict=True):
-        spans.add(first_ns, last_ns, _BRIDGE_WITHIN_NS)
+    add_times(spans, times, _BRIDGE_WITHIN_NS)
 
 
 def _bridge_ns(receipt: Receipt) -> int:
-    """The gap to a neighbour that is taken for a change of file. It is too short to hide a file like this."""
+    """The longest gap between this stream and its neighbour that counts as a mere change of file.
+
+    It is too short to hide a missing file as long as this one.
+    """
     duration = receipt.last_ns - receipt.first_ns
     step = duration // max(1, receipt.rows - 1)
     return min(_BRIDGE_BETWEEN_NS, max(duration // 100, step * 3 // 2))

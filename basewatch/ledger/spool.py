@@ -37,6 +37,8 @@ COMMIT;
 
 @dataclass(frozen=True)
 class Spool(SampleStore):
+    """One turbine's spool. Its listener writes to it, and runs read from it."""
+
     path: Path
     is_local = True
 
@@ -46,7 +48,7 @@ class Spool(SampleStore):
 
     @contextmanager
     def opened(self, *, create: bool = False) -> Iterator[sqlite3.Connection]:
-        """Without `create`, a spool that does not exist reads as an empty one."""
+        """A connection to the spool. Without `create`, a spool that does not exist reads as an empty one."""
         try:
             if create:
                 self.path.parent.mkdir(parents=True, exist_ok=True)
@@ -94,6 +96,7 @@ class Spool(SampleStore):
             return db.execute("SELECT max(reason) FROM trouble").fetchone()[0]
 
     def note_trouble(self, reason: str | None) -> None:
+        """Notes why messages are not reaching the spool, or with None that they are."""
         with self.opened(create=True) as db, db:
             db.execute("DELETE FROM trouble")
             db.execute("INSERT INTO trouble VALUES (?)", (reason,))
@@ -105,7 +108,10 @@ class Spool(SampleStore):
             return db.execute(query, (now_ns - DAY_NS,)).fetchone()[:2]
 
     def prune(self, taken: Mapping[int, int], received_before_ns: int) -> None:
-        """Drop each old window of which no more values are here than were `taken` in."""
+        """Drops each window that last grew before `received_before_ns`, if the ledger has all its values.
+
+        `taken` has the number of values that the ledger took in, by the window's start.
+        """
         with self.opened() as db:
             query = "SELECT start_ns, count FROM windows WHERE received_ns < ?"
             for start_ns, count in db.execute(query, (received_before_ns,)).fetchall():
@@ -134,14 +140,14 @@ def add_samples(db: sqlite3.Connection, channels: Mapping[str, Chunk], now_ns: i
             db.execute("INSERT OR IGNORE INTO channels VALUES (?)", (name,))
             starts = samples.times_ns // WINDOW_NS * WINDOW_NS
             for start_ns in np.unique(starts).tolist():
-                piece = samples[starts == start_ns]
-                data = piece.times_ns.astype("<i8").tobytes(), piece.values.astype("<f8").tobytes()
+                part = samples[starts == start_ns]
+                data = part.times_ns.astype("<i8").tobytes(), part.values.astype("<f8").tobytes()
                 row = start_ns, name, hashlib.sha256(b"".join(data)).digest()[:16], *data
                 if db.execute("INSERT OR IGNORE INTO pieces VALUES (?, ?, ?, ?, ?)", row).rowcount:
                     db.execute(
                         "INSERT INTO windows VALUES (?, ?, ?) ON CONFLICT (start_ns) DO UPDATE "
                         "SET count = count + excluded.count, received_ns = excluded.received_ns",
-                        (start_ns, len(piece.times_ns), now_ns),
+                        (start_ns, len(part.times_ns), now_ns),
                     )
 
 

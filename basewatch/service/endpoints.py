@@ -57,7 +57,7 @@ class _Handler(BaseHTTPRequestHandler):
 
 @contextmanager
 def endpoints(host: str, port: int, health: Health, metrics: Metrics) -> Iterator[int]:
-    """Gives the port, which the system chooses if it is 0."""
+    """Serves both routes while the context is open. Yields the port, which the system chooses if it is 0."""
     try:
         server = _Server(host, port, health, metrics)
     except (OSError, UnicodeError) as error:

@@ -1,4 +1,4 @@
-"""How each part of the service has fared."""
+"""The health of each part of the service, as /healthz and /metrics report it."""
 
 import threading
 import time
@@ -15,7 +15,10 @@ _PATIENCE_S = 1800
 
 @dataclass(frozen=True)
 class Part:
-    """A job or a listener. `alive_s` is on the monotonic clock, and `succeeded_at` on the wall clock."""
+    """The state of one job or listener after its last attempt.
+
+    `alive_s` is its last sign of life, on the monotonic clock. `succeeded_at` is on the wall clock.
+    """
 
     interval_s: float | None
     alive_s: float = field(default_factory=time.monotonic)
@@ -25,6 +28,7 @@ class Part:
     duration_s: float | None = None
 
     def faults(self) -> list[str]:
+        """Its problems, and one more if it has been silent for too long."""
         silent_s = time.monotonic() - self.alive_s
         stalled = self.interval_s is not None and silent_s > self.interval_s + _PATIENCE_S
         return [*self.problems, *([f"has shown no sign of life for {silent_s:.0f} s"] if stalled else [])]
@@ -39,18 +43,22 @@ class Health:
         self._counts: Counter[tuple[str, str]] = Counter()
 
     def expect(self, name: str, interval_s: float | None = None) -> None:
+        """Registers a part. With `interval_s`, it counts as stalled if it is silent for much longer."""
         with self._lock:
             self._parts[name] = Part(interval_s)
 
     def alive(self, name: str) -> None:
+        """Notes a sign of life from a part that is still at work."""
         with self._lock:
             self._parts[name] = replace(self._parts[name], alive_s=time.monotonic())
 
     def count(self, name: str, outcome: str) -> None:
+        """Counts one outcome of a job or an MQTT message, for the metrics."""
         with self._lock:
             self._counts[name, outcome] += 1
 
     def record(self, name: str, problems: Sequence[str], duration_s: float | None = None) -> None:
+        """Notes the end of an attempt, which succeeded if there are no `problems`."""
         with self._lock:
             before = self._parts.get(name, Part(None))
             succeeded_at = before.succeeded_at if problems else time.time()
@@ -72,6 +80,7 @@ class Health:
             return dict(self._counts)
 
     def report(self) -> dict[str, Any]:
+        """The body of /healthz."""
         parts = self.parts()
         problems = {name: faults for name, part in parts.items() if (faults := part.faults())}
         starting = not all(part.tried for part in parts.values())

@@ -28,12 +28,18 @@ _PROGRESS_S = 60
 
 
 class Stopping(BaseException):
-    """Ends a run between two transactions, or a report. Handlers of a turbine's failures do not catch it."""
+    """Ends a run between two transactions, or a report, because the service is stopping.
+
+    It is not an Exception, so the handlers of a turbine's failures do not catch it.
+    """
 
 
 @dataclass(frozen=True)
-class Job:
-    """`work` returns what it left undone. The jobs in `wakes` are run as soon as it ends."""
+class ScheduledJob:
+    """Work that is done at an interval.
+
+    `work` returns what it left undone. The jobs named in `wakes` run as soon as it ends.
+    """
 
     name: str
     interval_s: float
@@ -42,10 +48,13 @@ class Job:
 
     @property
     def part(self) -> str:
+        """The name under which its health is reported."""
         return RUN if self.name in RUNS else self.name
 
 
 class Jobs:
+    """The scheduled jobs of one farm, and the state that they share."""
+
     def __init__(
         self, farm: Farm, workers: int, health: Health, stop: Event, scheduler: str | None = None
     ) -> None:
@@ -56,18 +65,21 @@ class Jobs:
         self._undelivered: list[str] = []
         self._running, self._hold_until_s, self._quiet_until_s = False, 0.0, 0.0
 
-    def all(self) -> list[Job]:
+    def all(self) -> list[ScheduledJob]:
         settings, farm = self._settings, self._farm
+        assess, intake = partial(self._run, assess=True), partial(self._run, assess=False)
         jobs = [
-            Job("assess", settings.assess_minutes * 60, partial(self._run, assess=True), ("notify",)),
-            Job("intake", settings.intake_minutes * 60, partial(self._run, assess=False), ("notify",)),
-            Job("notify", settings.notify_minutes * 60, self._notify),
-            Job("report", settings.report_minutes * 60, Reporter(farm, self._drawing).write),
+            ScheduledJob("assess", settings.assess_minutes * 60, assess, wakes=("notify",)),
+            ScheduledJob("intake", settings.intake_minutes * 60, intake, wakes=("notify",)),
+            ScheduledJob("notify", settings.notify_minutes * 60, self._notify),
+            ScheduledJob("report", settings.report_minutes * 60, Reporter(farm, self._drawing).write),
         ]
-        if sink := farm.file.influxdb:
-            jobs.append(Job("export", settings.export_minutes * 60, partial(export_results, farm, sink)))
+        if database := farm.file.influxdb:
+            export = partial(export_results, farm, database)
+            jobs.append(ScheduledJob("export", settings.export_minutes * 60, export))
         if settings.backup_hours:
-            jobs.append(Job("backup", min(settings.backup_hours * 3600, _BACKUP_CHECK_S), self._back_up))
+            interval_s = min(settings.backup_hours * 3600, _BACKUP_CHECK_S)
+            jobs.append(ScheduledJob("backup", interval_s, self._back_up))
         return jobs
 
     def _run(self, *, assess: bool) -> list[str]:
@@ -98,7 +110,7 @@ class Jobs:
             log("info", "progress", message=text)
 
     def _notify(self) -> list[str]:
-        """A long run's notices are gathered, so that a backlog does not send some for each turbine."""
+        """Delivers notices. During a long run they are held back, so that a backlog sends a few summaries."""
         self._outage.announce()
         if not self._running or time.monotonic() >= self._hold_until_s:
             self._hold_until_s = time.monotonic() + _GATHER_S

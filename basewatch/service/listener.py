@@ -18,7 +18,10 @@ _FIRST_WAIT_S, _LONGEST_WAIT_S = 0.5, 30.0
 
 
 class Listener:
-    """Its trouble goes into the spool as well, from where any run raises or clears `source_failed`."""
+    """Writes one turbine's MQTT messages to its spool, and reconnects after any failure.
+
+    A failure is also noted in the spool, from which any run raises or clears the alert `source_failed`.
+    """
 
     def __init__(self, farm: Farm, turbine: Turbine, source: MqttSource, health: Health) -> None:
         self._farm, self._turbine, self._source, self._health = farm, turbine, source, health
@@ -27,6 +30,7 @@ class Listener:
         health.expect(self._name)
 
     def run(self, stop: Event) -> None:
+        """Listens until `stop` is set. The wait between failed attempts doubles, up to a limit."""
         while not stop.is_set():
             try:
                 subscription = self._source.subscription(

@@ -1,4 +1,7 @@
-"""Telling the targets that no run succeeds. The outbox cannot, as the ledger may be what has failed."""
+"""Warns the notification targets when every run fails.
+
+The warning is sent directly, and not through the outbox, because the ledger may be what has failed.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,7 +20,7 @@ _REPEAT_AFTER = timedelta(hours=24)
 
 
 @dataclass
-class _Spell:
+class _FailingRuns:
     since: datetime
     failures: int = 0
     reason: str = ""
@@ -25,37 +28,41 @@ class _Spell:
 
 
 class Outage:
+    """Counts the runs that fail in a row, and announces them."""
+
     def __init__(self, farm: Farm) -> None:
         self._farm = farm
-        self._spell: _Spell | None = None
+        self._failing: _FailingRuns | None = None
 
     @contextmanager
     def watching(self) -> Iterator[None]:
+        """Wraps a run: a failure is counted, and a success ends the outage. A busy ledger is neither."""
         try:
             yield
         except BusyError:
             raise
         except Exception as error:
-            spell = self._spell or _Spell(clock.now())
-            spell.reason = described(error)
-            spell.failures += 1
-            self._spell = spell
+            failing = self._failing or _FailingRuns(clock.now())
+            failing.reason = described(error)
+            failing.failures += 1
+            self._failing = failing
             raise
-        self._spell = None
+        self._failing = None
 
     def announce(self) -> None:
-        spell, now = self._spell, clock.now()
-        if spell is None or spell.failures < _FAILURES_BEFORE_TELLING:
+        """After several failures in a row, warns each target that wants warnings, once a day."""
+        failing, now = self._failing, clock.now()
+        if failing is None or failing.failures < _FAILURES_BEFORE_TELLING:
             return
-        identity = f"outage.{spell.since:%Y%m%dT%H%M%SZ}"
+        identity = f"outage.{failing.since:%Y%m%dT%H%M%SZ}"
         body = (
-            f"Every run since {clock.iso(spell.since)} has failed, so no turbine is being assessed and no "
-            f"alert can be raised.\n\n{spell.reason}\n\nNotice {identity}."
+            f"Every run since {clock.iso(failing.since)} has failed, so no turbine is being assessed and no "
+            f"alert can be raised.\n\n{failing.reason}\n\nNotice {identity}."
         )
         title = one_line(f"[{Level.WARNING}] {self._farm.title}: monitoring has stopped")
         for target in self._farm.file.notify:
-            told_at = spell.told_at.get(target.name)
+            told_at = failing.told_at.get(target.name)
             if target.wants(Level.WARNING) and (told_at is None or now - told_at >= _REPEAT_AFTER):
                 fault = send_now(self._farm, target, Notice(identity, Level.WARNING, title, body))
                 if not fault:
-                    spell.told_at[target.name] = now
+                    failing.told_at[target.name] = now

@@ -12,18 +12,19 @@ from apscheduler.schedulers.background import BackgroundScheduler
 
 from basewatch.errors import BusyError, described
 from basewatch.service.health import Health
-from basewatch.service.jobs import RUNS, Job, Stopping
+from basewatch.service.jobs import RUNS, ScheduledJob, Stopping
 from basewatch.service.log import log
 from basewatch.service.memory import release_memory
 
 
 class Schedule:
-    """Every job runs at the start, and then by interval, which no change of summer time can repeat.
+    """Runs each job at the start and then at its interval, so no change of summer time can repeat one.
 
-    Turns that a job misses, by running long or by a suspended machine, merge into one.
+    If a job misses several turns, because it ran long or the machine was suspended, it runs once for them
+    all.
     """
 
-    def __init__(self, jobs: Sequence[Job], health: Health, stop: Event) -> None:
+    def __init__(self, jobs: Sequence[ScheduledJob], health: Health, stop: Event) -> None:
         self._jobs, self._health, self._stop = jobs, health, stop
         self._first_run_ended, self._waking = False, Lock()
         self._scheduler = BackgroundScheduler(
@@ -50,7 +51,7 @@ class Schedule:
             self._stop.set()
         self._scheduler.shutdown(wait=True)
 
-    def _attempt(self, job: Job) -> None:
+    def _attempt(self, job: ScheduledJob) -> None:
         if self._stop.is_set():
             return
         began = time.monotonic()
@@ -73,7 +74,7 @@ class Schedule:
         else:
             self._wake(job.wakes)
 
-    def _ended(self, job: Job, outcome: str, problems: Sequence[str], began: float) -> None:
+    def _ended(self, job: ScheduledJob, outcome: str, problems: Sequence[str], began: float) -> None:
         seconds = time.monotonic() - began
         self._health.count(job.name, outcome)
         self._health.record(job.part, problems, seconds)

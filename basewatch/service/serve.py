@@ -29,13 +29,12 @@ _FARM_FILE = "farm file"
 
 
 def serve(farm: Farm, workers: int, address: tuple[str, int], scheduler: str | None) -> None:
-    """Returns after SIGTERM or Ctrl-C. A changed farm file restarts the parts, unless it is wrong."""
+    """Runs the service until SIGTERM or Ctrl-C. A valid change to the farm file restarts its parts."""
     logging.getLogger().addHandler(logging.NullHandler())  # Or libraries' warnings would join the log.
     ledger = farm.ledger_path
     read_designs(farm)
-    open_workers(
-        workers, scheduler, JOB_MODULE
-    ).close()  # A wrong address is refused now. Each run connects afresh.
+    # A wrong address is refused at the start. Each run connects afresh.
+    open_workers(workers, scheduler, JOB_MODULE).close()
     with service_lock(ledger), _signals() as received:
         with open_ledger(ledger):  # A ledger that must be refused is refused now, and not at every run.
             pass
@@ -52,9 +51,11 @@ def _running(farm: Farm, workers: int, address: tuple[str, int], scheduler: str 
     health, stop = Health(), Event()
     schedule = Schedule(Jobs(farm, workers, health, stop, scheduler).all(), health, stop)
     # Listeners stop last, so that the broker has no cause to drop messages while a run ends.
-    deaf = Event()
+    stop_listening = Event()
     listeners = [
-        Thread(target=Listener(farm, turbine, turbine.source, health).run, args=(deaf,), daemon=True)
+        Thread(
+            target=Listener(farm, turbine, turbine.source, health).run, args=(stop_listening,), daemon=True
+        )
         for turbine in farm.turbines
         if isinstance(turbine.source, MqttSource)
     ]
@@ -66,14 +67,14 @@ def _running(farm: Farm, workers: int, address: tuple[str, int], scheduler: str 
             with schedule:
                 yield health
         finally:
-            deaf.set()
+            stop_listening.set()
             for listener in listeners:
                 listener.join()
 
 
 def _next_farm(farm: Farm, health: Health, received: list[int]) -> Farm | None:
-    """Wait for a sound change to the farm file, or for a signal, which gives None."""
-    seen = judged = None
+    """Waits for a valid change to the farm file, and returns the new farm. A signal gives None."""
+    seen = evaluated = None
     while True:
         for _ in range(_TICKS_PER_LOOK):
             if received:
@@ -81,9 +82,9 @@ def _next_farm(farm: Farm, health: Health, received: list[int]) -> Farm | None:
             time.sleep(_TICK_S)
         earlier, seen = seen, _content(farm)
         # It must be the same twice, so that a file that is only half saved does not retire turbines.
-        if seen != earlier or seen == judged:
+        if seen != earlier or seen == evaluated:
             continue
-        judged = seen
+        evaluated = seen
         try:
             latest = load_farm(farm.path)
             if latest.ledger_path != farm.ledger_path:

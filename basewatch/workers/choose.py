@@ -10,9 +10,10 @@ from basewatch.workers.local import Progress, Workers
 def open_workers(
     count: int, scheduler: str | None, job_module: str, progress: Progress | None = None
 ) -> Workers:
-    """To be closed after use. With a `scheduler`, InputError means that its cluster cannot be used.
+    """Up to `count` local processes, or the Dask cluster at `scheduler`. The caller must close them.
 
-    `job_module` names a module that imports all the code which the jobs run.
+    `job_module` names a module that imports all the code which the jobs run. Raises InputError if the cluster
+    cannot be used.
     """
     if scheduler is None:
         return Workers(max(1, count))

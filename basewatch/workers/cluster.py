@@ -29,11 +29,14 @@ _CLOSING_S = 2
 
 
 class ClusterWorkers(Workers):
-    """Raises InputError unless some worker can do a job. Up to `count` local processes read MQTT spools."""
+    """Sends jobs to a Dask cluster. Connecting raises InputError unless some worker can do a trial job.
+
+    Jobs that read an MQTT spool stay on this machine, in up to `count` processes.
+    """
 
     def __init__(self, count: int, address: str, job_module: str) -> None:
         super().__init__(count)
-        self._address, self._most = address, max(1, usable_memory() // 2 // _TURBINE_BYTES)
+        self._address, self._max_tasks = address, max(1, usable_memory() // 2 // _TURBINE_BYTES)
         self._job_module = job_module
         software(job_module), arithmetic()  # Slow the first time, which must not hold up the event loop.
         self._client: Client | None = None
@@ -65,12 +68,12 @@ class ClusterWorkers(Workers):
             self._loop.close()
             self._quiet.close()
 
-    def _room(self) -> int:
-        """Some more than there are workers, so that a job is at hand when one comes free."""
+    def _task_limit(self) -> int:
+        """A few more tasks than there are workers, so that a job is ready when a worker comes free."""
         size = self._dispatcher.size
-        return min(size + size // 4 + 1, self._most)
+        return min(size + size // 4 + 1, self._max_tasks)
 
-    def _does_itself(self) -> bool:
+    def _runs_lone_job_here(self) -> bool:
         return False
 
     def _submit(self, job: Job) -> Future[Any]:

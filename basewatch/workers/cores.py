@@ -28,7 +28,7 @@ def all_cores(root: Path = Path("/")) -> int:
 
 
 def usable_memory(root: Path = Path("/")) -> int:
-    """In bytes. Where the system does not tell, there is taken to be plenty."""
+    """The bytes of memory that this process may use. If the system does not tell, there is no limit."""
     limits = [sys.maxsize]
     with suppress(AttributeError, ValueError, OSError):
         limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
@@ -39,13 +39,16 @@ def usable_memory(root: Path = Path("/")) -> int:
 
 
 def on_one_thread(job: Callable[[], _Result]) -> _Result:
-    """One BLAS thread: the cores are taken by other turbines, and sums must not depend on their number."""
+    """Runs a job with one BLAS thread.
+
+    Other turbines are using the other cores, and the rounding of sums must not depend on the number of cores.
+    """
     with _thread_pools(len(sys.modules)).limit(limits=1):
         return job()
 
 
 def keep_process_to_one_core() -> None:
-    """For a worker. Libraries that it has yet to load then start no threads at all."""
+    """Keeps a worker process to one core. Libraries that it has yet to load then start no threads at all."""
     os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))
     if arrow := sys.modules.get("pyarrow"):
         arrow.set_cpu_count(1)
@@ -53,7 +56,7 @@ def keep_process_to_one_core() -> None:
 
 @lru_cache(maxsize=1)
 def _thread_pools(_modules: int) -> ThreadpoolController:
-    """The search takes milliseconds, and only an import can bring a new library."""
+    """The loaded libraries' thread pools. The search takes milliseconds, so only an import repeats it."""
     return ThreadpoolController()
 
 
@@ -80,7 +83,7 @@ def _control_groups(root: Path, controller: str) -> Iterator[Path]:
 
 
 def _numbers(path: Path) -> list[int]:
-    """Nothing if there is no such file, or if it says "max"."""
+    """The whole numbers in a cgroup's file. There are none if it does not exist, or if it says "max"."""
     try:
         return [int(word) for word in path.read_text().split()]
     except (OSError, ValueError):

@@ -26,7 +26,11 @@ _LOOK_EVERY_S = 0.5
 
 
 class Dispatcher:
-    """Once the cluster is `lost`, which says why, every job fails at once. `notes` is by subject."""
+    """Keeps track of a cluster's workers, and gives each of them one job at a time.
+
+    `size` is the number of usable workers. Once the cluster is lost, `lost` says why, and every job fails at
+    once. `notes` has at most one remark for the user on each subject.
+    """
 
     def __init__(self, client: Client, address: str, patience_s: float) -> None:
         self._client, self._address, self._patience_s = client, address, patience_s
@@ -34,7 +38,7 @@ class Dispatcher:
         self._busy: set[str] = set()
         self._unfit: dict[str, str] = {}
         self._seen_working: dict[str, float] = {}
-        self._news = asyncio.Event()
+        self._changed = asyncio.Event()
         self._proven = False
         self.size = 0
         self.lost: str | None = None
@@ -42,7 +46,7 @@ class Dispatcher:
 
     async def watch(self) -> None:
         """Follow the workers as they come and go, until the cluster is lost."""
-        staffed_s = time.monotonic()
+        had_worker_s = time.monotonic()
         while not self.lost:
             try:
                 self._update(await self._workers())
@@ -50,13 +54,14 @@ class Dispatcher:
                 self.lost = f"the scheduler at {self._address} was lost"
             else:
                 if self._seen_working.keys() - self._unfit.keys():
-                    staffed_s = time.monotonic()
-                elif time.monotonic() - staffed_s > self._patience_s or (self._unfit and not self._proven):
-                    self.lost = self._unstaffed()
-            self._tell()
+                    had_worker_s = time.monotonic()
+                elif time.monotonic() - had_worker_s > self._patience_s or (self._unfit and not self._proven):
+                    self.lost = self._why_no_worker()
+            self._wake_waiting_jobs()
             await asyncio.sleep(_LOOK_EVERY_S)
 
     async def run(self, envelope: JobEnvelope) -> Any:
+        """Returns the job's result or raises its error. Raises WorkerError if no worker can do it."""
         marks = await asyncio.to_thread(mark_files, envelope.paths)
         unable: dict[str, str] = {}
         deaths = changes = 0
@@ -66,7 +71,7 @@ class Dispatcher:
                 reply = await self._ask(worker, envelope.call(marks))
             finally:
                 self._busy.discard(worker)
-                self._tell()
+                self._wake_waiting_jobs()
             if reply is None:
                 deaths += worker not in self._unfit
             elif reply.lacks:
@@ -89,7 +94,10 @@ class Dispatcher:
         return (await asyncio.wait_for(asking, self._patience_s))["workers"]
 
     def _update(self, workers: dict[str, Any]) -> None:
-        """Dask pauses a worker that is short of memory. One that stays so, and idle, counts as gone."""
+        """Takes in the scheduler's list of workers.
+
+        Dask pauses a worker that is short of memory. One that stays paused and idle counts as gone.
+        """
         now, before = time.monotonic(), self._seen_working
         self._ready = {name for name, worker in workers.items() if worker["status"] == "running"}
         self._seen_working = {}
@@ -106,7 +114,7 @@ class Dispatcher:
         self._unfit = {name: why for name, why in self._unfit.items() if name in workers}
         self.size = len(self._ready - self._unfit.keys())
 
-    def _unstaffed(self) -> str:
+    def _why_no_worker(self) -> str:
         for worker, why in self._unfit.items():
             return f"no worker of {self._address} has the same software as this machine. {worker}: {why}"
         return f"the scheduler at {self._address} has had no worker for {self._patience_s:g} s"
@@ -119,11 +127,11 @@ class Dispatcher:
                 return worker
             if unable and not able:
                 raise WorkerError(f"no worker can do it: {next(iter(unable.values()))}")
-            await self._news.wait()
+            await self._changed.wait()
         raise WorkerError(self.lost)
 
     async def _ask(self, worker: str, call: bytes) -> Reply | None:
-        """None if the worker has gone or proves unfit."""
+        """Sends a job to one worker. Returns None if the worker has gone, or is unfit for any job."""
         if self._client.status == "running":
             with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 TB"}):
                 key = f"basewatch-{uuid4().hex}"
@@ -154,6 +162,6 @@ class Dispatcher:
                 "may be rounded otherwise than in a local run"
             )
 
-    def _tell(self) -> None:
-        self._news.set()
-        self._news = asyncio.Event()
+    def _wake_waiting_jobs(self) -> None:
+        self._changed.set()
+        self._changed = asyncio.Event()

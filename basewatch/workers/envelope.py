@@ -24,7 +24,8 @@ _ONE_AT_A_TIME = threading.Lock()
 class JobEnvelope(pickle.Pickler):
     """A pickled job, and the `paths` that it names.
 
-    One that `stays` reads an MQTT spool, which as a live SQLite file can be read on its own machine only.
+    `stays` is true if the job must run on this machine. It then reads an MQTT spool, which is a live SQLite
+    file.
     """
 
     def __init__(self, job: Job, job_module: str) -> None:
@@ -42,7 +43,7 @@ class JobEnvelope(pickle.Pickler):
         return NotImplemented
 
     def call(self, marks: list[Mark]) -> bytes:
-        """Unpickling these bytes does the job, and gives its pickled `Reply`."""
+        """The bytes to send to a worker. Unpickling them does the job, and gives its pickled `Reply`."""
         return pickle.dumps(
             _Call((self._job_module, software(self._job_module), marks, self._content.getvalue()))
         )
@@ -58,7 +59,10 @@ class _Call:
 
 @dataclass(frozen=True)
 class Reply:
-    """`lacks` says why the worker cannot do this job, which another may be able to."""
+    """A worker's answer: the job's `value`, or the `error` that it raised.
+
+    If the worker cannot do this job, though another may be able to, `lacks` says why.
+    """
 
     value: Any = None
     error: Exception | None = None
@@ -67,7 +71,11 @@ class Reply:
 
 
 def do_job(job_module: str, expected: dict[str, str], marks: list[Mark], job: bytes) -> bytes:
-    """It raises only if the worker is unfit for any job, and then nothing that other code could not load."""
+    """Runs on a worker: checks its software and its view of the files, does the job and pickles the `Reply`.
+
+    It raises only if the worker is unfit for any job. The error is then of a built-in type, which any version
+    of the code can unpickle.
+    """
     with _ONE_AT_A_TIME:
         if found := differences(job_module, expected):
             raise RuntimeError(f"it has {'; '.join(found)}")
@@ -83,7 +91,8 @@ def _attempt(job: bytes) -> bytes:
         reply = Reply(on_one_thread(pickle.loads(job)), arithmetic=arithmetic())
         return pickle.dumps(reply, pickle.HIGHEST_PROTOCOL)
     except Exception as error:
-        # Our own errors in a job, but for bad input, are about a secret or certificate of this machine.
+        # Unless it is bad input, a BasewatchError in a job means that this worker lacks a secret or
+        # certificate, which another worker may have.
         if isinstance(error, BasewatchError) and not isinstance(error, InputError):
             return pickle.dumps(Reply(lacks=f"finds that {error}"))
         return pickle.dumps(Reply(error=_portable(error)))

@@ -1,7 +1,8 @@
-"""Running turbines side by side.
+"""Running turbines side by side, in processes on this machine.
 
-A task is a generator in the coordinator. It yields jobs, which are pure and can be pickled, and is sent each
-job's result or thrown its exception. So only jobs leave this process, and only tasks write.
+The main process is the coordinator. A task is a generator that runs there. It yields jobs, which are pure and
+can be pickled, and is sent each job's result or thrown its exception. So only jobs leave the coordinator, and
+only tasks write to the ledger.
 """
 
 import multiprocessing
@@ -28,7 +29,8 @@ class WorkerError(BasewatchError):
     """A job got no result, for a reason that lies with the workers. Another run may succeed."""
 
     def __repr__(self) -> str:
-        return str(self)  # Tasks quote an error that is not their job's own, and this one explains itself.
+        # Tasks report an unexpected error by its repr. This one needs no type name to explain it.
+        return str(self)
 
 
 class Workers:
@@ -62,9 +64,9 @@ class Workers:
                 waiting.extend((followers or {}).get(task, ()))
 
         while waiting or ready or running:
-            while waiting and len(ready) + len(running) < self._room():
+            while waiting and len(ready) + len(running) < self._task_limit():
                 resume(waiting.popleft(), lambda: None)
-            if len(ready) == 1 and not running and self._does_itself():
+            if len(ready) == 1 and not running and self._runs_lone_job_here():
                 task, job = ready.pop()
                 resume(task, partial(on_one_thread, job))
                 continue
@@ -76,11 +78,12 @@ class Workers:
                 lost = isinstance(future.exception(), BrokenExecutor)
                 resume(task, partial(_run_alone, job) if lost else future.result)
 
-    def _room(self) -> int:
+    def _task_limit(self) -> int:
+        """How many tasks may be under way at once."""
         return self._count
 
-    def _does_itself(self) -> bool:
-        """Whether a lone job is done in this process."""
+    def _runs_lone_job_here(self) -> bool:
+        """Whether a job runs in the coordinator when there is no other job to do."""
         return self._pool is None
 
     def _close_pool(self) -> None:
@@ -124,7 +127,7 @@ def _start_worker() -> None:
 
 
 def _follow_parent() -> None:
-    """End with the coordinator, even when it is killed, and without a traceback on Ctrl-C."""
+    """Makes this worker end with the coordinator, even one that is killed, and quietly on Ctrl-C."""
 
     def watch() -> None:
         if parent := multiprocessing.parent_process():

@@ -1,6 +1,6 @@
-"""Using the other cores while one turbine works through a backlog.
+"""Reading ahead on threads, so that one turbine with a backlog can use the other cores.
 
-Not in a worker process, though: there the other turbines have them.
+A worker process does not read ahead, because other turbines are using those cores.
 """
 
 import os
@@ -17,18 +17,21 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _THREADS = 2
-"""They keep up with the thread that takes their results, and each holds a record in memory."""
+"""Enough to keep up with the thread that takes their results. Each holds a record in memory."""
 _ITEMS_DRAWN = 4
 
 
 def ahead(prepare: Callable[[Item], Result], items: Sequence[Item]) -> Iterator[Callable[[], Result]]:
-    """For each item in turn, a call that returns or raises what `prepare` does, which must be pure."""
+    """Prepares the next few items on threads, while the caller works on the present one.
+
+    For each item in turn, it yields a call that returns or raises what `prepare` did. `prepare` must be pure.
+    """
     calls = (partial(prepare, item) for item in items)
     return _begun(calls, _THREADS, _THREADS) if len(items) > 1 and _cores_to_spare() else calls
 
 
 def drawn_ahead(items: Iterator[Item]) -> Iterator[Item]:
-    """The same items, none of which is None, and the same error after them."""
+    """The same items and any error after them, drawn a few ahead on a thread. No item may be None."""
     if not _cores_to_spare():
         return items
     calls = _begun(repeat(lambda: next(items, None)), 1, _ITEMS_DRAWN)

@@ -17,7 +17,7 @@ _COARSEST_MTIME_S = 2
 
 
 class Mark(NamedTuple):
-    """`ends` is a hash of the first and last bytes up to `size`."""
+    """What identifies a file's content cheaply. `ends` is a hash of its first and last bytes up to `size`."""
 
     path: str
     size: int
@@ -26,7 +26,10 @@ class Mark(NamedTuple):
 
 
 def mark_files(paths: Iterable[Path]) -> list[Mark]:
-    """A file that cannot be read here gets no mark, and the job reports it as it would here."""
+    """A mark for each file, as the coordinator sees it.
+
+    A file that cannot be read gets none, so that the job reports it just as a local run would.
+    """
     marks = []
     for path in paths:
         with suppress(OSError):
@@ -35,7 +38,10 @@ def mark_files(paths: Iterable[Path]) -> list[Mark]:
 
 
 def unseen(marks: Iterable[Mark]) -> str | None:
-    """What is wrong with the first file that is not as marked. It may have grown, as a logger's file does."""
+    """Why this machine does not see the first file that differs from its mark, or None if none differs.
+
+    A file may have grown since it was marked, as a logger's file does.
+    """
     for mark in marks:
         try:
             own = _mark(Path(mark.path), mark.size)

@@ -18,9 +18,10 @@ _LIBRARIES = (
 
 @cache
 def software(job_module: str) -> dict[str, str]:
-    """As this process first found it. An upgrade on disk does not change the code that it has loaded.
+    """The versions of Python, the libraries and basewatch's own code, as this process first found them.
 
-    `job_module` imports all that jobs run. It is loaded first, so that what is hashed is what will run.
+    An upgrade on disk does not change the code that a process has loaded. `job_module` imports all that jobs
+    run, and is loaded first, so that the code that is hashed is the code that will run.
     """
     import_module(job_module)
     versions = {name: _version(name) for name in _LIBRARIES}
@@ -28,6 +29,7 @@ def software(job_module: str) -> dict[str, str]:
 
 
 def differences(job_module: str, expected: dict[str, str]) -> list[str]:
+    """A phrase for each way in which this process's software is not the `expected` one."""
     own = software(job_module)
     return [f"{name} {own.get(name)}, not {want}" for name, want in expected.items() if own.get(name) != want]
 

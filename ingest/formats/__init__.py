@@ -1,4 +1,14 @@
-"""Recognises a file by its content. Each reader is imported only when a file needs it."""
+"""The file formats, and `open_record`, which recognises a file's format by its content.
+
+To add a format:
+
+1. Write a module here with a subclass of `ingest.record.Record`, whose docstring lists what to implement.
+2. In `open_record`, test the file's first bytes, `head`, and return the new record. Put the test before those
+   for OpenFAST binary and text, which accept the most. If `_UNREAD` refuses the format, take it out.
+3. If the reader needs a library that is slow to load, import the reader inside that test.
+
+A format that comes as several files also needs `companion` and `only_describes` in `ingest.discovery`.
+"""
 
 from os import PathLike
 from pathlib import Path
@@ -12,6 +22,7 @@ from ingest.source import Source, file_errors
 from ingest.tables.decoding import marked_encoding
 
 DEFAULT_OPTIONS = ReadOptions()
+# The first bytes of formats that are recognised but not read, each with advice for the user.
 _UNREAD = {
     b"TDSh": "a TDMS index, which holds no data: leave it out of path",
     b'"TOB': "a binary Campbell table: convert it to TOA5",
@@ -22,7 +33,7 @@ _UNREAD = {
 
 
 def open_record(path: str | PathLike[str], options: ReadOptions = DEFAULT_OPTIONS) -> Record:
-    """Opens a file of any known format, reading only its header."""
+    """Opens a file of any known format and reads its header. Raises ReadError if it cannot be read."""
     path = Path(path)
     with file_errors(path):
         source = Source(path)
@@ -41,7 +52,7 @@ def open_record(path: str | PathLike[str], options: ReadOptions = DEFAULT_OPTION
             return open_workbook(source, options)
         for mark, advice in _UNREAD.items():
             if head.startswith(mark):
-                raise ReadError(f"{path}: is {advice}")
+                raise ReadError(f"is {advice}", path)
         if is_sel(head):
             return Hawc2Record(path, path, options)
         sel = partner(path, ".sel") if path.suffix.lower() == ".dat" else None
@@ -58,7 +69,7 @@ def _open_text(source: Source, head: bytes, options: ReadOptions) -> Record:
 
     encoding = marked_encoding(head) or options.encoding
     if encoding is None and sum(byte < 9 or 13 < byte < 26 for byte in head.rstrip(b"\0")[:512]) > 4:
-        raise ReadError(f"{source.path}: not a record in a known format, or damaged at its start")
+        raise ReadError("not a record in a known format, or damaged at its start", source.path)
     text = Text(source.path, source.blocks, encoding, options.finished or source.compressed)
     lines = text.head()
     if delimiter := long_form_delimiter(lines):

@@ -18,20 +18,23 @@ from ingest.record import folded
 from ingest.samples import Notes
 from ingest.tables.cells import Batch, decimal_mark, is_missing, is_number, is_whole
 from ingest.tables.decoding import CUT, Lines, whole_lines
-from ingest.tables.layout import find_layout, is_comment, split
+from ingest.tables.layout import HBM_CATMAN, find_layout, is_comment, split
 from ingest.tables.table import TableRecord, labelled_channels
 
 HEAD_BLOCK_BYTES = 1 << 16
 HEAD_LINES = 400
 HEAD_BYTES = 8 << 20
 SHORT_CUT_BYTES = 1 << 18
-"""A smaller block is not worth compiling the short cut for."""
+"""A smaller block is not worth loading the compiled parser in `plain_rows` for."""
 _SUMMARY = re.compile(r"total|sum|min|max|mean|av[eg]|std|count|mittel|gesamt", re.IGNORECASE)
 _NULLS = ["", "NaN", "NAN", "nan", "NA", "N/A", "null", "NULL"]
 
 
 class Text:
-    """Text that can be read from its start again and again. `finished` text cannot have been cut short."""
+    """Text that can be read from its start any number of times.
+
+    If it is `finished`, nothing is writing to it, so a last line without a line end is complete.
+    """
 
     def __init__(
         self, path: Path, blocks: Callable[[int], Iterator[bytes]], encoding: str | None, finished: bool
@@ -43,7 +46,10 @@ class Text:
         return whole_lines(self._blocks(size or BLOCK_BYTES), self._encoding, self.path)
 
     def head(self) -> list[str]:
-        """The first lines, without a last one that may be cut short, unless there is little else."""
+        """The first lines, from which the layout is found.
+
+        A last line that may be cut short is left out, unless no line before it holds data.
+        """
         lines: list[str] = []
         size = 0
         for block in self.lines(HEAD_BLOCK_BYTES):
@@ -64,14 +70,14 @@ def _single_spaced(data: bytes) -> bytes:
 
 
 class DelimitedRecord(TableRecord):
-    """Clean blocks are parsed whole. A block with anything odd in it is read line by line."""
+    """A table in text. Clean blocks are parsed whole, and a block with anything odd in it line by line."""
 
     def __init__(self, text: Text, head: Sequence[str], options: ReadOptions) -> None:
         self._text = text
         self._layout = layout = find_layout(head, options, text.path)
         self.format, self.header = layout.format, layout.header
         channels = labelled_channels(layout.labels, layout.units)
-        if self.format.startswith("HBM"):
+        if self.format == HBM_CATMAN:
             channels = [replace(c, name=re.sub(r"( DEVICE_\d.*)? CH=\d+$", "", c.name)) for c in channels]
         super().__init__(text.path, options, channels)
         self._sample = list(zip(*layout.rows, strict=True)) or [()] * len(channels)
@@ -174,7 +180,7 @@ class DelimitedRecord(TableRecord):
         places, rows = [], []
         for number, line in enumerate(lines.texts(), lines.first):
             if CUT in line:
-                notes.tally("Lines broken by NUL bytes, whose start was left out", f"line {number}")
+                notes.count("Lines broken by NUL bytes, whose start was left out", f"line {number}")
                 line = line.rpartition(CUT)[2]
             cells = split(line, self._layout.delimiter)
             if not any(cells):
@@ -182,10 +188,10 @@ class DelimitedRecord(TableRecord):
                     cells = [""] * len(self.channels)  # Without times, an empty row still takes its turn.
                 else:
                     if self._time is None:
-                        notes.tally("Empty lines, skipped", f"line {number}")
+                        notes.count("Empty lines, skipped", f"line {number}")
                     continue
             elif line.strip() in header or is_comment(line):
-                notes.tally("Comment or header lines among the data, skipped", f"line {number}")
+                notes.count("Comment or header lines among the data, skipped", f"line {number}")
                 continue
             if not ended and not self._is_complete(line, cells, wanted):
                 self.row_held_back = True
@@ -217,20 +223,22 @@ class DelimitedRecord(TableRecord):
             self._refuse_other_header(cells, place)
             sampled = len(cells) >= width and any(map(is_number, cells))
             if sampled and not is_missing(stamp.strip()) and not _SUMMARY.search(stamp):
-                raise ReadError(f"{self.path}, {place}: {quoted(stamp)} is not a time: check time_column")
-            notes.tally("Rows without a time, left out", place)
+                raise ReadError(f"{quoted(stamp)} is not a time: check time_column", self.path, place)
+            notes.count("Rows without a time, left out", place)
             return False
         if any(cells[width:]):
             raise ReadError(
-                f"{self.path}, {place}: {len(cells)} cells where {width} are expected, "
-                f"ending in {quoted(cells[-1])}: check the line, and delimiter and decimal"
+                f"{len(cells)} cells where {width} are expected, ending in {quoted(cells[-1])}: "
+                "check the line, and delimiter and decimal",
+                self.path,
+                place,
             )
         if len(cells) < width:
             last = len(cells) - 1
             if last <= max(self._time_columns, default=-1):
-                notes.tally("Rows cut short before any value, left out", place)
+                notes.count("Rows cut short before any value, left out", place)
                 return False
-            notes.tally("Rows with too few cells, whose end was read as missing", place)
+            notes.count("Rows with too few cells, whose end was read as missing", place)
             if self._layout.delimiter == " ":  # Nothing shows which cell is the absent one.
                 cells[:] = [cell if i in self._time_columns else "" for i, cell in enumerate(cells)]
             elif not is_missing(cells[last]) and not is_whole(cells[last], self._sample[last]):
@@ -251,5 +259,5 @@ class DelimitedRecord(TableRecord):
             and not any(map(str.isdigit, here))
         ):
             raise ReadError(
-                f"{self.path}, {place}: a second header with other columns or units: split the file there"
+                "a second header with other columns or units: split the file there", self.path, place
             )

@@ -20,11 +20,12 @@ _SIZES = re.compile(
 
 
 def is_sel(head: bytes) -> bool:
+    """Whether these first bytes are those of a HAWC2 .sel file."""
     return re.search(rb"Scans +Channels +Time", head) is not None
 
 
 def partner(path: Path, suffix: str) -> Path | None:
-    """The other file of the pair, if it is there."""
+    """The file of the same name with this suffix, in lower or upper case, or None if there is none."""
     candidates = (path.with_suffix(form) for form in (suffix, suffix.upper()))
     return next((other for other in candidates if other.is_file()), None)
 
@@ -38,7 +39,7 @@ class Hawc2Record(Record):
         with sel.open("rb") as file:
             text = decode_legacy(file.read(400 * MAX_COLUMNS))
         listing, _, factors = text.partition("Scale factors:")
-        damaged = ReadError(f"{sel}: the HAWC2 channel list is damaged or truncated")
+        damaged = ReadError("the HAWC2 channel list is damaged or truncated", sel)
         if not (sizes := _SIZES.search(listing)):
             raise damaged
         self._rows, width, self._binary = int(sizes[1]), int(sizes[2]), sizes[4].upper() == "BINARY"
@@ -58,12 +59,12 @@ class Hawc2Record(Record):
         super().__init__(opened_as, options, channels)
         self.format = f"HAWC2 {'binary' if self._binary else 'ASCII'}"
         if (data := partner(sel, ".dat")) is None:
-            raise ReadError(f"{sel}: the HAWC2 data file {sel.with_suffix('.dat').name} is not beside it")
+            raise ReadError(f"the HAWC2 data file {sel.with_suffix('.dat').name} is not beside it", sel)
         self._data = data
         if self._binary and (size := data.stat().st_size) != 2 * width * self._rows:
             fault = "truncated" if size < 2 * width * self._rows else "longer than its .sel file says"
             raise ReadError(
-                f"{data}: the file is {fault}: {size:,} bytes for {self._rows:,} steps of {width} channels"
+                f"the file is {fault}: {size:,} bytes for {self._rows:,} steps of {width} channels", data
             )
 
     def _read(self, channels: Sequence[Channel]) -> Iterator[Chunk]:
@@ -74,7 +75,7 @@ class Hawc2Record(Record):
             done += len(values)
         if done < self._rows:
             raise ReadError(
-                f"{self._data}: the file is truncated: it holds {done:,} of {self._rows:,} time steps"
+                f"the file is truncated: it holds {done:,} of {self._rows:,} time steps", self._data
             )
 
     def _binary_values(self, channels: Sequence[Channel]) -> Iterator[Floats]:

@@ -80,7 +80,7 @@ class InfluxRecord(Record):
                         rows.append((number, series, cells[time], cells[value]))
                 elif ended:
                     raise ReadError(
-                        f"{self._text.path}, line {number}: {len(cells)} cells under {len(names)} names"
+                        f"{len(cells)} cells under {len(names)} names", self._text.path, f"line {number}"
                     )
             if not ended and not rows:
                 self.row_held_back = True

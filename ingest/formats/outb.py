@@ -21,6 +21,7 @@ WITH_TIME, WITHOUT_TIME, UNCOMPRESSED, WITH_NAME_LENGTH = 1, 2, 3, 4
 
 
 def is_outb(head: bytes) -> bool:
+    """Whether these first bytes are those of OpenFAST binary output."""
     ids = WITH_TIME, WITHOUT_TIME, UNCOMPRESSED, WITH_NAME_LENGTH
     return len(head) >= 2 and head[0] in ids and head[1] == 0
 
@@ -62,21 +63,21 @@ class OutbRecord(Record):
         whole_rows = max(0, self._size - self._values_at) // self._row_bytes
         if whole_rows < self._rows:
             raise ReadError(
-                f"{source.path}: the file is truncated: it holds {whole_rows:,} of {self._rows:,} time steps"
+                f"the file is truncated: it holds {whole_rows:,} of {self._rows:,} time steps", source.path
             )
         names, units = labels[: self._width + 1], labels[self._width + 1 :]
         channels = [Channel(name, bare(units[i]), i + 1) for i, name in enumerate(names)]
         super().__init__(source.path, options, channels)
 
     def _damaged(self, why: str) -> ReadError:
-        return ReadError(f"{self._source.path}: the OpenFAST file is damaged: {why}")
+        return ReadError(f"the OpenFAST file is damaged: {why}", self._source.path)
 
     def _take(self, file: IO[bytes], dtype: Any, count: int) -> NDArray[Any]:
         size = count * np.dtype(dtype).itemsize
         if count < 0:
             raise self._damaged("its header has a negative length")
         if file.tell() + size > self._size or len(data := file.read(size)) < size:
-            raise ReadError(f"{self._source.path}: the file is truncated: it ends before its header says")
+            raise ReadError("the file is truncated: it ends before its header says", self._source.path)
         return np.frombuffer(data, dtype)
 
     def _read(self, channels: Sequence[Channel]) -> Iterator[Chunk]:

@@ -64,11 +64,11 @@ class ParquetRecord(TableRecord):
         with self._source.seekable() as file:
             file.seek(-4, 2)
             if file.read() != b"PAR1":
-                raise ReadError(f"{path}: the Parquet file is truncated: it has no footer")
+                raise ReadError("the Parquet file is truncated: it has no footer", path)
             try:
                 yield pq.ParquetFile(file, buffer_size=1 << 16, pre_buffer=False)
             except (pa.ArrowException, OSError, UnicodeError, KeyError) as error:
-                raise ReadError(f"{path}: the Parquet file is damaged: {str(error)[:200]!r}") from None
+                raise ReadError(f"the Parquet file is damaged: {str(error)[:200]!r}", path) from None
 
     def _batches(self, columns: Sequence[int], quiet: bool = False) -> Iterator[Batch]:
         wanted = sorted({*columns, *self._time_columns}) or [0]
@@ -83,7 +83,7 @@ class ParquetRecord(TableRecord):
                     arrays = {i: array.filter(timed) for i, array in arrays.items()}
                     if not quiet:
                         first = f"row {done + np.argmin(timed) + 1}"
-                        self._notes.tally("Rows without a time, left out", first, int((~timed).sum()))
+                        self._notes.count("Rows without a time, left out", first, int((~timed).sum()))
                 rows = done + 1 + np.flatnonzero(timed)
                 done += part.num_rows
                 if len(rows):

@@ -38,8 +38,11 @@ class _Timing:
     track: tuple[str, str] | None = None
 
 
-def _pieces(channel: Any) -> Iterator[NDArray[Any]]:
-    """A channel in runs of CHUNK_ROWS. Asked for each run, npTDMS would read a large segment again."""
+def _in_chunks(channel: Any) -> Iterator[NDArray[Any]]:
+    """A channel's values, CHUNK_ROWS at a time.
+
+    The channel is read in one pass, because npTDMS would read a large segment again for each slice.
+    """
     held: list[NDArray[Any]] = []
     count = 0
     for stored in channel.data_chunks():
@@ -55,6 +58,8 @@ def _pieces(channel: Any) -> Iterator[NDArray[Any]]:
 
 
 class TdmsRecord(Record):
+    """Each channel is timed by its waveform properties, by a time channel in its group, or by `rate_hz`."""
+
     format = "TDMS"
 
     def __init__(self, source: Source, options: ReadOptions) -> None:
@@ -73,7 +78,7 @@ class TdmsRecord(Record):
             super().__init__(source.path, options, channels)
             self._timings = [self._timing(c, file[c.group_name].channels()) for c in found]
         if not found:
-            raise ReadError(f"{self.path}: the TDMS file has no channels")
+            raise ReadError("the TDMS file has no channels", self.path)
         timed = [timing for timing in self._timings if timing.rows and (timing.step_s or timing.track)]
         self.timed = bool(timed)
         self.dated = self.timed and all(timing.dated for timing in timed)
@@ -91,23 +96,23 @@ class TdmsRecord(Record):
             except ReadError:
                 raise
             except Exception as error:  # npTDMS meets damage with errors of many types.
-                raise ReadError(f"{self._source.path}: the TDMS file is damaged: {quoted(error)}") from None
+                raise ReadError(f"the TDMS file is damaged: {quoted(error)}", self._source.path) from None
 
     def _check_segments(self, stream: IO[bytes]) -> None:
-        """npTDMS reads a truncated file as far as it goes, with no error."""
+        """Refuses a truncated file, which npTDMS would read as far as it goes, with no error."""
         size, at = stream.seek(0, os.SEEK_END), 0
         while at < size:
             stream.seek(at)
             lead = stream.read(LEAD_IN_BYTES)
             if not b"TDSm".startswith(lead[:4]):
                 raise ReadError(
-                    f"{self._source.path}: the TDMS file is damaged: no segment starts at byte {at:,}"
+                    f"the TDMS file is damaged: no segment starts at byte {at:,}", self._source.path
                 )
             at += LEAD_IN_BYTES
             if len(lead) == LEAD_IN_BYTES:
                 at += struct.unpack_from(">Q" if lead[4] & BIG_ENDIAN else "<Q", lead, 12)[0]
         if at > size:
-            raise ReadError(f"{self._source.path}: the TDMS file is truncated, or still being written")
+            raise ReadError("the TDMS file is truncated, or still being written", self._source.path)
         stream.seek(0)
 
     def _timing(self, channel: Any, group: Sequence[Any]) -> _Timing:
@@ -141,17 +146,17 @@ class TdmsRecord(Record):
     def _read(self, channels: Sequence[Channel]) -> Iterator[Chunk]:
         timings = {self._timings[channel.number - 1] for channel in channels}
         if len(timings) > 1:
-            raise ReadError(f"{self.path}: {', '.join(c.name for c in channels)} are not sampled together")
+            raise ReadError(f"{', '.join(c.name for c in channels)} are not sampled together", self.path)
         with self._open() as file:
             data = [file[group][name] for group, name in (self._places[c.number - 1] for c in channels)]
             for channel in data:
                 if len(channel) and channel.dtype.kind not in "fiub":
-                    raise ReadError(f"{self.path}: channel {quoted(channel.name)} does not hold numbers")
+                    raise ReadError(f"channel {quoted(channel.name)} does not hold numbers", self.path)
             for timing in timings or {t for t in self._timings if t.step_s or t.track or not self.timed}:
                 if self.timed and timing.rows and not (timing.step_s or timing.track):
-                    raise ReadError(f"{self.path}: {quoted(channels[0].name)} has no times: set rate_hz")
-                streams = [_pieces(channel) for channel in data]
-                track = _pieces(file[timing.track[0]][timing.track[1]]) if timing.track else None
+                    raise ReadError(f"{quoted(channels[0].name)} has no times: set rate_hz", self.path)
+                streams = [_in_chunks(channel) for channel in data]
+                track = _in_chunks(file[timing.track[0]][timing.track[1]]) if timing.track else None
                 for start in range(0, timing.rows, CHUNK_ROWS):
                     count = min(CHUNK_ROWS, timing.rows - start)
                     with np.errstate(all="ignore"):

@@ -21,6 +21,7 @@ _CELL = re.compile(rb"""\br=["']([A-Za-z]+)(\d{1,12})""")
 
 
 def open_workbook(source: Source, options: ReadOptions) -> Record:
+    """The sheet that `options.sheet` names or, without that key, the one sheet that holds data."""
     sheets = _sheets_as_text(source, options.sheet)
     records, errors = {}, []
     for name, data in sheets.items():
@@ -30,10 +31,10 @@ def open_workbook(source: Source, options: ReadOptions) -> Record:
         except ReadError as error:
             errors.append(error)
     if not records:
-        raise errors[0] if errors else ReadError(f"{source.path}: the workbook is empty")
+        raise errors[0] if errors else ReadError("the workbook is empty", source.path)
     timed = {name: record for name, record in records.items() if record.timed} or records
     if len(timed) > 1:
-        raise ReadError(f"{source.path}: several sheets hold data: set sheet to one of {list(timed)}")
+        raise ReadError(f"several sheets hold data: set sheet to one of {list(timed)}", source.path)
     name, record = timed.popitem()
     record.format = "Excel workbook"
     if len(sheets) > 1:
@@ -61,9 +62,9 @@ def _sheets_as_text(source: Source, chosen: str | int | None) -> dict[str, bytes
         except (KeyboardInterrupt, SystemExit):
             raise
         except BaseException as error:  # A panic in calamine is not an Exception.
-            raise ReadError(f"{source.path}: not an Excel workbook, or damaged: {quoted(error)}") from None
+            raise ReadError(f"not an Excel workbook, or damaged: {quoted(error)}", source.path) from None
     if chosen is not None and not names:
-        raise ReadError(f"{source.path}: no sheet {quoted(chosen)}: set sheet to one of {book.sheet_names}")
+        raise ReadError(f"no sheet {quoted(chosen)}: set sheet to one of {book.sheet_names}", source.path)
     return {
         name: b"".join(("\t".join(map(_cell_text, row)) + "\n").encode() for row in rows)
         for name, rows in tables.items()
@@ -78,13 +79,13 @@ def _cell_text(cell: object) -> str:
 
 
 def _check_size(file: IO[bytes], path: Path) -> None:
-    """calamine holds a sheet's whole rectangle in memory, however few cells are filled."""
+    """Refuses a huge sheet, since calamine holds its whole rectangle in memory, however empty it is."""
     try:
         with zipfile.ZipFile(file) as archive:
             parts = archive.infolist()
             check_expansion(path, path.stat().st_size, sum(part.file_size for part in parts))
             if not any(part.filename.startswith("xl/") for part in parts):
-                raise ReadError(f"{path}: is a zip archive, not an Excel workbook: unpack it first")
+                raise ReadError("is a zip archive, not an Excel workbook: unpack it first", path)
             for part in parts:
                 rows, letters, tail = 0, b"", b""
                 with archive.open(part) as stream:
@@ -98,7 +99,7 @@ def _check_size(file: IO[bytes], path: Path) -> None:
                 columns = sum((letter - 64) * 26**i for i, letter in enumerate(reversed(letters[:9])))
                 if rows * columns > MAX_SHEET_CELLS:
                     raise ReadError(
-                        f"{path}: a sheet spans {rows * columns:,} cells; the limit is {MAX_SHEET_CELLS:,}"
+                        f"a sheet spans {rows * columns:,} cells; the limit is {MAX_SHEET_CELLS:,}", path
                     )
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, ValueError) as error:
-        raise ReadError(f"{path}: the workbook is truncated or damaged: {quoted(error)}") from None
+        raise ReadError(f"the workbook is truncated or damaged: {quoted(error)}", path) from None

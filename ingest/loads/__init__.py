@@ -1,1 +1,1 @@
-"""Channels of one or more records to screened tower-base moments."""
+"""Turns the channels of one or more records into tower-base moments, and screens them for faults."""

@@ -1,4 +1,4 @@
-"""Channels that are sampled together, from one file or several, as a stream that can be cut by time."""
+"""Groups the channels that are sampled together, and resamples channels onto a common clock."""
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -18,16 +18,22 @@ GAP_STEPS = 1.75
 
 @dataclass
 class ChannelGroup:
-    """`sensors` are indexes into the model's sensors. Each record has a channel and a conversion for each."""
+    """Channels that are sampled at the same times, in one file or several.
+
+    `sensors` holds their indexes in `LoadModel.sensors`. For each record, `parts` holds the channel and the
+    unit conversion of each of those sensors.
+    """
 
     sensors: list[int] = field(default_factory=list)
     parts: dict[Record, list[tuple[Channel, Conversion]]] = field(default_factory=dict)
 
     def chunks(self, notes: Notes) -> Iterator[Chunk]:
+        """The samples of all its records, converted and in time order, with a column for each sensor."""
         chunks = (chunk for record in self.parts for chunk in self._converted(record))
         return chunks if len(self.parts) == 1 else in_time_order(chunks, next(iter(self.parts)).path, notes)
 
     def conversions(self, column: int) -> set[Conversion]:
+        """The unit conversions that its records use for the sensor in this column."""
         return {columns[column][1] for columns in self.parts.values()}
 
     def _converted(self, record: Record) -> Iterator[Chunk]:
@@ -41,34 +47,36 @@ class ChannelGroup:
 
 
 def find_channel_groups(records: Sequence[Record], sensors: Sequence[Sensor]) -> list[ChannelGroup]:
-    channel_groups: dict[Hashable, ChannelGroup] = {}
+    """Finds each sensor's channel in the records, and groups the sensors that share their files and times."""
+    groups: dict[Hashable, ChannelGroup] = {}
     for index, sensor in enumerate(sensors):
         holders = {r: r.find(sensor.spec.column) for r in records if r.has(sensor.spec.column)}
         if not holders:
             records[0].find(sensor.spec.column)
         if len(holders) > 1 and not records[0].dated:
             raise ReadError(
-                f"{records[0].path}: files without dates cannot be merged, as several hold {sensor.name}"
+                f"files without dates cannot be merged, as several hold {sensor.name}", records[0].path
             )
-        channel_group = channel_groups.setdefault(
+        group = groups.setdefault(
             tuple((r, r.clock_of(channel)) for r, channel in holders.items()), ChannelGroup()
         )
-        channel_group.sensors.append(index)
+        group.sensors.append(index)
         for record, channel in holders.items():
             conversion = channel_conversion(record, channel, sensor.spec.unit, sensor.kind)
-            channel_group.parts.setdefault(record, []).append((channel, conversion))
+            group.parts.setdefault(record, []).append((channel, conversion))
     for record in records:
-        if not any(record in channel_group.parts for channel_group in channel_groups.values()):
-            raise MissingChannel(f"{record.path}: has none of the channels {[s.name for s in sensors]}")
-    return list(channel_groups.values())
+        if not any(record in group.parts for group in groups.values()):
+            raise MissingChannel(f"has none of the channels {[s.name for s in sensors]}", record.path)
+    return list(groups.values())
 
 
 def typical_step(times_ns: Times, fallback: float) -> float:
+    """The median time step in ns, or `fallback` if there are too few samples to tell."""
     return median(np.diff(times_ns)) if len(times_ns) > 5 else fallback
 
 
 class Tape:
-    """A stream read forwards by time. It keeps only what a later request may still need."""
+    """Chunks that are read forwards by time. Only samples that a later request may need stay in memory."""
 
     def __init__(self, chunks: Iterator[Chunk], width: int) -> None:
         self._chunks = chunks
@@ -79,6 +87,7 @@ class Tape:
         self.step_ns = float(np.median(steps)) if len(steps) else np.inf
 
     def shift(self, by_ns: int) -> None:
+        """Moves all its samples later by this time."""
         self._held = Chunk(self._held.times_ns + by_ns, self._held.values)
         self._chunks = (Chunk(chunk.times_ns + by_ns, chunk.values) for chunk in self._chunks)
 
@@ -95,6 +104,7 @@ class Tape:
         return int(self._held.times_ns[at])
 
     def between(self, start_ns: int, stop_ns: int) -> Chunk:
+        """The samples from `start_ns` up to `stop_ns`. Earlier samples are dropped for good."""
         while True:
             self._held = self._held[np.searchsorted(self._held.times_ns, start_ns) :]
             if (len(self._held.times_ns) and self._held.times_ns[-1] >= stop_ns) or not self._pull():
@@ -108,18 +118,21 @@ def nearest(times_ns: Times, wanted_ns: Times) -> Times:
     return np.where(wanted_ns - times_ns[before] <= times_ns[after] - wanted_ns, before, after)
 
 
-def interpolated(times_ns: Times, values: Floats, clock_ns: Times, reach_ns: float) -> Floats:
-    """Values at the clock's times, NaN wherever no valid sample lies within reach."""
+def interpolated(times_ns: Times, values: Floats, clock_ns: Times, tolerance_ns: float) -> Floats:
+    """Values interpolated to the clock's times, and NaN where no valid sample is within `tolerance_ns`."""
     valid = ~np.isnan(values)
     if not valid.any():
         return np.full(len(clock_ns), np.nan)
     times_ns, values = times_ns[valid], values[valid]
     result = np.interp(clock_ns - clock_ns[0], times_ns - clock_ns[0], values)
-    return np.where(np.abs(times_ns[nearest(times_ns, clock_ns)] - clock_ns) <= reach_ns, result, np.nan)
+    return np.where(np.abs(times_ns[nearest(times_ns, clock_ns)] - clock_ns) <= tolerance_ns, result, np.nan)
 
 
 def resampled_load(times_ns: Times, values: Floats, clock_ns: Times, step_ns: float) -> Floats:
-    """A load on a faster clock. Interpolation would shave each peak, so peaks go to the nearest tick."""
+    """A load resampled onto a faster clock.
+
+    Interpolation alone would lower the peaks, so each peak is moved to the clock's nearest time.
+    """
     if times_ns is clock_ns or np.array_equal(times_ns, clock_ns):
         return values
     result = interpolated(times_ns, values, clock_ns, GAP_STEPS / 2 * step_ns)

@@ -10,7 +10,7 @@ from pydantic import Field
 from ingest.options import Settings
 from ingest.samples import SECOND_NS, Floats, Mask, Times, median
 
-FindingKind = Literal[
+FaultKind = Literal[
     "gap", "missing", "sentinel", "stuck", "clipped", "spike", "jump", "out_of_range", "wrong_unit",
     "gauges_disagree", "incomplete",
 ]  # fmt: skip
@@ -32,7 +32,7 @@ STUCK_HOLDS = 20
 
 
 class QualityLimits(Settings):
-    """The data-quality thresholds. Those named `_share` are shares of the characteristic moment."""
+    """The limits against which loads are screened. A `_share` is a share of the characteristic moment."""
 
     characteristic_moment_nm: float = Field(gt=0)
     spike_factor: float = Field(default=6.0, ge=3)
@@ -42,44 +42,60 @@ class QualityLimits(Settings):
     impossible_share: float = Field(default=30.0, ge=3)
     stuck_s: float = Field(default=30.0, gt=0, le=60)
 
+    @property
+    def smallest_spike_nm(self) -> float:
+        return self.spike_share * self.characteristic_moment_nm
+
 
 @dataclass(frozen=True)
-class Flag:
-    """The samples that show one kind of fault."""
+class FaultMask:
+    """Marks the samples of one channel that show one kind of fault.
 
-    kind: FindingKind
+    It exists only while a window is screened. What is reported and stored is a `QualityFlag`, which sums it
+    up and explains `removed` and `could_be_real`.
+    """
+
+    kind: FaultKind
     rows: Mask
     removed: bool
     could_be_real: bool = False
 
 
 @dataclass
-class Screened:
-    """A sensor's cleaned values. `frozen` samples are still in them: the other sensors decide their fate."""
+class ScreenedChannel:
+    """One channel's values after screening, and the faults that were found in it.
+
+    `frozen` marks samples that hold one value for too long. They are still in `values`, because whether they
+    are removed depends on the other channels.
+    """
 
     values: Floats
     frozen: Mask
-    flags: list[Flag] = field(default_factory=list)
+    faults: list[FaultMask] = field(default_factory=list)
 
-    def remove(self, kind: FindingKind, rows: Mask) -> None:
-        self.flags.append(Flag(kind, rows, removed=True))
+    def remove(self, kind: FaultKind, rows: Mask) -> None:
+        """Records a fault in these rows, and sets their values to NaN."""
+        self.faults.append(FaultMask(kind, rows, removed=True))
         self.values[rows] = np.nan
 
 
 def run_bounds(values: Floats | Mask) -> tuple[Times, Times]:
-    """Where each run of equal values starts, and where the next does."""
+    """The index at which each run of equal values starts, and the index just after its end."""
     starts = np.flatnonzero(np.concatenate([[True], values[1:] != values[:-1]]))
     return starts, np.append(starts[1:], len(values))
 
 
 def _held(values: Floats, samples: int) -> Floats:
-    """The values that may be held for this many samples. Nearly always there are none."""
+    """A quick test for the values that may stay the same for this many samples. There are seldom any."""
     later = values[samples - 1 :]
     return later[(later == values[: len(later)]) & (later == values[samples - 2 : -1])]
 
 
 def sentinel_rows(readings: Floats, sentinels: list[float]) -> Mask:
-    """Loggers' codes for no value, unless the signal merely passes through one."""
+    """Marks the readings that are a logger's code for no value, such as -9999.
+
+    A signal that merely passes through such a value is not marked.
+    """
     low, high = np.fmin.reduce(readings, initial=np.inf), np.fmax.reduce(readings, initial=-np.inf)
     rows = np.zeros(len(readings), bool)
     for code in sentinels:
@@ -94,14 +110,18 @@ def sentinel_rows(readings: Floats, sentinels: list[float]) -> Mask:
 
 
 def screen_load(
-    times_ns: Times, values: Floats, sentinels: Mask, step_ns: float, quality_limits: QualityLimits
-) -> Screened:
-    """Screens one load channel, given in N*m."""
-    result = Screened(values.copy(), np.zeros(len(values), bool), [Flag("missing", np.isnan(values), True)])
-    result.remove("sentinel", sentinels)
-    impossible = (
-        np.abs(result.values) > quality_limits.impossible_share * quality_limits.characteristic_moment_nm
+    times_ns: Times, values: Floats, sentinels: Mask, step_ns: float, limits: QualityLimits
+) -> ScreenedChannel:
+    """Screens one load channel, given in N*m. `sentinels` marks its `sentinel_rows`.
+
+    Spikes are replaced by interpolation, and impossible values and plateaus by NaN. Jumps and clipped peaks
+    are marked but kept.
+    """
+    result = ScreenedChannel(
+        values.copy(), np.zeros(len(values), bool), [FaultMask("missing", np.isnan(values), True)]
     )
+    result.remove("sentinel", sentinels)
+    impossible = np.abs(result.values) > limits.impossible_share * limits.characteristic_moment_nm
     valid = ~np.isnan(result.values)
     if 2 * np.count_nonzero(impossible) > np.count_nonzero(valid) and np.ptp(result.values[impossible]) > 0:
         result.remove("wrong_unit", valid)
@@ -112,12 +132,12 @@ def screen_load(
     times, kept = times_ns[rows], result.values[rows].copy()
     if len(kept) < 3:
         return result
-    result.frozen[rows] = _frozen(times, kept, quality_limits)
+    result.frozen[rows] = _frozen(times, kept, limits)
     marks = _Marks(len(kept))
     if step_ns <= SLOWEST_STEP_NS:
         breaks = np.flatnonzero(np.diff(times) > BRIDGED_STEPS * step_ns) + 1
         for start, stop in zip([0, *breaks], [*breaks, len(kept)], strict=True):
-            _mark_edges(times[start:stop], kept[start:stop], step_ns, quality_limits, marks, start)
+            _mark_edges(times[start:stop], kept[start:stop], step_ns, limits, marks, start)
 
     def spread(marked: Mask) -> Mask:
         everywhere = np.zeros(len(values), bool)
@@ -129,24 +149,27 @@ def screen_load(
         bridged = np.interp(times[spikes] - times[0], times[good] - times[0], kept[good])
         result.values[spread(spikes)] = bridged
     result.remove("stuck", spread(marks.plateau))
-    clipped = _clipped(np.where(spikes | marks.plateau, np.nan, kept), quality_limits)
+    clipped = _clipped(np.where(spikes | marks.plateau, np.nan, kept), limits)
     result.frozen &= ~spread(marks.plateau | clipped)
-    result.flags += [
-        Flag("spike", spread(marks.spike), removed=True),
-        Flag("spike", spread(marks.pulse), removed=True, could_be_real=True),
-        Flag("jump", spread(marks.jump), removed=False, could_be_real=True),
-        Flag("clipped", spread(clipped), removed=False, could_be_real=True),
+    result.faults += [
+        FaultMask("spike", spread(marks.spike), removed=True),
+        FaultMask("spike", spread(marks.pulse), removed=True, could_be_real=True),
+        FaultMask("jump", spread(marks.jump), removed=False, could_be_real=True),
+        FaultMask("clipped", spread(clipped), removed=False, could_be_real=True),
     ]
     return result
 
 
-def _frozen(times_ns: Times, values: Floats, quality_limits: QualityLimits) -> Mask:
-    """One value for too long. A signal that always moves in steps, such as a block load, may hold longer."""
+def _frozen(times_ns: Times, values: Floats, limits: QualityLimits) -> Mask:
+    """Marks the samples that hold one value for too long.
+
+    A signal that always moves in steps, such as a block load, may hold a value for longer.
+    """
     if not len(_held(values, STUCK_SAMPLES)):
         return np.zeros(len(values), bool)
     starts, stops = run_bounds(values)
     counts = stops - starts
-    lasting = times_ns[stops - 1] - times_ns[starts] >= quality_limits.stuck_s * SECOND_NS
+    lasting = times_ns[stops - 1] - times_ns[starts] >= limits.stuck_s * SECOND_NS
     lasting &= counts >= STUCK_SAMPLES
     held = values[starts[counts > SPIKE_SAMPLES]]
     if lasting.any() and np.count_nonzero(np.diff(held)) + 1 >= STEPPED_LEVELS:
@@ -159,10 +182,13 @@ class _Marks:
         self.spike, self.pulse, self.plateau, self.jump = np.zeros((4, count), bool)
 
 
-def _edges(values: Floats, steps: Floats, quality_limits: QualityLimits) -> tuple[Times, Floats]:
-    """The steps that break from the local slope far more than their neighbours, and each step's break."""
+def _edges(values: Floats, steps: Floats, limits: QualityLimits) -> tuple[Times, Floats]:
+    """Finds sharp edges: steps that depart from the local slope far more than the steps around them.
+
+    Returns their indexes, and how far every step departs from the local slope.
+    """
     slopes = np.diff(values) / steps
-    floor = quality_limits.spike_share * quality_limits.characteristic_moment_nm
+    floor = limits.smallest_spike_nm
     bends = np.abs(np.diff(slopes))
     if bends.max() * steps.max() < floor / 2:
         return np.empty(0, np.int64), np.empty(0)
@@ -170,31 +196,31 @@ def _edges(values: Floats, steps: Floats, quality_limits: QualityLimits) -> tupl
     kicks = (slopes - np.partition(around, 3, axis=1)[:, 3]) * steps
     at = np.flatnonzero(np.abs(kicks) > floor)
     sides = sliding_window_view(np.pad(bends, NEIGHBOURS + 2, mode="symmetric"), NEIGHBOURS)
-    # The livelier side counts, so an event that leaves the tower ringing vouches for its own start.
+    # The livelier side counts, so the start of an event that leaves the tower ringing is not an edge.
     # The rank leaves room for a second spike nearby.
     rank = NEIGHBOURS * 2 // 3
     usual = np.maximum(
         *(np.partition(sides[start], rank, axis=1)[:, rank] for start in (at + 1, at + NEIGHBOURS + 3))
     )
-    at = at[np.abs(kicks[at]) > quality_limits.spike_factor * usual * steps[at] ** 2]
+    at = at[np.abs(kicks[at]) > limits.spike_factor * usual * steps[at] ** 2]
     return at, kicks
 
 
-def _is_smooth(times_ns: Times, values: Floats, step_ns: float, quality_limits: QualityLimits) -> bool:
-    """Whether `_edges` would find no bend worth a look. That is the usual case, and quicker to tell."""
+def _is_smooth(times_ns: Times, values: Floats, step_ns: float, limits: QualityLimits) -> bool:
+    """A quick test for the usual case, in which `_edges` would find nothing."""
     if len(values) < NEIGHBOURS // 2 or np.diff(times_ns).max() > 1.4 * step_ns:
         return False
     slopes = np.diff(values)
-    floor = quality_limits.spike_share * quality_limits.characteristic_moment_nm
+    floor = limits.smallest_spike_nm
     # Equal values may count as one point or as several.
     return all(np.abs(np.diff(s)).max(initial=0) < floor / 2 for s in (slopes, slopes[slopes != 0]))
 
 
 def _mark_edges(
-    times_ns: Times, values: Floats, step_ns: float, quality_limits: QualityLimits, marks: _Marks, offset: int
+    times_ns: Times, values: Floats, step_ns: float, limits: QualityLimits, marks: _Marks, offset: int
 ) -> None:
     """Sorts sharp edges into spikes, which come back at once, plateaus, which come back later, and jumps."""
-    if _is_smooth(times_ns, values, step_ns, quality_limits):
+    if _is_smooth(times_ns, values, step_ns, limits):
         return
     # With each run of equal values as one point, a plateau looks like a spike and held values like a signal.
     starts, stops = run_bounds(values)
@@ -203,8 +229,8 @@ def _mark_edges(
     if len(starts) < NEIGHBOURS // 2:
         return
     steps = np.maximum(np.rint((times_ns[starts[1:]] - times_ns[stops[:-1] - 1]) / step_ns), 1.0)
-    edges, kicks = _edges(values[starts], steps, quality_limits)
-    smallest_jump = quality_limits.jump_share * quality_limits.characteristic_moment_nm
+    edges, kicks = _edges(values[starts], steps, limits)
+    smallest_jump = limits.jump_share * limits.characteristic_moment_nm
     done = -1
     for edge in edges:
         if edge <= done:
@@ -233,8 +259,8 @@ def _mark_edges(
         done = last
 
 
-def _clipped(values: Floats, quality_limits: QualityLimits) -> Mask:
-    """Flat tops at the channel's extreme that the signal runs into too steeply for rounding to explain."""
+def _clipped(values: Floats, limits: QualityLimits) -> Mask:
+    """Marks flat tops at the channel's minimum or maximum that are too abrupt for rounding to explain."""
     held = _held(values, 3)
     if not ((held == np.fmax.reduce(values)) | (held == np.fmin.reduce(values))).any():
         return np.zeros(len(values), bool)
@@ -248,7 +274,5 @@ def _clipped(values: Floats, quality_limits: QualityLimits) -> Mask:
     for run in np.flatnonzero(flat[2:-2]) + 2:
         slope = min(abs(levels[run - 2] - levels[run]), abs(levels[run + 2] - levels[run])) / 2
         hidden = slope * counts[run] / 4  # The height of a parabola with these flanks.
-        clipped[run] = (
-            slope > 3 * np.nanmin(changes) and hidden > 0.002 * quality_limits.characteristic_moment_nm
-        )
+        clipped[run] = slope > 3 * np.nanmin(changes) and hidden > 0.002 * limits.characteristic_moment_nm
     return np.repeat(flat & np.isin(levels, levels[clipped]), counts)

@@ -1,4 +1,4 @@
-"""Works out which files must be opened together."""
+"""Works out which files must be opened together, because each holds only some of the load channels."""
 
 import codecs
 import re
@@ -17,7 +17,11 @@ _ROW_START = re.compile(rb'[ "]*-?\d')
 
 @dataclass(frozen=True)
 class Survey:
-    """Which of the needed columns a file holds and lacks. `span_ns` is known only if it lacks some."""
+    """Which of the needed columns a file `holds`, and which it `lacks`.
+
+    `span_ns` has its first and last time, and is read only if it lacks some. `header` is the text above its
+    first row.
+    """
 
     path: Path
     dated: bool
@@ -27,7 +31,10 @@ class Survey:
     header: bytes = b""
 
     def heads(self, path: Path) -> bool:
-        """Whether another file has this one's header word for word, and then a row. A glance tells."""
+        """Whether another file begins with exactly this file's header, followed by a row.
+
+        Such a file has the same columns, and this test is much quicker than a survey.
+        """
         if not self.header:
             return False
         with path.open("rb") as file:
@@ -36,8 +43,8 @@ class Survey:
 
 
 @dataclass(frozen=True)
-class Group:
-    """Files to open as one load record. If it `lacks` columns, a file of it has yet to arrive."""
+class RecordPaths:
+    """The paths of the files that make one load record. If it `lacks` columns, a file has yet to arrive."""
 
     paths: tuple[Path, ...]
     lacks: frozenset[str]
@@ -46,7 +53,7 @@ class Group:
 def survey(
     path: str | PathLike[str], channels: LoadChannels, options: ReadOptions = DEFAULT_OPTIONS
 ) -> Survey:
-    """Reads the header and, if the file needs others, its times. One with no needed column is an error."""
+    """Finds which of the needed columns a file has. Raises MissingChannel if it has none of them."""
     record = open_record(path, options)
     sensors = LoadModel(channels).sensors
     holds = frozenset(sensor.name for sensor in sensors if record.has(sensor.spec.column))
@@ -57,21 +64,24 @@ def survey(
     return Survey(record.path, record.dated, holds, lacks, record.span_ns() if lacks else None, header)
 
 
-def group_files(surveys: Iterable[Survey]) -> list[Group]:
-    """A file with every column stands alone. The others join those they overlap in time, earliest first."""
+def group_files(surveys: Iterable[Survey]) -> list[RecordPaths]:
+    """Groups files into load records.
+
+    A file with every column is a record by itself. The others join the files that they overlap in time.
+    """
     alone, partial = [], []
     for item in surveys:
         if item.lacks and item.span_ns:
             partial.append((item.dated, item.span_ns, item.path, item.lacks))
         else:
-            alone.append(Group((item.path,), item.lacks))
-    joined: list[Group] = []
-    reach = None
+            alone.append(RecordPaths((item.path,), item.lacks))
+    joined: list[RecordPaths] = []
+    group_dated, group_end = None, 0
     for dated, (start, end), path, lacks in sorted(partial):
-        if reach and reach[0] == dated and start < reach[1]:
-            joined[-1] = Group((*joined[-1].paths, path), joined[-1].lacks & lacks)
-            reach = (dated, max(reach[1], end))
+        if dated == group_dated and start < group_end:
+            joined[-1] = RecordPaths((*joined[-1].paths, path), joined[-1].lacks & lacks)
+            group_end = max(group_end, end)
         else:
-            joined.append(Group((path,), lacks))
-            reach = (dated, end)
+            joined.append(RecordPaths((path,), lacks))
+            group_dated, group_end = dated, end
     return alone + joined

@@ -1,4 +1,7 @@
-"""Sensor readings to Mx and My in N*m, in OpenFAST's tower-base frame: x downwind, y to its left, z up."""
+"""Converts sensor readings to the moments Mx and My in N*m.
+
+They are in OpenFAST's tower-base frame: x is downwind, y is to its left and z is up.
+"""
 
 from dataclasses import dataclass
 
@@ -48,7 +51,11 @@ def heading_rad(yaw: YawSpec, readings_rad: Floats) -> Floats:
 
 
 class LoadModel:
-    """`sensors` lists the load channels first, then temperature, then yaw. Arrays have a column for each."""
+    """Computes the tower-base moments from a turbine's channels.
+
+    `sensors` lists the `load_count` load channels first, then temperature, then yaw. An array of `values` has
+    a column for each sensor, in that order.
+    """
 
     def __init__(self, channels: LoadChannels, with_yaw: bool = False) -> None:
         self.channels = channels
@@ -78,7 +85,7 @@ class LoadModel:
         return (gains * per_unit * readings - offsets * MICRO) * section.moment_per_strain
 
     def at_gauges(self, values: Floats) -> Floats:
-        """One column for each gauge, with rosettes resolved and temperature taken out."""
+        """One column for each gauge, with rosettes resolved and thermal strain removed."""
         section = self.channels.section
         assert section is not None
         warming = np.zeros(len(values))
@@ -97,7 +104,7 @@ class LoadModel:
         return np.column_stack(columns)
 
     def can_solve(self, usable: Mask) -> bool:
-        """Whether the load channels marked usable are enough."""
+        """Whether the load channels that are marked usable are enough to give Mx and My."""
         if not self._legs:
             return bool(usable.all())
         return resolves_bending(self._matrix[[usable[legs].all() for legs in self._legs]])
@@ -113,6 +120,7 @@ class LoadModel:
         return mx, my, np.zeros(len(values))
 
     def _fitted(self, readings: Floats) -> tuple[Floats, Floats, Floats]:
+        """Mx and My by least squares from the gauges that have readings, and the summed absolute residual."""
         live = ~np.isnan(readings)
         # Switching a flickering gauge in and out would turn its drift into load cycles.
         steady = live[live.any(axis=1)].all(axis=0)

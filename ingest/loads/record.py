@@ -12,7 +12,7 @@ from ingest.formats import DEFAULT_OPTIONS, open_record
 from ingest.loads.channel_groups import GAP_STEPS, Tape, find_channel_groups, typical_step
 from ingest.loads.faults import SENTINELS, QualityLimits
 from ingest.loads.model import LoadModel
-from ingest.loads.window import ALL_CHANNELS, LoadChunk, QualityFlag, ScreenedWindow, Trace
+from ingest.loads.window import ALL_CHANNELS, LoadChunk, QualityFlag, SensorWindow, Trace
 from ingest.options import ReadOptions
 from ingest.record import Record
 from ingest.samples import SECOND_NS, WINDOW_NS, Floats, Notes, Times, time_text
@@ -30,16 +30,16 @@ class LoadRecord:
     def __init__(
         self, records: Sequence[Record], model: LoadModel, quality_limits: QualityLimits | None = None
     ) -> None:
-        self._records, self._model, self._quality_limits = records, model, quality_limits
+        self._records, self._model, self._limits = records, model, quality_limits
         self._notes = Notes()
         self.dated = records[0].dated
         for record in records:
             if record.dated != self.dated:
                 raise ReadError(f"{record.path} and {records[0].path} cannot be merged: only one has dates")
-        self._channel_groups = find_channel_groups(records, model.sensors)
+        self._groups = find_channel_groups(records, model.sensors)
         for record in records:
             if not record.timed:
-                raise ReadError(f"{record.path}: no time column was found: set time_column, or rate_hz")
+                raise ReadError("no time column was found: set time_column, or rate_hz", record.path)
         if (section := model.channels.section) and section.height_m:
             self._notes.say(
                 f"Moments were carried down {section.height_m:g} m as if all load acted at hub height."
@@ -54,6 +54,7 @@ class LoadRecord:
 
     @property
     def formats(self) -> list[str]:
+        """The names of its files' formats."""
         return list(dict.fromkeys(record.format for record in self._records))
 
     @property
@@ -61,9 +62,9 @@ class LoadRecord:
         """Each channel that the loads need, by its name in the file, with the unit that it is read in."""
         return {
             channel.name: self._model.sensors[index].spec.unit or channel.unit or "raw"
-            for channel_group in self._channel_groups
-            for columns in channel_group.parts.values()
-            for index, (channel, _) in zip(channel_group.sensors, columns, strict=True)
+            for group in self._groups
+            for columns in group.parts.values()
+            for index, (channel, _) in zip(group.sensors, columns, strict=True)
         }
 
     @property
@@ -72,19 +73,15 @@ class LoadRecord:
         return any(record.row_held_back for record in self._records)
 
     def chunks(self, start_ns: int | None = None) -> Iterator[LoadChunk]:
-        """The loads in time order. `start_ns` puts the first sample at that time, for an undated record.
+        """The loads in time order. For an undated record, `start_ns` gives the time of the first sample.
 
-        Screened loads come one 10-minute window to a chunk, each with its findings.
+        With quality limits, each chunk is one screened 10-minute window, with its quality flags.
         """
-        self._notes.restart_tallies()
+        self._notes.restart_counts()
         channels = self._model.channels
-        if (
-            not self._quality_limits
-            and len(self._channel_groups) == 1
-            and not (channels.gauges or channels.yaw)
-        ):
+        if not self._limits and len(self._groups) == 1 and not (channels.gauges or channels.yaw):
             shift_ns = None
-            for chunk in self._channel_groups[0].chunks(self._notes):
+            for chunk in self._groups[0].chunks(self._notes):
                 if shift_ns is None:
                     shift_ns = 0 if start_ns is None else start_ns - int(chunk.times_ns[0])
                 mx, my = np.ascontiguousarray(chunk.values.T)
@@ -93,72 +90,55 @@ class LoadRecord:
         previous: Times = np.empty(0, np.int64)
         for window, step_ns in self.windows(start_ns):
             with np.errstate(over="ignore", invalid="ignore"):
-                loads = (
-                    window.screened(self._quality_limits)
-                    if self._quality_limits
-                    else self._unscreened(window)
-                )
-            if self._quality_limits and (gap := _gaps(np.append(previous, window.times_ns), step_ns)):
+                loads = window.screened(self._limits) if self._limits else self._unscreened(window)
+            if self._limits and (gap := _gaps(np.append(previous, window.times_ns), step_ns)):
                 loads = replace(loads, quality_flags=(gap, *loads.quality_flags))
             previous = window.times_ns[-1:]
             yield loads
 
-    def _unscreened(self, window: ScreenedWindow) -> LoadChunk:
+    def _unscreened(self, window: SensorWindow) -> LoadChunk:
         values: Floats = window.values()
         for sensor, absent in zip(self._model.sensors, np.isnan(values).T, strict=True):
             if absent.any():
                 first = time_text(window.times_ns[absent][0])
-                self._notes.tally(f"Samples without {sensor.name}", first, int(absent.sum()))
+                self._notes.count(f"Samples without {sensor.name}", first, int(absent.sum()))
         return LoadChunk(window.times_ns, *self._model.moments(values)[:2])
 
-    def windows(self, start_ns: int | None = None) -> Iterator[tuple[ScreenedWindow, float]]:
-        """Each window that has samples, on the fastest load channel's clock, with that clock's step."""
+    def windows(self, start_ns: int | None = None) -> Iterator[tuple[SensorWindow, float]]:
+        """Each 10-minute window that has samples, with the time step in ns of its fastest load channel."""
         sensors = self._model.sensors
-        tapes = [
-            Tape(channel_group.chunks(self._notes), len(channel_group.sensors))
-            for channel_group in self._channel_groups
-        ]
-        loaded = [
-            i
-            for i, channel_group in enumerate(self._channel_groups)
-            if channel_group.sensors[0] < self._model.load_count
-        ]
-        if len(loaded) > 1:
+        tapes = [Tape(group.chunks(self._notes), len(group.sensors)) for group in self._groups]
+        with_loads = [i for i, group in enumerate(self._groups) if group.sensors[0] < self._model.load_count]
+        if len(with_loads) > 1:
             self._notes.say(
                 "Load channels with separate clocks were merged on the fastest, keeping their peaks."
             )
         stop = BEFORE_ALL_NS
-        if start_ns is not None and (firsts := _firsts(tapes, loaded, stop)):
+        if start_ns is not None and (firsts := _firsts(tapes, with_loads, stop)):
             for tape in tapes:
                 tape.shift(start_ns - min(firsts.values()))
-        while firsts := _firsts(tapes, loaded, stop):
+        while firsts := _firsts(tapes, with_loads, stop):
             start = min(firsts.values()) // WINDOW_NS * WINDOW_NS
             stop = start + WINDOW_NS
             traces: dict[int, Trace] = {}
-            for i, (channel_group, tape) in enumerate(zip(self._channel_groups, tapes, strict=True)):
+            for i, (group, tape) in enumerate(zip(self._groups, tapes, strict=True)):
                 margin = (
                     int(min(max(MARGIN_NS, 8 * tape.step_ns), SLOW_MARGIN_NS))
-                    if i in loaded
+                    if i in with_loads
                     else SLOW_MARGIN_NS
                 )
                 chunk = tape.between(start - margin, stop + margin)
                 step = min(typical_step(chunk.times_ns, tape.step_ns), SLOW_MARGIN_NS)
-                for column, index in enumerate(channel_group.sensors):
+                for column, index in enumerate(group.sensors):
                     codes = [
-                        code * c.scale + c.offset
-                        for c in channel_group.conversions(column)
-                        for code in SENTINELS
+                        code * c.scale + c.offset for c in group.conversions(column) for code in SENTINELS
                     ]
                     readings = np.ascontiguousarray(chunk.values[:, column])
                     traces[index] = Trace(sensors[index], chunk.times_ns, readings, step, codes)
-            present = [
-                traces[self._channel_groups[i].sensors[0]] for i, first in firsts.items() if first < stop
-            ]
+            present = [traces[self._groups[i].sensors[0]] for i, first in firsts.items() if first < stop]
             clock = max(present, key=lambda t: np.diff(np.searchsorted(t.times_ns, [start, stop]))[0])
             yield (
-                ScreenedWindow(
-                    self._model, [traces[i] for i in sorted(traces)], clock.times_ns, (start, stop)
-                ),
+                SensorWindow(self._model, [traces[i] for i in sorted(traces)], clock.times_ns, (start, stop)),
                 clock.step_ns,
             )
 
@@ -179,6 +159,7 @@ def _gaps(times_ns: Times, step_ns: float) -> QualityFlag | None:
 
 
 def open_records(paths: Paths, options: ReadOptions) -> list[Record]:
+    """Opens each of one or more files."""
     listed = [paths] if isinstance(paths, str | PathLike) else list(paths)
     if not listed:
         raise ReadError("no file was given")
@@ -191,5 +172,8 @@ def open_loads(
     options: ReadOptions = DEFAULT_OPTIONS,
     quality_limits: QualityLimits | None = None,
 ) -> LoadRecord:
-    """Opens a file, or several that hold different channels or times, as tower-base moments."""
+    """Opens a file, or several that hold different channels or times, as tower-base moments.
+
+    The loads are screened only if `quality_limits` is given.
+    """
     return LoadRecord(open_records(path, options), LoadModel(channels), quality_limits)

@@ -1,4 +1,8 @@
-"""Zeroes gauges from a yaw sweep: the idle rotor's overhang circles the tower, and averages to nothing."""
+"""Finds the zero of each strain gauge from a yaw sweep.
+
+While the idle nacelle yaws through a full turn, the moment of its overhanging weight circles the tower, and
+so averages to zero.
+"""
 
 from dataclasses import dataclass
 
@@ -17,10 +21,10 @@ WIDEST_HOLE_DEG = 60
 
 @dataclass(frozen=True)
 class GaugeZero:
-    """`offset_microstrain` replaces the gauge's own. The rest are checks.
+    """One gauge's result. `offset_microstrain` replaces its offset, and the other figures test the gauge.
 
-    Sound gauges show the same `overhang_nm`, a small `scatter_microstrain`, and an `apparent_bearing_deg`
-    near their stated bearing, provided the nacelle's weight acts upwind of the tower.
+    Gauges that work well show the same `overhang_nm`, a small `scatter_microstrain`, and an
+    `apparent_bearing_deg` near their stated bearing, provided the nacelle's weight acts upwind of the tower.
     """
 
     column: str
@@ -33,11 +37,14 @@ class GaugeZero:
 def zero_from_yaw_sweep(
     path: Paths, channels: LoadChannels, options: ReadOptions = DEFAULT_OPTIONS
 ) -> list[GaugeZero]:
-    """Fits strain = offset + a cos(yaw) + b sin(yaw) to 10-degree means, so that pauses carry no weight."""
+    """Fits strain = offset + a cos(yaw) + b sin(yaw) for each gauge.
+
+    The fit is to the means over 10 degrees of yaw, so that a pause in the sweep carries no extra weight.
+    """
     records = open_records(path, options)
-    where = records[0].path
+    first_path = records[0].path
     if not (channels.section and channels.yaw):
-        raise ReadError(f"{where}: a yaw sweep needs gauges and a yaw channel")
+        raise ReadError("a yaw sweep needs gauges and a yaw channel", first_path)
     model = LoadModel(channels, with_yaw=True)
     nm_per_microstrain = channels.section.moment_per_strain * MICRO
     # For each gauge and bin, the sums of 1, cos, sin and the strain without its present offset.
@@ -63,7 +70,7 @@ def zero_from_yaw_sweep(
         hole = (np.diff(filled, append=filled[0] + BINS).max() - 1 if len(filled) else BINS) * 360 // BINS
         if hole > WIDEST_HOLE_DEG:
             raise ReadError(
-                f"{where}: the sweep misses {hole} degrees for gauge {gauge.column}: yaw a full turn"
+                f"the sweep misses {hole} degrees for gauge {gauge.column}: yaw a full turn", first_path
             )
         means = total[filled] / total[filled, :1]
         fit = np.linalg.lstsq(means[:, :3], means[:, 3], rcond=None)[0]

@@ -1,4 +1,4 @@
-"""One 10-minute window: every sensor on one clock, screened, with what was found."""
+"""Screens one 10-minute window of all sensors together, and gives its moments and quality flags."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,10 +7,10 @@ import numpy as np
 
 from ingest.loads.channel_groups import interpolated, nearest, resampled_load
 from ingest.loads.faults import (
-    FindingKind,
-    Flag,
+    FaultKind,
+    FaultMask,
     QualityLimits,
-    Screened,
+    ScreenedChannel,
     run_bounds,
     screen_load,
     sentinel_rows,
@@ -18,7 +18,7 @@ from ingest.loads.faults import (
 from ingest.loads.model import LoadModel, Sensor
 from ingest.samples import SECOND_NS, Floats, Mask, Times
 
-YAW_REACH_NS = 60 * SECOND_NS
+YAW_TOLERANCE_NS = 60 * SECOND_NS
 TEMPERATURES_DEGC = (-70.0, 120.0)
 # A unit a thousand times too small puts even the characteristic moment below this share of itself.
 IMPLAUSIBLY_SMALL = 0.002
@@ -27,13 +27,14 @@ ALL_CHANNELS = "all"
 
 @dataclass(frozen=True)
 class QualityFlag:
-    """All faults of one kind on one channel in one 10-minute window. Only a gap can start before it.
+    """All faults of one kind on one channel in one 10-minute window. Only a gap can start before the window.
 
-    `removed` says whether the samples were taken out of the loads. `peak_nm` is the largest resultant that
-    they showed before that. If `could_be_real`, the tower may truly have carried that peak, or more.
+    `samples` counts the samples affected, and `events` the separate runs of them. `removed` says whether they
+    were taken out of the loads. `peak_nm` is the largest resultant that they showed before that. If
+    `could_be_real`, the tower may truly have carried that peak, or more.
     """
 
-    kind: FindingKind
+    kind: FaultKind
     channel: str
     start_ns: int
     end_ns: int
@@ -46,7 +47,7 @@ class QualityFlag:
 
 @dataclass(frozen=True)
 class LoadChunk:
-    """Tower-base moments in N*m, NaN where unknown. `quality_flags` is filled only when the loads are screened."""
+    """Tower-base moments in N*m, NaN where unknown. Only screened loads have `quality_flags`."""
 
     times_ns: Times
     mx: Floats
@@ -54,16 +55,16 @@ class LoadChunk:
     quality_flags: tuple[QualityFlag, ...] = ()
 
     def only(self, rows: Mask) -> "LoadChunk":
-        """These rows, with the findings whose time holds any of them."""
+        """These rows, with the quality flags whose period holds any of them."""
         if rows.all():
             return self
         times = self.times_ns[rows]
-        quality_flags = tuple(
-            f
-            for f in self.quality_flags
-            if times.searchsorted(f.start_ns) < times.searchsorted(f.end_ns, "right")
+        flags = tuple(
+            flag
+            for flag in self.quality_flags
+            if times.searchsorted(flag.start_ns) < times.searchsorted(flag.end_ns, "right")
         )
-        return LoadChunk(times, self.mx[rows], self.my[rows], quality_flags)
+        return LoadChunk(times, self.mx[rows], self.my[rows], flags)
 
 
 @dataclass(frozen=True)
@@ -77,8 +78,12 @@ class Trace:
     sentinels: list[float]
 
 
-class ScreenedWindow:
-    """`clock_ns` reaches beyond the window on both sides; `core` selects the window's own samples."""
+class SensorWindow:
+    """Every sensor's readings for one window, which can be put on one clock with or without screening.
+
+    `clock_ns` has the times of the fastest load channel, and runs past both ends of the window, so that
+    samples near an end are screened like any other. `times_ns` has the times within the window.
+    """
 
     def __init__(
         self, model: LoadModel, traces: Sequence[Trace], clock_ns: Times, bounds_ns: tuple[int, int]
@@ -100,33 +105,35 @@ class ScreenedWindow:
             elif trace.sensor.kind == "temperature":
                 result[:, i] = interpolated(trace.times_ns, values, self.times_ns, np.inf)
             else:  # Yaw turns the short way round, through north if need be.
-                reach = max(YAW_REACH_NS, trace.step_ns)
+                tolerance_ns = max(YAW_TOLERANCE_NS, trace.step_ns)
                 sine, cosine = (
-                    interpolated(trace.times_ns, f(values), self.times_ns, reach) for f in (np.sin, np.cos)
+                    interpolated(trace.times_ns, f(values), self.times_ns, tolerance_ns)
+                    for f in (np.sin, np.cos)
                 )
                 result[:, i] = np.arctan2(sine, cosine)
         return result
 
-    def screened(self, quality_limits: QualityLimits) -> LoadChunk:
+    def screened(self, limits: QualityLimits) -> LoadChunk:
+        """The window's moments after screening, with its quality flags."""
         sensors = [
-            self._screen_one(trace, values, quality_limits)
+            self._screen_one(trace, values, limits)
             for trace, values in zip(self._traces, self._calibrated, strict=True)
         ]
-        self._settle_frozen(sensors, quality_limits)
+        self._settle_frozen(sensors, limits)
         self._doubt_lone_pulses(sensors)
         values = self._on_clock([sensor.values for sensor in sensors])
         mx, my, disagreement = self._model.moments(values)
-        quality_flags = self._sensor_findings(sensors, values)
-        moment = quality_limits.characteristic_moment_nm
-        disagreeing = disagreement > quality_limits.disagreement_share * moment
+        flags = self._sensor_flags(sensors, values)
+        moment = limits.characteristic_moment_nm
+        disagreeing = disagreement > limits.disagreement_share * moment
         size = np.maximum(np.abs(mx).max(initial=0), np.abs(my).max(initial=0))  # NaN if any is.
         if size >= IMPLAUSIBLY_SMALL * moment and not disagreeing.any():
-            return LoadChunk(self.times_ns, mx, my, tuple(quality_flags))
+            return LoadChunk(self.times_ns, mx, my, tuple(flags))
 
-        def add(kind: FindingKind, rows: Mask, peaks: Floats, removed: bool, could_be_real: bool) -> None:
+        def add(kind: FaultKind, rows: Mask, peaks: Floats, removed: bool, could_be_real: bool) -> None:
             if rows.any():
-                flag = Flag(kind, rows, removed, could_be_real)
-                quality_flags.append(_finding(flag, ALL_CHANNELS, self.times_ns, float(peaks[rows].max())))
+                fault = FaultMask(kind, rows, removed, could_be_real)
+                flags.append(_quality_flag(fault, ALL_CHANNELS, self.times_ns, float(peaks[rows].max())))
 
         resultant = np.hypot(mx, my)
         largest = np.fmax.reduce(np.abs(values[:, : self._model.load_count]), axis=1)
@@ -134,13 +141,13 @@ class ScreenedWindow:
         add("gauges_disagree", disagreeing, resultant, False, True)
         if not (resultant >= IMPLAUSIBLY_SMALL * moment).any():
             add("wrong_unit", ~np.isnan(resultant), resultant, False, False)
-        return LoadChunk(self.times_ns, mx, my, tuple(quality_flags))
+        return LoadChunk(self.times_ns, mx, my, tuple(flags))
 
-    def _screen_one(self, trace: Trace, values: Floats, quality_limits: QualityLimits) -> Screened:
+    def _screen_one(self, trace: Trace, values: Floats, limits: QualityLimits) -> ScreenedChannel:
         sentinels = sentinel_rows(trace.readings, trace.sentinels)
         if trace.sensor.carries_load:
-            return screen_load(trace.times_ns, values, sentinels, trace.step_ns, quality_limits)
-        result = Screened(values.copy(), np.zeros(len(values), bool))
+            return screen_load(trace.times_ns, values, sentinels, trace.step_ns, limits)
+        result = ScreenedChannel(values.copy(), np.zeros(len(values), bool))
         result.remove("sentinel", sentinels)
         if trace.sensor.kind == "temperature":
             result.remove(
@@ -149,8 +156,12 @@ class ScreenedWindow:
             )
         return result
 
-    def _settle_frozen(self, sensors: list[Screened], quality_limits: QualityLimits) -> None:
-        """A frozen channel goes, unless that would also cost the live channels and it shows no overload."""
+    def _settle_frozen(self, sensors: list[ScreenedChannel], limits: QualityLimits) -> None:
+        """Removes frozen samples, or keeps and flags them.
+
+        They are kept only where another load channel is moving, the moments cannot be found without them, and
+        their value is below the characteristic moment.
+        """
         loads = sensors[: self._model.load_count]
         if not any(sensor.frozen.any() for sensor in loads):
             return
@@ -166,19 +177,19 @@ class ScreenedWindow:
                     alive |= ~np.isnan(
                         interpolated(other.times_ns, values, trace.times_ns, other.step_ns / 2)
                     )
-            kept = sensor.frozen & alive & (np.abs(sensor.values) < quality_limits.characteristic_moment_nm)
-            sensor.flags.append(Flag("stuck", kept, removed=False))
+            kept = sensor.frozen & alive & (np.abs(sensor.values) < limits.characteristic_moment_nm)
+            sensor.faults.append(FaultMask("stuck", kept, removed=False))
             sensor.remove("stuck", sensor.frozen & ~kept)
 
-    def _doubt_lone_pulses(self, sensors: list[Screened]) -> None:
-        """Bending moves more than one gauge, so a pulse on one alone is the gauge's own."""
+    def _doubt_lone_pulses(self, sensors: list[ScreenedChannel]) -> None:
+        """Marks a pulse on one gauge alone as a fault of that gauge, since real bending moves several."""
         if not self._model.channels.gauges:
             return
         pulses = [
             [
-                trace.times_ns[flag.rows]
-                for flag in sensor.flags
-                if flag.kind == "spike" and flag.could_be_real
+                trace.times_ns[fault.rows]
+                for fault in sensor.faults
+                if fault.kind == "spike" and fault.could_be_real
             ]
             for trace, sensor in zip(self._traces, sensors, strict=True)
         ]
@@ -188,33 +199,36 @@ class ScreenedWindow:
                     [np.zeros(0, np.int64), *(t for i, own in enumerate(pulses) if i != index for t in own)]
                 )
             )
-            for at, flag in enumerate(sensor.flags):
-                if flag.kind == "spike" and flag.could_be_real and flag.rows.any():
-                    shared = np.zeros(len(flag.rows), bool)
+            for at, fault in enumerate(sensor.faults):
+                if fault.kind == "spike" and fault.could_be_real and fault.rows.any():
+                    shared = np.zeros(len(fault.rows), bool)
                     if len(others):
                         shared = (
                             np.abs(others[nearest(others, trace.times_ns)] - trace.times_ns) <= trace.step_ns
                         )
-                    sensor.flags[at] = replace(flag, rows=flag.rows & shared)
-                    sensor.flags.append(replace(flag, rows=flag.rows & ~shared, could_be_real=False))
+                    sensor.faults[at] = replace(fault, rows=fault.rows & shared)
+                    sensor.faults.append(replace(fault, rows=fault.rows & ~shared, could_be_real=False))
 
     def _inside(self, trace: Trace, rows: Mask) -> Mask:
         return rows & (trace.times_ns >= self._bounds[0]) & (trace.times_ns < self._bounds[1])
 
-    def _sensor_findings(self, sensors: list[Screened], on_clock: Floats) -> list[QualityFlag]:
-        quality_flags = []
+    def _sensor_flags(self, sensors: list[ScreenedChannel], on_clock: Floats) -> list[QualityFlag]:
+        """A quality flag for each kind of fault that each sensor shows within the window."""
+        flags = []
         for index, (trace, sensor) in enumerate(zip(self._traces, sensors, strict=True)):
-            flags: dict[tuple[FindingKind, bool, bool], Mask] = {}
-            for flag in sensor.flags:
-                if flag.rows.any() and (rows := self._inside(trace, flag.rows)).any():
-                    key = (flag.kind, flag.removed, flag.could_be_real)
-                    flags[key] = flags.get(key, False) | rows
-            for (kind, removed, real), rows in flags.items():
+            by_kind: dict[tuple[FaultKind, bool, bool], Mask] = {}
+            for fault in sensor.faults:
+                if fault.rows.any() and (rows := self._inside(trace, fault.rows)).any():
+                    key = (fault.kind, fault.removed, fault.could_be_real)
+                    by_kind[key] = by_kind.get(key, False) | rows
+            for (kind, removed, real), rows in by_kind.items():
                 peak = None if kind in ("missing", "sentinel") else self._peak(index, rows, sensors)
-                quality_flags.append(
-                    _finding(Flag(kind, rows, removed, real), trace.sensor.name, trace.times_ns, peak)
+                flags.append(
+                    _quality_flag(
+                        FaultMask(kind, rows, removed, real), trace.sensor.name, trace.times_ns, peak
+                    )
                 )
-            # Off the main clock, or filled in from nearby, a channel is missing where it has nothing to give.
+            # A resampled channel is also flagged where it has no sample near enough to give a value.
             if trace.times_ns is not self._clock or not trace.sensor.carries_load:
                 unexplained = np.isnan(on_clock[:, index])
                 if trace.sensor.carries_load and len(trace.times_ns):
@@ -222,20 +236,22 @@ class ScreenedWindow:
                     unexplained &= distance > trace.step_ns / 2
                 if unexplained.any():
                     kind = "gap" if trace.sensor.carries_load else "missing"
-                    quality_flags.append(
-                        _finding(Flag(kind, unexplained, True), trace.sensor.name, self.times_ns, None)
+                    flags.append(
+                        _quality_flag(
+                            FaultMask(kind, unexplained, True), trace.sensor.name, self.times_ns, None
+                        )
                     )
-        return quality_flags
+        return flags
 
-    def _peak(self, index: int, rows: Mask, sensors: list[Screened]) -> float | None:
-        """The largest resultant at these samples, with this sensor as read, and any pulses on the others."""
+    def _peak(self, index: int, rows: Mask, sensors: list[ScreenedChannel]) -> float | None:
+        """The largest resultant at these rows, with this sensor as read and the others' pulses put back."""
         if not self._traces[index].sensor.carries_load:
             return None
         columns = [sensor.values for sensor in sensors]
         for i, sensor in enumerate(sensors):
-            for flag in sensor.flags:
-                if flag.could_be_real:
-                    columns[i] = np.where(flag.rows, self._calibrated[i], columns[i])
+            for fault in sensor.faults:
+                if fault.could_be_real:
+                    columns[i] = np.where(fault.rows, self._calibrated[i], columns[i])
         columns[index] = np.where(rows, self._calibrated[index], columns[index])
         ticks = nearest(self.times_ns, self._traces[index].times_ns[rows])
         mx, my, _ = self._model.moments(self._on_clock(columns)[ticks])
@@ -243,17 +259,17 @@ class ScreenedWindow:
         return float(np.where(np.isnan(resultant), np.abs(columns[index][rows]), resultant).max())
 
 
-def _finding(flag: Flag, channel: str, times_ns: Times, peak_nm: float | None) -> QualityFlag:
-    times = times_ns[flag.rows]
-    events = int(flag.rows[run_bounds(flag.rows)[0]].sum())
+def _quality_flag(fault: FaultMask, channel: str, times_ns: Times, peak_nm: float | None) -> QualityFlag:
+    times = times_ns[fault.rows]
+    events = int(fault.rows[run_bounds(fault.rows)[0]].sum())
     return QualityFlag(
-        flag.kind,
+        fault.kind,
         channel,
         int(times[0]),
         int(times[-1]),
         len(times),
         events,
-        flag.removed,
+        fault.removed,
         peak_nm,
-        flag.could_be_real,
+        fault.could_be_real,
     )

@@ -33,7 +33,7 @@ class Refused(StoreError):
 
 @dataclass(frozen=True)
 class InfluxServer:
-    """With a `username`, `token` is that user's password."""
+    """One database on an InfluxDB server. With a `username`, `token` is that user's password."""
 
     url: str
     database: str
@@ -49,7 +49,10 @@ class InfluxServer:
         return f"InfluxDB at {self.url}"
 
     def query(self, statement: str, values: Mapping[str, str] | None = None) -> list[dict[str, Any]]:
-        """The series of a whole reply, a long one in several pieces. `values` are bound to $names."""
+        """Runs an InfluxQL statement, with `values` bound to its $names, and returns the reply's series.
+
+        A long series comes as several in a row. Raises StoreError unless the reply is complete.
+        """
         options = {"q": statement, "epoch": "ns", "chunked": "true"}
         body = self._request("GET", "/query", options | ({"params": json.dumps(values)} if values else {}))
         try:
@@ -132,12 +135,12 @@ class InfluxServer:
 
 
 def identifier(name: str) -> str:
-    """A name in InfluxQL, where only values can be bound."""
+    """A name quoted for InfluxQL, which can bind values but not names."""
     return '"' + name.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n") + '"'
 
 
 def as_stored(name: str) -> str:
-    """Line protocol has no line breaks or tabs in names. Clients write a backslash and a letter for each."""
+    """A name as InfluxDB holds it: line breaks and tabs are written as a backslash and a letter."""
     return name.translate({ord("\n"): "\\n", ord("\r"): "\\r", ord("\t"): "\\t"})
 
 

@@ -19,6 +19,8 @@ _NUMERIC = ("float", "integer", "unsigned")
 
 @dataclass(frozen=True)
 class InfluxStore(SampleStore):
+    """The points of `measurement` that have all of these `tags`."""
+
     server: InfluxServer
     measurement: str
     tags: Mapping[str, str]
@@ -55,7 +57,13 @@ class InfluxStore(SampleStore):
                     if count:
                         counts[start] += count
                         holders[start, column].append(one.get("tags", {}))
-        mixed = {key for all in holders.values() for tags in all for key in tags if tags[key] != all[0][key]}
+        mixed = {
+            key
+            for tag_sets in holders.values()
+            for tags in tag_sets
+            for key in tags
+            if tags[key] != tag_sets[0][key]
+        }
         notes = [
             f"points that differ in the tag {quoted(key)} were read as one signal. If that tag tells "
             "turbines or sensors apart, add it to tags"
@@ -66,19 +74,19 @@ class InfluxStore(SampleStore):
     def read(self, names: Sequence[str], start_ns: int, stop_ns: int) -> list[Chunk]:
         # Counted first: a server that stops early does not always say so.
         expected = sum(self.source_counts(names, start_ns, stop_ns).counts.values())
-        pieces = [
+        chunks = [
             _chunk(one["values"])
             for from_ns in range(start_ns, stop_ns, _LONGEST_READ_NS)
             for one in self._select(_columns("{}", names), from_ns, min(from_ns + _LONGEST_READ_NS, stop_ns))
             if one.get("values")
         ]
-        columns = [self._column(pieces, number, name) for number, name in enumerate(names)]
+        columns = [self._column(chunks, number, name) for number, name in enumerate(names)]
         if (got := sum(len(column.times_ns) for column in columns)) < expected:
             raise StoreError(f"{self.server.label} counted {expected:,} values but gave only {got:,}")
         return columns
 
-    def _column(self, pieces: Sequence[Chunk], number: int, name: str) -> Chunk:
-        rows = joined([Chunk(p.times_ns, p.values[:, [number]]) for p in pieces] or [NO_SAMPLES])
+    def _column(self, chunks: Sequence[Chunk], number: int, name: str) -> Chunk:
+        rows = joined([Chunk(c.times_ns, c.values[:, [number]]) for c in chunks] or [NO_SAMPLES])
         column = rows[~np.isnan(rows.values[:, 0])]
         repeats = conflict_times(column[np.argsort(column.times_ns, kind="stable")])
         if len(repeats) > MAX_CONFLICTS:
@@ -101,5 +109,5 @@ def _columns(form: str, names: Sequence[str]) -> str:
 
 
 def _chunk(rows: list[list[Any]]) -> Chunk:
-    """The times apart, as a float cannot hold them. A null becomes NaN."""
+    """Rows of a reply as a chunk, with NaN for null. The times stay integers, as floats would round them."""
     return Chunk(np.array([row[0] for row in rows], np.int64), np.array(rows, np.float64)[:, 1:])

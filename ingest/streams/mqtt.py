@@ -25,7 +25,7 @@ _POLL_S = 0.25
 
 @dataclass(frozen=True)
 class Subscription:
-    """The broker keeps a session, and so the messages of an absent client, under `client_id`."""
+    """A topic on a broker. While the client is away, the broker keeps its messages under `client_id`."""
 
     url: str
     topic: str
@@ -41,7 +41,7 @@ class Subscription:
 
 
 def probe(subscription: Subscription) -> None:
-    """Connect and subscribe under a passing name, which leaves the real session and its messages alone."""
+    """Tests that the subscription is granted. A temporary client name leaves the waiting messages alone."""
     name = f"basewatch{secrets.token_hex(7)}"
     with _subscribed(subscription, Client(CallbackAPIVersion.VERSION2, name, clean_session=True), Event()):
         pass
@@ -71,7 +71,7 @@ def listen(
     with _subscribed(subscription, client, stop):
         on_subscribed()
         while not stop.is_set():
-            _turn(subscription, client)
+            _poll(subscription, client)
 
 
 @contextmanager
@@ -93,7 +93,7 @@ def _subscribed(subscription: Subscription, client: Client, stop: Event) -> Iter
         while not (granted or stop.is_set()):
             if time.monotonic() > deadline:
                 raise StoreError(f"{subscription.label} did not answer within {_ANSWER_WITHIN_S} s")
-            _turn(subscription, client)
+            _poll(subscription, client)
         if granted and granted[0].value != _AT_LEAST_ONCE:
             raise StoreError(f"{subscription.label} does not grant QoS 1 on {subscription.topic!r}")
         yield
@@ -123,7 +123,11 @@ def _connect(subscription: Subscription, client: Client) -> None:
         raise StoreError(f"{subscription.label} cannot be reached: {error.strerror or error}") from None
 
 
-def _turn(subscription: Subscription, client: Client) -> None:
-    """The client's own thread would die of an exception in a callback, and go on looking connected."""
+def _poll(subscription: Subscription, client: Client) -> None:
+    """Handles network traffic on the caller's thread.
+
+    On the client's own thread, an exception in a callback would end the thread while the client still looked
+    connected.
+    """
     if client.loop(_POLL_S) != MQTTErrorCode.MQTT_ERR_SUCCESS:
         raise StoreError(f"the connection to {subscription.label} was lost")

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ingest.errors import ReadError, quoted
+from ingest.errors import ReadError, quoted, storable
 from ingest.samples import DAY_NS, SECOND_NS, Chunk, Floats, Times, epoch_ns, time_text
 
 MAX_PAYLOAD_BYTES = 8 << 20
@@ -25,7 +25,7 @@ def parse_payload(payload: bytes, earliest_ns: int, now_ns: int) -> dict[str, Ch
     channels = message.get("channels")
     if not isinstance(channels, dict) or not 0 < len(channels) <= MAX_CHANNELS:
         raise BadMessage(f"channels must be an object with 1 to {MAX_CHANNELS} names")
-    columns = {_name(name): _values(name, values) for name, values in channels.items()}
+    columns = {storable(name): _values(name, values) for name, values in channels.items()}
     lengths = {len(values) for values in columns.values()}
     if len(lengths) > 1 or 0 in lengths:
         raise BadMessage("the channels must have the same number of values, and at least one")
@@ -43,11 +43,6 @@ def _document(payload: bytes) -> dict[str, Any]:
     if not isinstance(message, dict) or "time" not in message:
         raise BadMessage("it must be a JSON object with time and channels")
     return message
-
-
-def _name(name: str) -> str:
-    """JSON can spell half of a surrogate pair, which no file can hold."""
-    return name.encode(errors="backslashreplace").decode()
 
 
 def _values(name: str, values: Any) -> Floats:

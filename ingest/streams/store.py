@@ -1,4 +1,4 @@
-"""A store of samples that can be counted and read by time, and its samples as tower-base moments."""
+"""`SampleStore`, the base class of InfluxDB and the MQTT spool, and reading loads and SHM data from one."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterator, Sequence
@@ -26,7 +26,7 @@ NO_SAMPLES = Chunk(np.empty(0, np.int64), np.empty((0, 1)))
 
 
 class StoreError(ReadError):
-    """A server or a spool did not give or take what it should. The text never holds a secret."""
+    """A server or a spool could not be read or written. The message never holds a secret."""
 
 
 @dataclass
@@ -38,7 +38,10 @@ class SourceCounts:
 
 
 class SampleStore(ABC):
-    """One turbine's samples. Periods are half open. A store holds nothing open, so it can be pickled."""
+    """One turbine's samples, which can be counted and read by time.
+
+    A period includes `start_ns` and excludes `stop_ns`. A store holds nothing open, so it can be pickled.
+    """
 
     is_local: ClassVar[bool] = False
     """Whether it can be read on this machine only."""
@@ -46,7 +49,7 @@ class SampleStore(ABC):
     @property
     @abstractmethod
     def label(self) -> str:
-        """Begins each message about this store."""
+        """The store's name in messages."""
 
     @abstractmethod
     def names(self) -> list[str]:
@@ -58,7 +61,7 @@ class SampleStore(ABC):
 
     @abstractmethod
     def source_counts(self, names: Sequence[str], start_ns: int, stop_ns: int) -> SourceCounts:
-        """Counts a period that begins on a window's boundary."""
+        """Counts the values in each window of a period, which must begin at the start of a window."""
 
     @abstractmethod
     def read(self, names: Sequence[str], start_ns: int, stop_ns: int) -> list[Chunk]:
@@ -103,7 +106,7 @@ class _Excerpt(Record):
 
 
 class Stream:
-    """A store seen through a turbine's channels. Opening checks their names and units."""
+    """The loads in a store. Opening checks the names and units of the turbine's channels against it."""
 
     def __init__(
         self, store: SampleStore, stored_names: Sequence[str], channels: LoadChannels, options: ReadOptions
@@ -117,7 +120,7 @@ class Stream:
     def loads(
         self, start_ns: int, stop_ns: int, settled_ns: int, quality_limits: QualityLimits | None
     ) -> LoadRecord:
-        """A period with the samples around it that the screen looks at, so that it reads as in one file.
+        """A period's loads, read with a margin on each side so that they are screened as in one file.
 
         Only the windows inside the period are complete. Nothing at or after `settled_ns` is read.
         """
@@ -135,7 +138,7 @@ class Stream:
 
 
 class ShmStream:
-    """A store seen through the check sensors that it has. `faults` says why it lacks each of the others."""
+    """The SHM channels in a store. `sensors` can be read, and `faults` says why each of the others cannot."""
 
     def __init__(
         self,
@@ -160,6 +163,7 @@ class ShmStream:
                 self.names.append(channel.name)
 
     def readings(self, start_ns: int, stop_ns: int) -> Iterator[tuple[ShmSensor, Chunk]]:
+        """The valid readings of each sensor in a period."""
         excerpt = _Excerpt(self.store, self._stored_names, self._options)
         series = self.store.read(self.names, start_ns, stop_ns)
         for sensor, name, samples in zip(self.sensors, self.names, series, strict=True):

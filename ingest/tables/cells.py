@@ -1,4 +1,4 @@
-"""What a cell of text holds, and cells to numbers."""
+"""Tells what a cell of text holds, and converts columns of cells to numbers."""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -38,7 +38,8 @@ class Batch:
     place: Callable[[int], str]
 
     def error(self, row: int, value: object, problem: str) -> ReadError:
-        return ReadError(f"{self.path}, {self.place(row)}: {quoted(value)} {problem}")
+        """An error that names the file, the row and the value."""
+        return ReadError(f"{quoted(value)} {problem}", self.path, self.place(row))
 
 
 def is_number(cell: str) -> bool:
@@ -54,7 +55,10 @@ def is_text(array: pa.Array) -> bool:
 
 
 def as_numpy(array: pa.Array, kind: type[np.float64 | np.int64]) -> NDArray[Any]:
-    """An array that is of this kind already. `to_numpy` imports pandas, which is slow, so it is for nulls."""
+    """An arrow array that already has this type, as a numpy array.
+
+    `to_numpy` imports pandas, which is slow, so it is used only if the array is empty or has nulls.
+    """
     if array.null_count or not len(array):
         return array.to_numpy(zero_copy_only=False)
     return np.frombuffer(array.buffers()[1], kind, len(array), 8 * array.offset)
@@ -88,8 +92,9 @@ def decimal_mark(cells: Iterable[str], delimiter: str, path: Path) -> str | None
     mark = doubtful[0][-4]
     if (mark == "," and delimiter != ";") or (mark == "." and delimiter == ";" and whole):
         raise ReadError(
-            f"{path}: in {quoted(doubtful[0])} the {mark!r} may mark decimals or thousands: "
-            'set decimal = "." or decimal = ","'
+            f"in {quoted(doubtful[0])} the {mark!r} may mark decimals or thousands: "
+            'set decimal = "." or decimal = ","',
+            path,
         )
     return mark
 
@@ -101,7 +106,7 @@ def numbers(batch: Batch, column: int, decimal: str, missing: Sequence[float | s
         try:
             return as_numpy(pc.cast(array, pa.float64(), safe=False), np.float64)
         except pa.ArrowException:
-            raise ReadError(f"{batch.path}: column {column + 1} holds {array.type}, not numbers") from None
+            raise ReadError(f"column {column + 1} holds {array.type}, not numbers", batch.path) from None
     text = pc.utf8_lower(pc.utf8_trim_whitespace(array.fill_null("")))
     words = [*MISSING_WORDS, *(str(mark).strip().lower() for mark in missing)]
     absent = pc.or_(pc.is_in(text, pa.array(words, text.type)), pc.match_substring_regex(text, r"^\*+$"))
@@ -127,7 +132,7 @@ def numbers(batch: Batch, column: int, decimal: str, missing: Sequence[float | s
 
 
 def is_whole(cell: str, earlier: Sequence[str]) -> bool:
-    """Whether a cell that ends unannounced is as long as its column's format allows, and so was not cut."""
+    """Whether a cell that may have been cut short has as many digits as the `earlier` cells of its column."""
     shape = re.compile(r"[-+]?(\d*)[.,](\d+)(?:[eEdD]([-+]\d+))?")
     this = shape.fullmatch(cell)
     others = [match for text in earlier if (match := shape.fullmatch(text))]

@@ -54,7 +54,11 @@ _ELAPSED = {
 
 @dataclass(frozen=True)
 class TimeColumns:
-    """Column indexes, and their form: 'stamp', 'clock', a strptime pattern or a numeric time format."""
+    """The indexes of the columns that tell the time, and how they are written.
+
+    `form` is "stamp" for a date and time, "clock" for a time of day, a strptime pattern, or one of
+    NUMERIC_TIME_FORMATS.
+    """
 
     columns: tuple[int, ...]
     form: str
@@ -81,7 +85,7 @@ def _kind(cells: Sequence[str]) -> str | None:
 
 
 def find_time_columns(record: Record, sample: Sequence[Sequence[str]], decimal: str) -> TimeColumns | None:
-    """The time columns, judged by the names and by `sample`, the first cells of each column."""
+    """The time columns, found from the names and from `sample`, the first cells of each column."""
     options = record.options
     if options.time_column is not None:
         chosen = options.time_column if isinstance(options.time_column, tuple) else (options.time_column,)
@@ -125,7 +129,7 @@ def _likely_columns(record: Record, sample: Sequence[Sequence[str]]) -> tuple[in
 
 
 def _is_counter(channel: Channel, cells: Sequence[str]) -> bool:
-    """T and Ts also name temperatures; those do not keep rising."""
+    """Whether a column that is named like a time is one. T and Ts also name temperatures, which fall too."""
     if len(channel.name) > 2:
         return True
     if channel.unit is not None:
@@ -153,8 +157,9 @@ def _numeric_form(record: Record, channel: Channel, cells: Sequence[str], decima
     if unit in _ELAPSED and size < 6e8:
         return _ELAPSED[unit]
     doubt = ReadError(
-        f"{record.path}: the time {quoted(text[0])} in {quoted(channel.name)} can be read in several ways: "
-        f"set time_format to one of {', '.join(NUMERIC_TIME_FORMATS)}"
+        f"the time {quoted(text[0])} in {quoted(channel.name)} can be read in several ways: "
+        f"set time_format to one of {', '.join(NUMERIC_TIME_FORMATS)}",
+        record.path,
     )
     for form, low, high in (("excel", 32_874, 73_051), ("matlab", 726_834, 767_011)):  # 1990 to 2100
         if low <= size < high:
@@ -188,6 +193,7 @@ class Clock:
         self._last_clock: int | None = None
 
     def times(self, batch: Batch) -> Times:
+        """The times of the next batch in ns, which are UTC if the table is dated."""
         if self._found.form == "clock":
             return self._past_midnights(parse_clock(batch, self._text(batch)))
         stamps = self._stamps(batch)

@@ -1,4 +1,4 @@
-"""Bytes in any encoding and with any line end, to blocks of whole UTF-8 lines."""
+"""Decodes bytes, in any encoding and with any line end, into blocks of whole UTF-8 lines."""
 
 import codecs
 import re
@@ -73,7 +73,7 @@ def _as_utf8(blocks: Iterable[bytes], encoding: str, path: Path) -> Iterator[byt
         for block in blocks:
             yield decoder.decode(block).encode()
     except UnicodeError:
-        raise ReadError(f"{path}: the text is not valid {encoding}: set encoding") from None
+        raise ReadError(f"the text is not valid {encoding}: set encoding", path) from None
 
 
 def _check_line_lengths(data: bytes, first: int, path: Path) -> None:
@@ -82,7 +82,7 @@ def _check_line_lengths(data: bytes, first: int, path: Path) -> None:
         end = data.rfind(b"\n", at, at + MAX_LINE_BYTES + 1)
         if end < 0:
             line = first + data.count(b"\n", 0, at)
-            raise ReadError(f"{path}, line {line}: longer than the limit of {MAX_LINE_BYTES:,} bytes")
+            raise ReadError(f"longer than the limit of {MAX_LINE_BYTES:,} bytes", path, f"line {line}")
         at = end + 1
 
 
@@ -93,6 +93,7 @@ def _clean(data: bytes) -> bytes:
 
 
 def whole_lines(blocks: Iterable[bytes], encoding: str | None, path: Path) -> Iterator[Lines]:
+    """Regroups blocks of bytes so that no line is split between two, as UTF-8 with line feeds."""
     if encoding not in (None, "utf-8"):
         blocks = _as_utf8(blocks, str(encoding), path)
     rest, held, first = b"", b"", 1

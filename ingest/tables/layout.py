@@ -9,14 +9,15 @@ from itertools import compress, islice, zip_longest
 from pathlib import Path
 
 from ingest.errors import ReadError, quoted
-from ingest.limits import MAX_COLUMNS
 from ingest.options import ReadOptions
+from ingest.record import check_column_count
 from ingest.tables.cells import is_missing, is_number
 from ingest.tables.clock import is_time_name
 from ingest.tables.stamps import stamp_kind
 from ingest.tables.table import split_label
 from ingest.units import bare
 
+HBM_CATMAN = "HBM catman ASCII"
 ONE_COLUMN = "\x1f"
 COMMENT_MARKS = ("#", "//", "%", "!")
 _UNIT = re.compile(
@@ -28,6 +29,12 @@ _UNIT = re.compile(
 
 @dataclass(frozen=True)
 class Layout:
+    """How a table in text is laid out.
+
+    `header` has the lines above the data, and `rows` the cells of the first rows of data. `doubtful_lines`
+    numbers the lines that hold numbers but were taken as part of the header.
+    """
+
     format: str
     delimiter: str
     labels: list[str]
@@ -86,8 +93,9 @@ def _find_delimiter(lines: Sequence[str], path: Path) -> str:
         firsts = [split(line, mark)[0] for line in tail]
         if mark == "," and len(set(firsts)) < len(firsts):
             raise ReadError(
-                f"{path}: {quoted(tail[0])} may be one number or two: "
-                'set decimal = "," for one, or delimiter = "," for two'
+                f"{quoted(tail[0])} may be one number or two: "
+                'set decimal = "," for one, or delimiter = "," for two',
+                path,
             )
     return mark
 
@@ -164,11 +172,11 @@ def _header_cells(line: str, delimiter: str) -> list[str]:
 
 
 def find_layout(lines: Sequence[str], options: ReadOptions, path: Path) -> Layout:
+    """Works out a table's layout from its first lines. What `options` states is taken as given."""
     if not any(line.strip() for line in lines):
-        raise ReadError(f"{path}: the file is empty")
+        raise ReadError("the file is empty", path)
     delimiter = options.delimiter or _delimiter_for(lines, options, path)
-    if (widest := max(len(split(line, delimiter)) for line in (lines[0], lines[-1]))) > MAX_COLUMNS:
-        raise ReadError(f"{path}: has {widest:,} columns; the limit is {MAX_COLUMNS:,}")
+    check_column_count(max(len(split(line, delimiter)) for line in (lines[0], lines[-1])), path)
     rows = [split(line, delimiter) for line in lines]
     text = "".join(lines)
     marked = any(mark[0] in text for mark in COMMENT_MARKS)
@@ -176,10 +184,10 @@ def find_layout(lines: Sequence[str], options: ReadOptions, path: Path) -> Layou
     form, names_at, units_at = _dialect(lines, rows)
     if options.header_line is not None:
         if options.header_line > len(lines):
-            raise ReadError(f"{path}: header_line {options.header_line} lies beyond the file's first lines")
+            raise ReadError(f"header_line {options.header_line} lies beyond the file's first lines", path)
         names_at, units_at = options.header_line - 1, None
     skip = 0 if names_at is None else (units_at or names_at) + 1
-    if form.startswith("HBM"):
+    if form == HBM_CATMAN:
         start = next(
             (i for i in range(skip, len(rows)) if any(rows[i]) and all(is_number(c) for c in rows[i] if c)),
             len(rows),
@@ -197,7 +205,7 @@ def find_layout(lines: Sequence[str], options: ReadOptions, path: Path) -> Layou
         and names_at is None
         and not any(is_time_name(split_label(c)[0]) for cells in header for c in cells)
     ):
-        raise ReadError(f"{path}: no rows of numbers were found: it is not a record in a known format")
+        raise ReadError("no rows of numbers were found: it is not a record in a known format", path)
     width = Counter(map(len, data or header[-1:])).most_common(1)[0][0]
     if names_at is None:
         columns = enumerate(zip_longest(*data), 1)
@@ -224,8 +232,10 @@ def find_layout(lines: Sequence[str], options: ReadOptions, path: Path) -> Layou
         any(any(cells[len(labels) :]) for cells in data[:1]) or (delimiter == " " and len(labels) > width)
     ):
         raise ReadError(
-            f"{path}, line {start + 1}: the row has {width} cells but the header has {len(labels)} names: "
-            "check delimiter, decimal and header_line"
+            f"the row has {width} cells but the header has {len(labels)} names: "
+            "check delimiter, decimal and header_line",
+            path,
+            f"line {start + 1}",
         )
     width = max(width, len(labels))
     return Layout(
@@ -257,7 +267,7 @@ def _dialect(lines: Sequence[str], rows: Sequence[list[str]]) -> tuple[str, int 
             return "Campbell TOA5", filled[at + 1], filled[at + 2]
     if lines[0].startswith("HBM_CATMAN"):
         names = next((i for i in filled[3:] if not re.match(r"[A-Z]+:", lines[i])), None)
-        return "HBM catman ASCII", names, None if names is None else names + 1
+        return HBM_CATMAN, names, None if names is None else names + 1
     if any(re.search(r"(?i)predictions were generated", line) for line in lines[:5]):
         return "OpenFAST text", None, None
     return "delimited text", None, None

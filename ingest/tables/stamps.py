@@ -1,4 +1,4 @@
-"""Written dates and times to nanoseconds, a column at a time."""
+"""Parses written dates and times into nanoseconds, a column at a time."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -123,6 +123,7 @@ def _offset_ns(zone: str) -> int:
 
 
 def parse_stamps(batch: Batch, text: pa.Array, day_first: bool | None) -> Stamps:
+    """Parses dates and times in any common form. `day_first` is needed for a date such as 01/02/2024."""
     zoned = re.search(r":\d\d(\.\d+)?(Z|[-+][\d:]+)$", text[0].as_py()) is not None
     with suppress(pa.ArrowInvalid):  # ISO 8601 is by far the commonest, and arrow reads it fastest.
         times = pc.cast(text, pa.timestamp("ns", "UTC" if zoned else None)).cast(pa.int64())
@@ -137,6 +138,7 @@ def parse_stamps(batch: Batch, text: pa.Array, day_first: bool | None) -> Stamps
 
 
 def parse_clock(batch: Batch, text: pa.Array) -> Times:
+    """Parses times of day into ns since midnight."""
     return _Fields(batch, text, f"^{_CLOCK}{_ZONE}$").time_of_day()
 
 
@@ -151,7 +153,7 @@ def parse_pattern(batch: Batch, text: pa.Array, pattern: str) -> Stamps:
             whole = pd.to_datetime(cells, format=re.sub(".?%f", "", pattern), errors="coerce", utc=True)
             times = times.fillna(whole.dt.as_unit("ns"))
     except (ValueError, re.error) as error:
-        raise ReadError(f"{batch.path}: time_format {pattern!r} cannot be used: {error}") from None
+        raise ReadError(f"time_format {pattern!r} cannot be used: {error}", batch.path) from None
     if times.isna().any():
         row = int(np.argmax(times.isna()))
         raise batch.error(row, cells[row], f"does not match time_format {pattern!r}")

@@ -18,7 +18,7 @@ from ingest.units import bare
 
 
 def split_label(label: str) -> tuple[str, str | None]:
-    """'My [kNm]' as a name and a unit."""
+    """Splits a label such as 'My [kNm]' into its name and its unit."""
     match = (
         re.fullmatch(r"(.*?[^\s_])[\s_]{0,9}(\[[^\[\]]*\]|\([^()]*\))", label) if len(label) < 300 else None
     )
@@ -41,6 +41,11 @@ def labelled_channels(labels: Sequence[str], units: Sequence[str | None]) -> lis
 
 
 class TableRecord(Record):
+    """The base class of formats made of rows and columns. It finds the time columns and parses them.
+
+    A subclass implements `_batches` in place of `_read`. Its `__init__` ends by calling `_set_clock`.
+    """
+
     _decimal = "."
     _time: TimeColumns | None = None
 
@@ -53,6 +58,7 @@ class TableRecord(Record):
         return self._time.columns if self._time else ()
 
     def _set_clock(self, sample: Sequence[Sequence[str]]) -> None:
+        """Finds the time columns from `sample`, which has the first cells of each column as text."""
         self._time = find_time_columns(self, sample, self._decimal)
         self._regular = self._time is None
         self.dated = self._time is not None and self._time.dated
@@ -61,7 +67,7 @@ class TableRecord(Record):
             self._refuse_long_form(sample)
 
     def _refuse_long_form(self, sample: Sequence[Sequence[str]]) -> None:
-        """Rows of several turbines or sensors taking turns would pass for one fast signal."""
+        """Refuses rows of several turbines or sensors in turn, which would pass for one fast signal."""
         times = list(zip(*(sample[i] for i in self._time_columns), strict=True))
         shared = [row for row in range(1, len(times)) if times[row] == times[row - 1]]
         if len(shared) < max(2, 0.4 * len(times)):
@@ -76,15 +82,16 @@ class TableRecord(Record):
                 cells[r] != cells[r - 1] for r in shared
             ):
                 raise ReadError(
-                    f"{self.path}: rows share their times and differ in {quoted(channel.name)}, so the file "
-                    "holds several records: export one turbine to a file, with a column for each channel"
+                    f"rows share their times and differ in {quoted(channel.name)}, so the file "
+                    "holds several records: export one turbine to a file, with a column for each channel",
+                    self.path,
                 )
 
     def _checked_times(self, clock: Clock, batch: Batch) -> Times:
         try:
             times = clock.times(batch)
         except pa.ArrowException as error:
-            raise ReadError(f"{self.path}: the time column cannot be read: {quoted(error)}") from None
+            raise ReadError(f"the time column cannot be read: {quoted(error)}", self.path) from None
         if (beyond := np.abs(times) > FARTHEST_NS).any():
             row = int(np.argmax(beyond))
             raise batch.error(row, time_text(times[row]), "is too far from the present to be a sample's time")

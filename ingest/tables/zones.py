@@ -1,4 +1,4 @@
-"""Wall-clock times to UTC, through both clock changes."""
+"""Converts local wall-clock times to UTC, across the changes to and from summer time."""
 
 from collections.abc import Iterable
 from datetime import tzinfo
@@ -28,7 +28,7 @@ def _readings(batch: Batch, wall: Times, zone: tzinfo) -> tuple[Times, Times]:
         row = int(np.argmax(one.isna()))
         raise batch.error(
             row,
-            time_text(wall[row]).rstrip("Z"),
+            time_text(wall[row], utc=False),
             f"does not exist in {zone}, where the clocks went forward. "
             'If the logger ignores summer time, give its fixed offset, such as timezone = "+01:00"',
         )
@@ -36,7 +36,11 @@ def _readings(batch: Batch, wall: Times, zone: tzinfo) -> tuple[Times, Times]:
 
 
 class WallClock:
-    """Converts wall times in file order. In the repeated hour, the jump back starts the second pass."""
+    """Converts wall-clock times to UTC, batch by batch in file order.
+
+    In autumn one hour comes twice. Rows before the jump back in time belong to the first, and rows after it
+    to the second.
+    """
 
     def __init__(self, zone: tzinfo, preview: Iterable[tuple[Batch, Times]]) -> None:
         self._zone = zone
@@ -61,7 +65,7 @@ class WallClock:
             before = int(wall[-1])
             doubt = doubt or batch.error(
                 0,
-                time_text(wall[0]).rstrip("Z"),
+                time_text(wall[0], utc=False),
                 f"came twice in {self._zone}, and the whole file lies in that hour: "
                 'give its offset, such as timezone = "+02:00"',
             )

@@ -63,5 +63,5 @@ def test_loads_need_times(write):
         ("rad/s", "speed", 0.159155),
     ],
 )
-def test_units_of_the_check_channels(unit, kind, scale):
+def test_units_of_the_shm_channels(unit, kind, scale):
     assert conversion(unit, kind).scale == pytest.approx(scale, rel=1e-5)

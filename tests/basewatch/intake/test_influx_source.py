@@ -52,16 +52,16 @@ def is_read(statement):
     return statement.startswith('SELECT "') and "LIMIT" not in statement
 
 
-def half(pieces):
-    whole = b"".join(pieces)
+def half(chunks):
+    whole = b"".join(chunks)
     yield whole[: len(whole) // 2]
 
 
-def first_chunk(pieces):
-    yield b"".join(pieces).splitlines()[0]
+def first_chunk(chunks):
+    yield b"".join(chunks).splitlines()[0]
 
 
-def nothing_found(_pieces):
+def nothing_found(_chunks):
     yield b'{"results":[{"statement_id":0}]}'
 
 
@@ -72,18 +72,18 @@ def nothing_found(_pieces):
 def test_a_spoilt_reply_moves_nothing(new_farm, influx, database, relay, spoil, message):
     farm = new_farm({"T1": from_influx(relay.url, database)})
     influx.write(database, moments(0, 600, rate_hz=20).lines())
-    relay.tamper = lambda statement, pieces: spoil(pieces) if is_read(statement) else pieces
+    relay.tamper = lambda statement, chunks: spoil(chunks) if is_read(statement) else chunks
     (problem,) = run_farm(farm).problems
     assert message in problem
     assert position(farm) == ([], 0)
 
 
 def test_influxd_killed_in_mid_reply(new_farm, influxd_installed, tmp_path):
-    def die(statement, pieces):
-        yield next(pieces)
+    def die(statement, chunks):
+        yield next(chunks)
         if is_read(statement):
             influx.kill()
-        yield from pieces
+        yield from chunks
 
     with Influxd(tmp_path / "influxd") as influx, query_relay(influx.url) as relay:
         influx.query("CREATE DATABASE farm")

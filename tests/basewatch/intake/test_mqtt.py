@@ -75,17 +75,17 @@ def test_files_influxdb_and_mqtt_give_the_same_assessment(new_farm, broker, infl
     farm, samples, sent = new_farm(sources, channels=GAUGES), strains(), 0
     samples.to_file(farm.folder / "records/all.csv")
     with listening(farm) as health:
-        # Cut just after the spike and inside the stuck stretch, with overlaps, and one piece late.
-        for piece in samples[:6000], samples[9000:12_000], samples[5950:9000], samples[11_900:]:
-            influx.write(database, piece.lines())
-            broker.publish("farm/T1", piece.messages())
-            sent += len(piece.messages())
+        # Cut just after the spike and inside the stuck stretch, with overlaps, and one part late.
+        for part in samples[:6000], samples[9000:12_000], samples[5950:9000], samples[11_900:]:
+            influx.write(database, part.lines())
+            broker.publish("farm/T1", part.messages())
+            sent += len(part.messages())
             received(health, sent)
             assert run_farm(farm).problems == []
     expected = results(farm, "file")
     assert expected["samples"] == 15_000
     assert expected["damage"]["miner_rebar"] > 0
-    assert {quality_flag["kind"] for quality_flag in expected["quality"]} >= {"spike", "sentinel", "stuck"}
+    assert {flag["kind"] for flag in expected["quality"]} >= {"spike", "sentinel", "stuck"}
     assert results(farm, "influx") == expected
     assert results(farm, "mqtt") == expected
 

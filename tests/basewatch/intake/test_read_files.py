@@ -1,15 +1,17 @@
+import pickle
 import shutil
+from pathlib import Path
 
 import pytest
 
 from basewatch import clock
 from basewatch.intake.file_groups import batches, gather
-from basewatch.intake.new_files import list_files
-from basewatch.intake.read_files import offers_of, read_files
+from basewatch.intake.new_files import Found, list_files
+from basewatch.intake.read_files import offers_of, read_files, reason, reason_without_name
 from basewatch.ledger.database import open_ledger
 from basewatch.ledger.files import FileLog
 from counting.spans import Spans
-from ingest import QualityLimits
+from ingest import QualityLimits, ReadError
 
 pytestmark = pytest.mark.usefixtures("solve_each_design_once")
 
@@ -114,9 +116,23 @@ def test_files_with_some_channels_are_joined_among_files_with_all(site, reader):
     rows = [line.split(",") for line in paths[1].read_text().splitlines()]
     for name, column in ("b", 1), ("c", 2):
         paths[1].with_stem(name).write_text("".join(f"{row[0]},{row[column]}\n" for row in rows))
-    file_groups = gather(site.farm.turbines[0], reader.new())
-    assert [[found.path.stem for found in file_group.files] for file_group in file_groups] == [
+    groups = gather(site.farm.turbines[0], reader.new())
+    assert [[found.path.stem for found in group.files] for group in groups] == [
         ["a"],
         ["b", "c"],
         ["d"],
     ]
+
+
+@pytest.mark.parametrize(
+    ("path", "place", "named", "unnamed"),
+    [
+        ("farm/in/a.dat", None, "in/a.dat: bad", "bad"),
+        ("farm/in/a.dat", "line 3", "in/a.dat, line 3: bad", "line 3: bad"),
+        ("a.sel", "line 3", "in/a.dat: a.sel, line 3: bad", "a.sel, line 3: bad"),
+    ],
+)
+def test_a_reason_names_the_file_once_even_if_it_comes_from_a_worker(path, place, named, unnamed):
+    found = Found("in/a.dat", Path("farm/in/a.dat"), 0, "")
+    error = pickle.loads(pickle.dumps(ReadError("bad", Path(path), place)))
+    assert (reason(found, error), reason_without_name(found, error)) == (named, unnamed)

@@ -1,4 +1,4 @@
-"""Check channels from a real influxd and from the MQTT spool, at a rate of their own and late."""
+"""SHM channels from a real influxd and from the MQTT spool, at a rate of their own and late."""
 
 import time
 

@@ -273,7 +273,7 @@ def test_only_workers_with_the_same_software_are_used_whenever_they_join(new_clu
     ):
         connected(cluster)
     first.kill()
-    sound = cluster.add(threads=2)
+    matching = cluster.add(threads=2)
     with connected(cluster) as workers:
         late = [cluster.add(PYTHONPATH=os.pathsep.join([str(older), str(ROOT)])), cluster.add()]
         pids = set()
@@ -285,7 +285,7 @@ def test_only_workers_with_the_same_software_are_used_whenever_they_join(new_clu
             return len(workers.notes) > 1 and len(pids) > 1
 
         wait_for(all_were_tried)
-    assert pids == {sound.process.pid, late[1].process.pid}
+    assert pids == {matching.process.pid, late[1].process.pid}
     assert (
         "--nthreads 1" in workers.notes[0]
         and f"{late[0].address} was NOT USED, as it has scipy 1.0, not" in workers.notes[1]

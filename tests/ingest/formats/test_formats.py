@@ -43,11 +43,11 @@ def test_truncation_is_reported(samples, write, read, form, share):
         read(write(samples[form][: int(share * len(samples[form]))]))
 
 
-def damaged(sound, seed):
+def damaged(intact, seed):
     """FUZZ_ROUNDS lengthens the run."""
     rng = random.Random(seed)
     for _ in range(int(os.environ.get("FUZZ_ROUNDS", "25"))):
-        data = bytearray(sound)
+        data = bytearray(intact)
         for _ in range(rng.choice([1, 1, 2, 8])):
             at = rng.randrange(min(len(data), rng.choice([120, len(data)])) or 1)
             marks = bytes([rng.choice(b',;"\n\r\t .-e:#\0')])
@@ -146,7 +146,7 @@ def test_refusals(write, content, message):
         open_record(write(content()))
 
 
-def test_finding_channels(write):
+def test_channels_are_found_by_name_or_number(write):
     record = open_record(write("time, Tower Mx [kNm],a,A\n0,1,2,3\n"))
     assert {record.find(name).number for name in ("towermx", "Tower Mx [kNm]", 2, "2")} == {2}
     assert record.find("A").number == 4

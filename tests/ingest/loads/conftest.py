@@ -29,11 +29,11 @@ def loads():
             paths, channels, quality_limits=moment and QualityLimits(characteristic_moment_nm=moment)
         )
         chunks = list(record.chunks())
-        quality_flags = [quality_flag for chunk in chunks for quality_flag in chunk.quality_flags]
+        quality_flags = [flag for chunk in chunks for flag in chunk.quality_flags]
         return SimpleNamespace(
             **{key: np.concatenate([getattr(c, key) for c in chunks]) for key in ("times_ns", "mx", "my")},
             quality_flags=quality_flags,
-            kinds={(quality_flag.kind, quality_flag.channel) for quality_flag in quality_flags},
+            kinds={(flag.kind, flag.channel) for flag in quality_flags},
             notes=" ".join(record.notes),
         )
 

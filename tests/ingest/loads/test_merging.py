@@ -26,7 +26,7 @@ def test_a_hole_in_one_file_is_not_bridged(table, loads, sway):
 
 
 @pytest.mark.parametrize("clockwise", [False, True])
-def test_nacelle_moments_turn_with_the_yaw_through_north(table, loads, clockwise):
+def test_nacelle_moments_rotate_with_the_yaw_through_north(table, loads, clockwise):
     seconds, slow = np.arange(1000) / 10, np.arange(101.0)
     yaw = {"column": "yaw", "unit": "deg", "offset_deg": 10, "clockwise": clockwise}
     paths = [
@@ -45,7 +45,7 @@ def test_an_undated_record_is_placed_in_time(write, quality_limits):
     assert chunks == ([[1199], [1200, 1201]] if quality_limits else [[1199, 1200, 1201]])
 
 
-def test_groups(table):
+def test_files_are_grouped_into_records(table):
     def file(name, start, *columns):
         seconds = start + np.arange(600.0)
         return survey(table(seconds, name, **dict.fromkeys(columns, seconds)), CHANNELS)

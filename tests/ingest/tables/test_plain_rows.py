@@ -77,8 +77,8 @@ def test_other_times_are_left_to_arrow(cell):
     ],
 )
 def test_a_file_with_any_damage_reads_the_same_without_it(row, read, write, monkeypatch):
-    def outcome(path, least_bytes):
-        monkeypatch.setattr("ingest.formats.delimited.SHORT_CUT_BYTES", least_bytes)
+    def outcome(path, minimum_bytes):
+        monkeypatch.setattr("ingest.formats.delimited.SHORT_CUT_BYTES", minimum_bytes)
         try:
             result = read(path)
         except ReadError as error:

@@ -55,13 +55,9 @@ def test_sensor_faults_are_removed_and_reported(screened, sway, rows, value, kin
     faulty = my.copy()
     faulty[rows] = value
     got = screened(seconds, mx, faulty)
-    own = [
-        quality_flag
-        for quality_flag in got.quality_flags
-        if quality_flag.channel == "my" and quality_flag.removed
-    ]
-    assert {quality_flag.kind for quality_flag in own} == {kind}
-    assert sum(quality_flag.samples for quality_flag in own) == len(my[rows])
+    own = [flag for flag in got.quality_flags if flag.channel == "my" and flag.removed]
+    assert {flag.kind for flag in own} == {kind}
+    assert sum(flag.samples for flag in own) == len(my[rows])
     assert not any(f.could_be_real and f.peak_nm > MOMENT for f in got.quality_flags)
     if left == "nan":
         my[rows] = np.nan
@@ -77,9 +73,9 @@ def test_a_signal_passing_through_a_sentinel_is_kept(screened, sway):
 def test_a_pulse_in_slow_data_could_be_real(screened, sway):
     seconds, mx, my = (array[::5] for array in sway)
     my[900] = 4e8
-    (quality_flag,) = screened(seconds, mx, my).quality_flags
-    assert (quality_flag.kind, quality_flag.removed, quality_flag.could_be_real) == ("spike", True, True)
-    assert quality_flag.peak_nm == pytest.approx(np.hypot(mx[900], 4e8))
+    (flag,) = screened(seconds, mx, my).quality_flags
+    assert (flag.kind, flag.removed, flag.could_be_real) == ("spike", True, True)
+    assert flag.peak_nm == pytest.approx(np.hypot(mx[900], 4e8))
 
 
 def test_jumps_and_clipping_are_kept_and_doubted(screened, sway):
@@ -88,7 +84,7 @@ def test_jumps_and_clipping_are_kept_and_doubted(screened, sway):
         got = screened(seconds, mx, faulty)
         np.testing.assert_allclose(got.my, faulty)
         assert got.kinds == {(kind, "my")}
-        assert all(quality_flag.could_be_real for quality_flag in got.quality_flags)
+        assert all(flag.could_be_real for flag in got.quality_flags)
 
 
 def test_held_and_rounded_values_are_not_faults(screened, sway):
