@@ -101,7 +101,7 @@ class CaptureMatrix:
         blocks = [_count_in_order(windows, direction, order, repeats) for direction in range(DIRECTIONS)]
         return LoadSpectrum.of([blocks], len(wanted) * WINDOW_NS / 1e9)
 
-    def beyond(self, wanted: ScadaBins) -> int:
+    def count_out_of_range(self, wanted: ScadaBins) -> int:
         """The number of periods in `wanted` that lie beyond the matrix, so their loads may be too low.
 
         Such a period draws a window whose wind is over 2 m/s weaker, or an idle one though the turbine ran.

@@ -77,7 +77,7 @@ class LoadSpectrum:
         return cls(tuple(Block(part, *extremes.tolist()) for part, extremes in parts), float(figures[0]))
 
 
-def add_page(residue: Residue, windows: Sequence[bytes]) -> tuple[Residue, Sequence[Block]]:
+def count_batch(residue: Residue, windows: Sequence[bytes]) -> tuple[Residue, Sequence[Block]]:
     """Counts a batch of stored windows on from `residue`, which is left unchanged.
 
     Returns the residue after them, and their blocks as one part for `LoadSpectrum.of`. A full batch, of

@@ -81,7 +81,7 @@ class ShmChannels(Settings):
         names = [sensor.name for sensor in self.sensors]
         apart = abs(self.tilt[0].bearing_deg - self.tilt[-1].bearing_deg) % 180 if self.tilt else 0
         problems = {
-            "give tilt, embedded or tower_frequency_hz, or there is nothing to check": not (
+            "give tilt, embedded or tower_frequency_hz, or there is nothing to monitor": not (
                 self.tilt or self.embedded or self.tower_frequency_hz
             ),
             "two channels have the same column": len(set(names)) < len(names),

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from tests.released.surface import DECLARED
+from tests.test_conventions import PACKAGES
 
 ROOT = Path(__file__).resolve().parents[1]
 MANUAL = sorted((ROOT / "docs").rglob("*.md"))
@@ -104,3 +105,16 @@ def test_the_reference_has_every_command_and_option():
 
 def test_the_reference_has_every_alert_rule():
     assert undocumented({line.split()[0] for line in DECLARED["rules"]()}) == []
+
+
+def test_the_code_map_names_paths_that_exist_and_every_folder():
+    page = (ROOT / "docs/code-map.md").read_text(encoding="utf-8")
+    paths = {
+        path.relative_to(ROOT).as_posix() for top in (*PACKAGES, "tests") for path in (ROOT / top).rglob("*")
+    }
+    named = {name.rstrip("/") for name in re.findall(r"`([\w/]+(?:/|\.py))`", page)} - {*PACKAGES, "tests"}
+    assert [name for name in named if not any(f"/{path}".endswith(f"/{name}") for path in paths)] == []
+    folders = [
+        path.parent.name for top in ("basewatch", "assessment") for path in ROOT.glob(f"{top}/*/__init__.py")
+    ]
+    assert [folder for folder in folders if folder not in named] == []

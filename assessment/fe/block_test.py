@@ -46,7 +46,7 @@ def push_from_rest(model: Model, state: MaterialState, sign: float = 1.0) -> Pus
     """
     with one_thread():
         rest = settle(model, state)
-        if not rest.near:
+        if not rest.nearly_converged:
             raise SolverError("no equilibrium was found before the load was applied")
         return push(model, state, rest, sign)
 

@@ -161,7 +161,7 @@ class CycleJumpIntegrator:
         model = self.model
         energy = 0.1 * np.abs(self.load_range * (self.displacements[:2] @ model.loading.unit)).max()
         rest = solve_equilibrium(
-            model, self.state, self.displacements[2], model.loading.constant, least_energy=energy
+            model, self.state, self.displacements[2], model.loading.constant, min_energy=energy
         )
         if not rest.converged or (model.loading.constant.any() and not is_trustworthy(self.state, rest)):
             rest = self._retry_rest(rest, energy)
@@ -191,11 +191,11 @@ class CycleJumpIntegrator:
     def _retry_rest(self, rest: Solution, energy: float) -> Solution:
         """Iterate longer under the constant loads. Only a strain that runs away counts as failure."""
         rest = solve_equilibrium(
-            self.model, self.state, rest.u, self.model.loading.constant, iterations=1000, least_energy=energy
+            self.model, self.state, rest.u, self.model.loading.constant, iterations=1000, min_energy=energy
         )
         if rest.response.elements["major_strain"].max() > COLLAPSE_STRAIN:
             self.failure = diagnose(self.model, self.state, rest.response)
-        elif not rest.near:
+        elif not rest.nearly_converged:
             raise SolverError("no equilibrium was found under the constant loads")
         return rest
 
@@ -218,7 +218,7 @@ class CycleJumpIntegrator:
             share = min(target / previous_load, 1.0) if previous_load else 0.0
             start = rest.u + share * (self.displacements[side] - self.displacements[2])
             carried = step_to(self.model, self.state, start, share * previous_load, target)
-            if carried is not None and (target == load or not carried.harmed):
+            if carried is not None and (target == load or not carried.yielded_or_crushed):
                 return carried
         return push_to(self.model, self.state, rest, load)
 

@@ -26,9 +26,9 @@ from assessment.materials.description import STEEL_MODULUS
 
 TOLERANCE = 1e-3
 """The error below which a solution has converged. `solve_equilibrium` defines the error."""
-LENIENCE = 4
+TOLERANCE_FACTOR = 4
 """The factor on the tolerance after the first BFGS run, when cracks may be opening and closing in turn."""
-ROUGH = 0.02
+LOOSE_TOLERANCE = 0.02
 """The error accepted if cracks never stop opening and closing. Under a new load it could hide a mechanism."""
 ITERATIONS = 210
 """The default limit on the iterations of one solution."""
@@ -67,12 +67,12 @@ class Solution:
     error: float
 
     @property
-    def near(self) -> bool:
-        """Whether the error is below `ROUGH`.
+    def nearly_converged(self) -> bool:
+        """Whether the error is below `LOOSE_TOLERANCE`.
 
         That is enough under displacement control, or under a load that the model is known to carry.
         """
-        return self.error < ROUGH
+        return self.error < LOOSE_TOLERANCE
 
 
 class SecantStiffness:
@@ -159,7 +159,7 @@ def solve_equilibrium(
     held: Vector | None = None,
     tolerance: float = TOLERANCE,
     iterations: int = ITERATIONS,
-    least_energy: float = 0.0,
+    min_energy: float = 0.0,
 ) -> Solution:
     """Iterate from the displacements `start` to equilibrium with the nodal `forces`. `state` is unchanged.
 
@@ -171,10 +171,10 @@ def solve_equilibrium(
 
         error = sqrt(|r . K^-1 r| / (|u . f| + E0))
 
-    K is the secant stiffness, and E0 is a small floor plus `least_energy`, in N mm. Give that for one of a
+    K is the secant stiffness, and E0 is a small floor plus `min_energy`, in N mm. Give that for one of a
     series of solutions, so that those at small loads are not held to a needless accuracy.
 
-    Failure to converge raises nothing. The result is then the best iterate if that is `near`, or else the
+    Failure to converge raises nothing. The result is then the best iterate if that is `nearly_converged`, or else the
     last.
     """
     u, response = start, Response(model).evaluate(model, state, start)
@@ -184,7 +184,7 @@ def solve_equilibrium(
         np.empty(MEMORY),
     )
     pairs, error, load, best = 0, math.inf, 0.0, (math.inf, u, 0.0)
-    least_energy += _energy_floor(model, state)
+    min_energy += _energy_floor(model, state)
     for iteration in range(iterations):
         damped = iteration % (BFGS_RUN + DAMPED_RUN) >= BFGS_RUN
         if damped or iteration % FACTORISE_EVERY == 0:
@@ -195,8 +195,8 @@ def solve_equilibrium(
         load = -secant.load(residual)
         residual = secant.unbalanced(residual)
         secant_step = secant.move(residual)
-        error = math.sqrt(abs(secant_step @ residual) / (abs(u @ response.forces) + least_energy))
-        if error < tolerance * (1 if iteration < BFGS_RUN else LENIENCE):
+        error = math.sqrt(abs(secant_step @ residual) / (abs(u @ response.forces) + min_energy))
+        if error < tolerance * (1 if iteration < BFGS_RUN else TOLERANCE_FACTOR):
             return Solution(u, load, response, True, iteration, error)
         if not math.isfinite(error):
             break
@@ -224,7 +224,7 @@ def solve_equilibrium(
                 force_change / math.sqrt(curvature),
             )
             pairs += 1
-    if best[0] < ROUGH:
+    if best[0] < LOOSE_TOLERANCE:
         error, u, load = best
         response.evaluate(model, state, u)
     return Solution(u, load, response, False, iteration + 1, error)

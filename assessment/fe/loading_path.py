@@ -25,11 +25,11 @@ MAX_FRACTURE_GAP = 3.0
 
 @dataclass(frozen=True)
 class Carried:
-    """A load that was reached, and the state that it left. `harmed` means new yield or crushing."""
+    """A load that was reached, and the state that it left. `yielded_or_crushed` means new yield or crushing."""
 
     solution: Solution
     state: MaterialState
-    harmed: bool
+    yielded_or_crushed: bool
 
 
 def is_trustworthy(state: MaterialState, solution: Solution) -> bool:
@@ -75,7 +75,7 @@ def push_to(model: Model, state: MaterialState, rest: Solution, load: float) -> 
     past_state = pushover.state.after(pushover.peak.response)
     for start_state in (pushover.state, past_state):
         solution = solve_equilibrium(model, start_state, pushover.peak.u, model.loading.at(load))
-        if solution.near and solution.response.elements["major_strain"].max() <= max(
+        if solution.nearly_converged and solution.response.elements["major_strain"].max() <= max(
             1.1 * past_state.elements["max_crack_strain"].max(), SAFE_STRAIN
         ):
             after = start_state.after(solution.response)

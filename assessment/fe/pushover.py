@@ -32,7 +32,7 @@ COLLAPSE = 0.4
 
 @dataclass(frozen=True)
 class Pushover:
-    """A load-displacement curve. Loads are magnitudes, and every point is in equilibrium within `ROUGH`.
+    """A load-displacement curve. Loads are magnitudes, and every point is in equilibrium within `LOOSE_TOLERANCE`.
 
     `sign` is the direction of the load, 1 or -1. `peak` is the solution at the maximum load, and `state` is
     the one from which it was solved. `last` is the final step, which shows the mode of failure and need not
@@ -71,7 +71,7 @@ def push(
         state_before, solution = control.state, control.advance(max(curve.loads))
         if solution is None:
             continue
-        if solution.near:
+        if solution.nearly_converged:
             unconverged = post_peak = 0
             curve.add(solution, control.displacement, state_before)
             finished = solution.load >= enough or curve.is_over(control.state)
@@ -121,14 +121,14 @@ class _DisplacementControl:
         step = self.step_share * max(self.displacement, self.first_step / STEP)
         start = self.u + self.direction * step / (self.unit @ self.direction)
         solution = solve_equilibrium(
-            self.model, self.state, start, self.base, self.unit, least_energy=self.min_energy
+            self.model, self.state, start, self.base, self.unit, min_energy=self.min_energy
         )
         dropped = solution.load < 0.98 * self.load
         near_peak = self.load >= 0.98 * peak_load > 0
-        if solution.near and not self.past_knee and solution.load > self.model.loading.knee:
+        if solution.nearly_converged and not self.past_knee and solution.load > self.model.loading.knee:
             solution = self._switch_at_knee(solution)
             self.direction = solution.u - self.rest.u
-        elif (dropped or not solution.near) and near_peak and self.step_share > MIN_STEP:
+        elif (dropped or not solution.nearly_converged) and near_peak and self.step_share > MIN_STEP:
             self.step_share = max(self.step_share / 3, MIN_STEP)
             self.short_steps_until = self.displacement + step
             return None

@@ -28,7 +28,7 @@ def fill_gaps(case: Case, totals: Totals, model: FoundationModel, scada: ScadaBi
         extrapolated = case.capture_matrix.extrapolate(rows)
         with_scada_s = min(extrapolated.seconds, seconds)
         parts.append(extrapolated.scaled_to_duration(with_scada_s))
-        outside_matrix_s = with_scada_s * case.capture_matrix.beyond(rows) / len(rows)
+        outside_matrix_s = with_scada_s * case.capture_matrix.count_out_of_range(rows) / len(rows)
     if with_scada_s < seconds:
         parts.append(case.gap_loads.scaled_to_duration(seconds - with_scada_s))
     blocks = LoadSpectrum.of(parts, seconds).blocks

@@ -192,7 +192,7 @@ def breaking_depth(peak: float, yield_stress: float, diameter: float) -> float:
 
 
 @njit(cache=True)
-def life_used(
+def fatigue_damage(
     initiation: float, paris_integral: float, depth: float, peak: float, yield_stress: float, diameter: float
 ) -> float:
     """The reinforcement fatigue damage: 0 for a new bar, and 1 when it breaks.

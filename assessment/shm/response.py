@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 Vector = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
-LEAST_WINDOWS = 6
+MIN_WINDOWS = 6
 """The minimum number of windows that a day needs to give a value."""
 _MIN_MEANS = 8
 """A window with fewer valid means than this is left out."""
@@ -86,7 +86,7 @@ class Response:
         It is taken over those of the chosen `windows` in which the load varies. None if they are too few.
         """
         rows = windows & self.load_varies
-        if rows.sum() < LEAST_WINDOWS:
+        if rows.sum() < MIN_WINDOWS:
             return None
         return float(np.median(self.xy[rows] ** 2 / np.maximum(self.xx[rows] * self.yy[rows], 1e-300)))
 
@@ -144,9 +144,9 @@ def strain_per_moment(gauge: Response, side: float) -> float | None:
 def precise_median(values: Vector, share: float) -> float | None:
     """The median of the values, or None if they are too few or too scattered to trust it.
 
-    It needs `LEAST_WINDOWS` values, and a standard error under `share` times its own size.
+    It needs `MIN_WINDOWS` values, and a standard error under `share` times its own size.
     """
-    if len(values) < LEAST_WINDOWS:
+    if len(values) < MIN_WINDOWS:
         return None
     median = float(np.median(values))
     return median if median_error(values) < share * abs(median) else None

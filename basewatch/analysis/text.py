@@ -17,6 +17,8 @@ _UNITS = {
     "_deg": "deg",
     "_cycles": "cycles",
 }
+_WORDS = {"life_used": "fatigue damage", "least": "minimum", "greatest": "maximum"}
+"""Parts of released JSON keys, and the words that a reader is shown for them."""
 
 
 def print_analysis(analysis: Analysis) -> None:
@@ -36,11 +38,16 @@ def print_analysis(analysis: Analysis) -> None:
     for key, value in (figures | result.figures).items():
         if value is not None:
             suffix = next((suffix for suffix in _UNITS if key.endswith(suffix)), "")
-            name = key.removesuffix(suffix).replace("_", " ").capitalize()
-            table.add_row(f"  {name} ", number(value), _UNITS.get(suffix, ""))
+            table.add_row(f"  {_label(key.removesuffix(suffix))} ", number(value), _UNITS.get(suffix, ""))
     out.print(table)
     for note in result.notes:
         out.print(plain(f"Note: {note}"))
+
+
+def _label(key: str) -> str:
+    for released, words in _WORDS.items():
+        key = key.replace(released, words)
+    return key.replace("_", " ").capitalize()
 
 
 def number(value: float) -> str:

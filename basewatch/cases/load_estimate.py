@@ -22,7 +22,7 @@ from counting.capture_matrix import Adjust, CaptureMatrix, pseudo_damage, repres
 from counting.residue import Residue
 from counting.rotation import dominant_sector
 from counting.scada_bins import UNKNOWN
-from counting.spectrum import LoadSpectrum, add_page
+from counting.spectrum import LoadSpectrum, count_batch
 from counting.windows import CountedWindow
 
 _TRUSTED_DAYS = 30
@@ -119,7 +119,7 @@ class LoadEstimator:
             return extrapolated, min(period.scada_days, 4 * matrix_days)
         residue, parts, seconds = Residue(), [], 0.0
         for page in period.pages(period.usable_starts(period.loads)):
-            residue, blocks = yield partial(add_page, residue, [window.data for window in page])
+            residue, blocks = yield partial(count_batch, residue, [window.data for window in page])
             parts.append(blocks)
             seconds = sum((window.covered_ns / 1e9 for window in page), seconds)
         if not parts:

@@ -12,7 +12,7 @@ from counting.blocks import DIRECTIONS, Block
 from counting.partial_window import partial_windows
 from counting.periods import SECOND_NS
 from counting.residue import Residue
-from counting.spectrum import LoadSpectrum, add_page
+from counting.spectrum import LoadSpectrum, count_batch
 from counting.windows import CountedWindow, count_window, scaled_window
 
 SPELL_NS = 15 * 3600 * SECOND_NS
@@ -88,5 +88,5 @@ def _compile_model(model: SliceModel) -> None:
 
 def compile_replay(window: CountedWindow) -> None:
     """Call the kernels that read stored windows. Each process of the run would else compile them itself."""
-    _, blocks = add_page(Residue(), [window.to_bytes()])
+    _, blocks = count_batch(Residue(), [window.to_bytes()])
     LoadSpectrum.of([blocks], 1.0).pseudo_damage(4)

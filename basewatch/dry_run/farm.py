@@ -15,7 +15,7 @@ from basewatch.config.secrets import SecretError
 from basewatch.dry_run.records import preview
 from basewatch.dry_run.shm import describe_shm
 from basewatch.errors import BasewatchError
-from basewatch.intake.file_groups import gather
+from basewatch.intake.file_groups import group_new_files
 from basewatch.intake.new_files import Listing
 from basewatch.intake.probe_stream import describe_stream
 from basewatch.intake.read_files import probe, reason
@@ -89,7 +89,7 @@ def _files(
 ) -> Iterator[str]:
     if not listing.files:
         problems.append(listing.error or f"no file matches {turbine.files.path}")
-    groups, now_ns, unread = gather(turbine, listing.files), clock.to_ns(clock.now()), 0
+    groups, now_ns, unread = group_new_files(turbine, listing.files), clock.to_ns(clock.now()), 0
     yield f"{turbine.files.path}: files: {len(listing.files):,}, records: {len(groups):,}."
     for place, group in enumerate(groups):
         try:

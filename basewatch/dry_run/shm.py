@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from assessment.gravity.design import GravityDesign
+from assessment.foundation.design import Design
 from basewatch import clock
 from basewatch.config.farm import Farm, FileSource, Turbine
 from basewatch.errors import BasewatchError
@@ -25,7 +25,7 @@ _SHOWN_IN = {
 }
 
 
-def describe_shm(farm: Farm, turbine: Turbine, design: GravityDesign, problems: list[str]) -> Iterator[str]:
+def describe_shm(farm: Farm, turbine: Turbine, design: Design, problems: list[str]) -> Iterator[str]:
     """Lines on the turbine's SHM indicators and its channels' latest readings. Faults go into `problems`."""
     if not (shm_channels := turbine.shm_channels):
         return

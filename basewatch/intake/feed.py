@@ -11,6 +11,7 @@ from basewatch.ledger.database import Database
 from basewatch.ledger.loads import LoadStore
 from basewatch.ledger.turbines import TurbineState
 from basewatch.workers.local import Progress, Task
+from counting.periods import END_OF_TIME
 from ingest import QualityLimits
 
 _LINES_KEPT = 20
@@ -42,6 +43,8 @@ class Batch:
 
     update: LoadUpdate
     mark_read: Callable[[], None]
+    first_changed_ns: int
+    """The start of the first of its windows that is not already stored as it is."""
 
 
 class Feed(ABC):
@@ -51,9 +54,13 @@ class Feed(ABC):
         self, run: Run, turbine: Turbine, state: TurbineState, quality_limits: QualityLimits
     ) -> None:
         self._run, self._turbine, self._state, self._quality_limits = run, turbine, state, quality_limits
-        self._record = LoadStore(run.db, turbine.id)
+        self._loads = LoadStore(run.db, turbine.id)
         self.held: Batch | None = None
         self.notes: list[tuple[str, str]] = []
+
+    def _hold(self, update: LoadUpdate, mark_read: Callable[[], None]) -> None:
+        changed = (start for start, new in sorted(update.windows.items()) if not self._loads.holds(new))
+        self.held = Batch(update, mark_read, next(changed, END_OF_TIME))
 
     def summed_notes(self) -> list[str]:
         """Each remark once, the rarest first, so that what all files share does not drown the rest."""

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import cached_property, partial
 
 from basewatch import clock
-from basewatch.intake.feed import Batch, Feed, RunResult
-from basewatch.intake.file_groups import batches, gather
+from basewatch.intake.feed import Feed, RunResult
+from basewatch.intake.file_groups import batches, group_new_files
 from basewatch.intake.new_files import Listing
 from basewatch.intake.read_files import BatchRead, offers_of, read_files
 from basewatch.intake.shm_files import list_load_files, take_own_shm_files, take_shm_files
@@ -35,14 +35,14 @@ class FileFeed(Feed):
             yield from take_shm_files(self._run, self._turbine, self._listing, starts, self.notes)
 
     def _take_loads(self, write_held: Callable[[], None], starts: dict[str, int | None]) -> Task:
-        turbine, state, store, listing = self._turbine, self._state, self._record, self._listing
+        turbine, state, store, listing = self._turbine, self._state, self._loads, self._listing
         state.source_error = listing.error
         if not (new := listing.new(self._files, turbine)):
             return
         spans, done = self._files.partial_spans(), 0
         partners = [(found, spans[found.name]) for found in listing.files if found.name in spans]
         try:
-            file_groups = yield partial(gather, turbine, new, partners)
+            file_groups = yield partial(group_new_files, turbine, new, partners)
         except Exception as error:
             state.source_error = f"opening {new[0].name} and the files after it failed: {error!r}"
             return
@@ -60,7 +60,7 @@ class FileFeed(Feed):
                 name = batch[0].files[0].name
                 state.source_error = f"reading {name} and the files after it failed: {error!r}"
                 return
-            self.held = Batch(
+            self._hold(
                 settle(read.counted, store.open_windows(), store.window_parts), partial(self._mark, read)
             )
             self.notes += read.notes

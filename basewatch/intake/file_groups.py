@@ -59,7 +59,7 @@ class FileGroup:
         return chunk.only(complete)
 
 
-def gather(
+def group_new_files(
     turbine: Turbine, new: Sequence[Found], partners: Sequence[tuple[Found, Span]] = ()
 ) -> list[FileGroup]:
     """Groups the new files into records, in name order.

@@ -8,7 +8,7 @@ from basewatch.intake.read_files import StartNeeded, reason
 from ingest import MissingChannel, UnitError
 
 
-def unless_one_fits(
+def first_settings_mistake(
     farm: Farm, turbine: Turbine, key: str, attempts: Iterable[tuple[Found, Callable[[], object]]]
 ) -> Iterator[str]:
     """Yields the first mistake in the settings under `key`, unless they fit at least one of the files.

@@ -29,7 +29,7 @@ def unusable_channels(farm: Farm, turbine: Turbine) -> Iterator[str]:
 
 def losses_on_rereading(db: Database, farm: Farm, turbine: Turbine) -> Iterator[str]:
     """Yields a reason not to read the source again: it is unreadable, or lacks some stored windows."""
-    stored = LoadStore(db, turbine.id).reaches(-END_OF_TIME, END_OF_TIME)
+    stored = LoadStore(db, turbine.id).sample_spans(-END_OF_TIME, END_OF_TIME)
     try:
         stream = open_stream(farm, turbine)
         counts = _all_counts(stream, turbine) if stream else {}

@@ -9,7 +9,7 @@ from basewatch.config.farm import Farm, Turbine
 from basewatch.config.fingerprint import fingerprint
 from basewatch.intake.feed import Run
 from basewatch.intake.new_files import list_pattern
-from basewatch.intake.probe_files import unless_one_fits
+from basewatch.intake.probe_files import first_settings_mistake
 from basewatch.intake.read_files import reason
 from basewatch.ledger.database import Database, transaction
 from basewatch.ledger.load_estimates import LoadEstimateStore
@@ -93,7 +93,7 @@ def unusable_scada(db: Database, farm: Farm, turbine: Turbine) -> Iterator[str]:
         )
     now_ns = clock.to_ns(clock.now())
     attempts = ((found, partial(read_scada, found.path, turbine.scada, now_ns)) for found in files)
-    yield from unless_one_fits(farm, turbine, "scada", attempts)
+    yield from first_settings_mistake(farm, turbine, "scada", attempts)
 
 
 def describe_scada(farm: Farm, turbine: Turbine, problems: list[str]) -> Iterator[str]:

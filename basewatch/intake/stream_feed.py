@@ -10,7 +10,7 @@ from typing import Any
 
 from basewatch import clock
 from basewatch.config.connections import MqttSource
-from basewatch.intake.feed import Batch, Feed, RunResult
+from basewatch.intake.feed import Feed, RunResult
 from basewatch.intake.read_stream import (
     Page,
     WindowsRead,
@@ -80,14 +80,14 @@ class StreamFeed(Feed):
         if not (grown := self._grown(page)):
             return page
         self._write_held()
-        known = self._settled_ns, self._quality_limits, self._record.spans(), self._record.open_windows()
+        known = self._settled_ns, self._quality_limits, self._loads.spans(), self._loads.open_windows()
         read: WindowsRead | None = yield from self._attempt(
             partial(read_windows, stream, self._with_neighbours(page, grown), *known)
         )
         if read is None:
             return None
         self._note(*read.notes)
-        self.held = Batch(read.update, partial(self._stored_counts.store, grown))
+        self._hold(read.update, partial(self._stored_counts.store, grown))
         return page
 
     def _grown(self, page: Page) -> dict[int, int]:
@@ -97,7 +97,7 @@ class StreamFeed(Feed):
         """
         stored_counts, grown = self._stored_counts.between(page.start_ns, page.stop_ns), {}
         for start_ns, count in page.own_counts().items():
-            before = stored_counts.get(start_ns) or (SEALED if self._record.has_window_at(start_ns) else 0)
+            before = stored_counts.get(start_ns) or (SEALED if self._loads.has_window_at(start_ns) else 0)
             if count > before:
                 grown[start_ns] = count
             elif count < before < SEALED:
@@ -110,7 +110,7 @@ class StreamFeed(Feed):
         Screening looks across a window's edges, so new samples can change the windows beside them.
         """
         period = page.start_ns - WINDOW_NS, page.stop_ns + WINDOW_NS
-        stored_counts, stored = self._stored_counts.between(*period), self._record.reaches(*period)
+        stored_counts, stored = self._stored_counts.between(*period), self._loads.sample_spans(*period)
         beside = {start_ns + step for start_ns in grown for step in (-WINDOW_NS, WINDOW_NS)}
         whole = {
             start

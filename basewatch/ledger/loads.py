@@ -160,7 +160,7 @@ class LoadStore:
         row = self.db.execute(query, (self.turbine, time_ns)).fetchone()
         return row is not None and time_ns < row[0]
 
-    def reaches(self, start_ns: int, stop_ns: int) -> dict[int, Span]:
+    def sample_spans(self, start_ns: int, stop_ns: int) -> dict[int, Span]:
         """The first and last sample of each measured window in a period, by its start."""
         rows = self.db.execute(
             "SELECT start_ns, first_ns, last_ns FROM windows "

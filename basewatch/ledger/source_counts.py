@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from basewatch.ledger.database import Database
 
 SEALED = 2**62
-"""A tally that no count can reach, for a window that came from an earlier source."""
+"""A stored count that no source can reach, for a window that came from an earlier source."""
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from functools import partial
 from basewatch.cases.design_loads import unusable_design_loads
 from basewatch.config.farm import Farm, FileSource, Turbine
 from basewatch.intake import probe_stream
-from basewatch.intake.file_groups import FileGroup, gather
+from basewatch.intake.file_groups import FileGroup, group_new_files
 from basewatch.intake.new_files import Listing
-from basewatch.intake.probe_files import unless_one_fits
+from basewatch.intake.probe_files import first_settings_mistake
 from basewatch.intake.read_files import probe
 from basewatch.intake.scada_feed import unusable_scada
 from basewatch.intake.shm_files import list_load_files, list_shm_files
@@ -89,13 +89,13 @@ def _unusable_settings(farm: Farm, turbine: Turbine, listing: Listing) -> Iterat
         (file_group.files[0], partial(probe, turbine, file_group))
         for file_group in _file_groups(turbine, listing)
     )
-    return unless_one_fits(farm, turbine, "channels", attempts)
+    return first_settings_mistake(farm, turbine, "channels", attempts)
 
 
 def _file_groups(turbine: Turbine, listing: Listing) -> Iterator[FileGroup]:
     """The first file alone nearly always settles the matter, which saves a look at all the others."""
-    yield from gather(turbine, listing.files[:1])
-    yield from gather(turbine, listing.files)
+    yield from group_new_files(turbine, listing.files[:1])
+    yield from group_new_files(turbine, listing.files)
 
 
 def _lost_files(db: Database, turbine: Turbine, listing: Listing) -> Iterator[str]:

@@ -37,8 +37,7 @@ class StepWriter:
     @property
     def first_changed_ns(self) -> int:
         """The start of the first held window that is not stored as it is."""
-        changed = (start for start, new in sorted(self.held_windows.items()) if not self._loads.holds(new))
-        return next(changed, END_OF_TIME)
+        return self._feed.held.first_changed_ns if self._feed.held else END_OF_TIME
 
     @property
     def first_unassessed_ns(self) -> int:
@@ -90,7 +89,7 @@ class StepWriter:
 
     def _store_held(self) -> None:
         if batch := self._feed.held:
-            LoadEstimateStore(self._db, self._turbine.id).discard_from(self.first_changed_ns)
+            LoadEstimateStore(self._db, self._turbine.id).discard_from(batch.first_changed_ns)
             self._feed.held, self._state.source_fingerprint = None, self._turbine.source_fingerprint
             batch.mark_read()
             self._loads.store_spans(batch.update.spans)

@@ -29,13 +29,13 @@ COMPARISONS = (
         "FE life",
         "7 deep beams with fibres (not independent)",
         "RMS error in log N of 0.31",
-        "None",
+        "No other result",
     ),
     Published(
         "FE life",
         "2 run-outs with fibres (not independent)",
         "Both fail early, after 0.2 and 0.6 million of their 3 million cycles",
-        "None",
+        "No other result",
     ),
     Published(
         "FE capacity",
@@ -47,7 +47,7 @@ COMPARISONS = (
         "FE capacity",
         "Panel PV19",
         "4.06 MPa, where the test gave 3.95 MPa",
-        "None",
+        "No other result",
     ),
     Published(
         "Strut-and-tie life",
@@ -65,13 +65,13 @@ COMPARISONS = (
         "Prestressed section",
         "The worked example of Ople and Hulsbos (no test)",
         "Within 1.7% of their calculation",
-        "None",
+        "No other result",
     ),
     Published(
         "Prestressed life",
         "3 beams, from the stresses of Ople and Hulsbos",
         "Within a factor of 1.10 of the lives that they calculated",
-        "None",
+        "No other result",
     ),
     Published(
         "Prestressed life",

@@ -6,7 +6,7 @@ import numpy as np
 
 from assessment.shm.baseline import Daily
 from assessment.shm.response import (
-    LEAST_WINDOWS,
+    MIN_WINDOWS,
     Response,
     load_towards,
     precise_median,
@@ -46,7 +46,7 @@ class Day:
         channels: ShmChannels,
         extreme_mnm: float,
     ) -> None:
-        self._day, self._read, self._channels, self._least_sd = (
+        self._day, self._read, self._channels, self._min_sd = (
             day,
             read,
             channels,
@@ -56,9 +56,7 @@ class Day:
         self._readings = {s.spec: self._means(s.key, STEPS[s.kind]) for s in channels.sensors}
         placed: list[Tilt | EmbeddedGauge] = [*channels.tilt, *channels.embedded]
         self._responses = {
-            spec.column: Response.of(
-                self._mx, self._my, self._readings[spec], spec.bearing_deg, self._least_sd
-            )
+            spec.column: Response.of(self._mx, self._my, self._readings[spec], spec.bearing_deg, self._min_sd)
             for spec in placed
         }
         self._degc = _mean(self._readings[channels.temperature]) if channels.temperature else None
@@ -97,7 +95,7 @@ class Day:
         load = load_towards(self._mx, self._my, gauge.bearing_deg)
         strain = self._readings[gauge]
         both = ~np.isnan(load + strain)
-        if both.any(axis=1).sum() < LEAST_WINDOWS or not np.ptp(strain[both]):
+        if both.any(axis=1).sum() < MIN_WINDOWS or not np.ptp(strain[both]):
             return None
         return Daily(self._day, float(np.median(strain[both])), self._degc, float(np.median(load[both])))
 
@@ -114,13 +112,13 @@ class Day:
 
     def _presence(self, sensor: ShmSensor) -> int | None:
         """None for a day with too few loads to tell."""
-        if (~np.isnan(self._mx)).any(axis=1).sum() < LEAST_WINDOWS:
+        if (~np.isnan(self._mx)).any(axis=1).sum() < MIN_WINDOWS:
             return None
         readings = self._readings[sensor.spec]
         if np.isnan(readings).all():
             return ABSENT
         if sensor.spec.column in self._responses and np.nanmin(readings) == np.nanmax(readings):
-            return STUCK if self._windy_windows() >= LEAST_WINDOWS else None
+            return STUCK if self._windy_windows() >= MIN_WINDOWS else None
         return VALID
 
     def _relation(self, sensor: ShmSensor) -> int | None:
@@ -131,7 +129,7 @@ class Day:
         return UNRELATED if response.ignores_load else VALID
 
     def _windy_windows(self) -> int:
-        return int((np.ptp(np.hypot(self._mx, self._my), axis=1) > self._least_sd).sum())
+        return int((np.ptp(np.hypot(self._mx, self._my), axis=1) > self._min_sd).sum())
 
 
 def _mean(values: Floats) -> float | None:

@@ -1,4 +1,4 @@
-"""The JSON payload of an MQTT message. docs/mqtt.md defines it."""
+"""The JSON payload of an MQTT message. docs/reference/mqtt.md defines it."""
 
 import json
 from datetime import datetime

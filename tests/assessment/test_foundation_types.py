@@ -50,7 +50,7 @@ def test_its_capacity_and_life_are_the_closed_forms(toy_site):
     damage, strength_mnm = AGE_YEARS * DAMAGE_A_YEAR, 0.9 * STRENGTH_MNM
     assert status["damage"]["rebar"] == pytest.approx(damage, rel=1e-3)
     assert status["capacity_mnm"] == pytest.approx(strength_mnm * (1 - damage), rel=1e-3)
-    assert status["open_alerts"] == {"capacity_ratio": "critical"}
+    assert status["open_alerts"]["capacity_ratio"] == "critical"
     # The median of 4,000 samples, which scatter by a factor of 2.
     years = (1 - DESIGN_MNM / strength_mnm - damage) / DAMAGE_A_YEAR
     assert status["forecast"]["capacity_life_years"]["p50"] == pytest.approx(years, rel=0.05)

@@ -20,7 +20,14 @@ from unittest.mock import patch
 from assessment.errors import SolverError
 from assessment.fe import equilibrium, pushover
 from assessment.fe.block_test import push_from_rest
-from assessment.fe.equilibrium import BFGS_RUN, ITERATIONS, LENIENCE, ROUGH, TOLERANCE, Solution
+from assessment.fe.equilibrium import (
+    BFGS_RUN,
+    ITERATIONS,
+    LOOSE_TOLERANCE,
+    TOLERANCE,
+    TOLERANCE_FACTOR,
+    Solution,
+)
 from assessment.fe.model import MaterialState, Response
 from assessment.members.beam import beam_model
 from assessment.members.description import Beam
@@ -31,23 +38,23 @@ SPECIMENS = "CS", "C'S", "C75-0-2", "A80-0F1.5", "A70-0N0.75"
 
 
 def plain_secant(
-    model, state, u, forces, held=None, tolerance=TOLERANCE, iterations=ITERATIONS, least_energy=0.0
+    model, state, u, forces, held=None, tolerance=TOLERANCE, iterations=ITERATIONS, min_energy=0.0
 ):
     response, error, load, best = Response(model), math.inf, 0.0, (math.inf, u, 0.0)
-    least_energy += equilibrium._energy_floor(model, state)
+    min_energy += equilibrium._energy_floor(model, state)
     for iteration in range(iterations):
         secant = equilibrium.SecantStiffness(model, response.evaluate(model, state, u), held)
         if not secant.usable:
             break
         residual = forces - response.forces
         load, move = -secant.load(residual), secant.move(residual)
-        error = math.sqrt(abs(move @ secant.unbalanced(residual)) / (abs(u @ response.forces) + least_energy))
-        if error < tolerance * (1 if iteration < BFGS_RUN else LENIENCE):
+        error = math.sqrt(abs(move @ secant.unbalanced(residual)) / (abs(u @ response.forces) + min_energy))
+        if error < tolerance * (1 if iteration < BFGS_RUN else TOLERANCE_FACTOR):
             return Solution(u, load, response, True, iteration, error)
         if error < best[0]:
             best = error, u, load
         u = u + move
-    if best[0] < ROUGH:
+    if best[0] < LOOSE_TOLERANCE:
         error, u, load = best
     return Solution(u, load, response.evaluate(model, state, u), False, iteration + 1, error)
 

@@ -87,8 +87,8 @@ def test_extrapolated_loads_follow_wind_state_and_yaw_with_the_slow_cycles_betwe
     whole = np.concatenate([calm, strong, calm, strong, idle, strong] * 5)
     assert spectrum.pseudo_damage(4)[3] == pytest.approx(reference_pseudo_damage(whole), rel=0.02)
     assert spectrum.blocks[3].minimum == pytest.approx(-strong.max())
-    assert capture_matrix.beyond(rows([14, 15, 30])) == 2
-    assert CaptureMatrix(capture_matrix.stored[:1], measured[:1], np.ones(1)).beyond(wanted) == 25
+    assert capture_matrix.count_out_of_range(rows([14, 15, 30])) == 2
+    assert CaptureMatrix(capture_matrix.stored[:1], measured[:1], np.ones(1)).count_out_of_range(wanted) == 25
 
 
 def test_a_few_representatives_keep_the_damage_of_rare_heavy_windows():

@@ -80,7 +80,7 @@ def check_it_stands(design: GravityDesign, model: Model) -> None:
     state = MaterialState.new(model)
     with one_thread():
         rest = step_to(model, state, np.zeros(model.size), 0.0, 0.0)
-        if rest is None or rest.harmed:
+        if rest is None or rest.yielded_or_crushed:
             failure = diagnose(model, state, settle(model, state).response)
             raise DesignError(
                 "the foundation cannot carry its own weight, loads.weight_kn and anchors.preload_kn: "

@@ -15,7 +15,7 @@ from assessment.foundation.result import MEASURES, Worst
 from assessment.gravity.design import GravityDesign
 from assessment.gravity.slice import locations
 from assessment.gravity.slice.fe_model import ANCHORS
-from assessment.materials.bars import life_used
+from assessment.materials.bars import fatigue_damage
 from counting.blocks import DIRECTIONS, SECTORS
 
 
@@ -85,5 +85,5 @@ def bar_damage(integrator: CycleJumpIntegrator, above: float = 0.0) -> Vector:
         for k in np.flatnonzero((integrator.damage.bars["initiation"] > above) & (lives == 0)):
             damage, bar = integrator.damage.bars[k], integrator.model.bars[k]
             state = damage["initiation"], damage["paris_integral"], damage["depth"], float(peaks[k])
-            lives[k] = life_used(*state, bar["yield_stress"], bar["diameter"])
+            lives[k] = fatigue_damage(*state, bar["yield_stress"], bar["diameter"])
     return lives

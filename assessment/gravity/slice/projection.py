@@ -134,7 +134,7 @@ def _carries(integrator: CycleJumpIntegrator, signs: Sequence[float], moment: fl
     with one_thread():
         rest = settle(integrator.model, integrator.state)
         pushovers = (push(integrator.model, integrator.state, rest, sign, moment) for sign in signs)
-        return rest.near and all(pushover.capacity >= moment for pushover in pushovers)
+        return rest.nearly_converged and all(pushover.capacity >= moment for pushover in pushovers)
 
 
 def _is_weakened(integrator: CycleJumpIntegrator) -> bool:

@@ -30,7 +30,7 @@ from basewatch.results.turbine import TurbineResult
 from basewatch.results.wording import MEASURE_NAMES
 from counting.blocks import SECTORS
 
-_LEAST_SCALE = 0.01
+_MIN_SCALE = 0.01
 """A scale never ends below this damage, so that a negligible one does not fill its chart."""
 _SOLID, _PALE, _EMPTY = Pen(fill=BLUE), Pen(BLUE, PALE_BLUE, 0.8), Pen(GREY, PAPER, 0.8)
 
@@ -67,7 +67,7 @@ def by_sector(now: Assessment) -> list[Figure]:
     where = "Seen from above, with 0° along the records' x axis. The weakest sector is in bold."
     weakest = now.governing.sector_deg
     slight_damages, slight_sums = (
-        " All are too small to show." * bool(v.max() < _LEAST_SCALE / 20) for v in (damages, sums)
+        " All are too small to show." * bool(v.max() < _MIN_SCALE / 20) for v in (damages, sums)
     )
     return [
         Figure(
@@ -85,7 +85,7 @@ def by_sector(now: Assessment) -> list[Figure]:
 
 def _rose(values: np.ndarray, weakest_deg: int, name: str) -> Drawing:
     factor, unit = (100, "%") if name == "Fatigue damage" else (1, "")
-    scale = linear("", 0, factor * max(values.max(), _LEAST_SCALE), 4)
+    scale = linear("", 0, factor * max(values.max(), _MIN_SCALE), 4)
     drawing, x, y, radius, step = Drawing(HALF, 290), HALF / 2, 134.0, 108.0, 360 // SECTORS
     drawing.draw(Pen(GRID), *(arc(x, y, radius * tick / scale.high) for tick in scale.ticks if tick))
     for sector, value in enumerate(values):

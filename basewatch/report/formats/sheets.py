@@ -62,7 +62,7 @@ def fleet_row(rank: int, summary: TurbineSummary) -> Row:
         **{f"damage_{key}": value for key, value in status["damage"].items()},
         **{f"governing_{key}": value for key, value in status["governing"].items()},
         "change_capacity_mnm": change and change.capacity_mnm,
-        "change.fatigue_damage": change and change.fatigue_damage,
+        "change_life_used": change and change.fatigue_damage,
         "change_since": change and change.since_ns and clock.iso(clock.from_ns(change.since_ns)),
         "change_until": change and clock.iso(clock.from_ns(change.until_ns)),
         "open_alerts": ", ".join(f"{rule} ({level})" for rule, level in status["open_alerts"].items()),

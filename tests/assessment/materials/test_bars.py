@@ -40,7 +40,7 @@ def test_fatigue_damage_is_the_share_of_cycles_under_constant_amplitude(cycles):
     to_start = bars.initiation_life(250.0, 200.0)
     depth = bars.grow(START, DIAMETER, 200.0, cycles - to_start) if cycles > to_start else 0.0
     initiating = min(cycles, to_start)
-    damage = bars.life_used(initiating / to_start, initiating * 200.0**3, depth, 250.0, 500.0, DIAMETER)
+    damage = bars.fatigue_damage(initiating / to_start, initiating * 200.0**3, depth, 250.0, 500.0, DIAMETER)
     assert damage == pytest.approx(cycles / 846_000, rel=0.005)
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from basewatch import clock
-from basewatch.intake.file_groups import batches, gather
+from basewatch.intake.file_groups import batches, group_new_files
 from basewatch.intake.new_files import Found, list_files
 from basewatch.intake.read_files import offers_of, read_files, reason, reason_without_name
 from basewatch.ledger.database import open_ledger
@@ -28,7 +28,7 @@ class Reader:
 
     def read(self):
         turbine, quality_limits = self.site.farm.turbines[0], QualityLimits(characteristic_moment_nm=1e8)
-        offers = offers_of(gather(turbine, self.new()), self.log)
+        offers = offers_of(group_new_files(turbine, self.new()), self.log)
         now_ns = clock.to_ns(clock.now())
         batch = read_files(turbine, offers, quality_limits, self.spans, self.cursor, now_ns)
         self.log.record(batch.taken, batch.rejected)
@@ -108,7 +108,11 @@ def test_a_file_that_could_not_be_opened_is_tried_again_unchanged(site, reader, 
 def test_a_backlog_is_read_in_batches(site, reader, monkeypatch):
     size = max(site.record(f"{n}.csv", 0, 10).stat().st_size for n in range(5))
     monkeypatch.setattr("basewatch.intake.file_groups._BATCH_BYTES", 2 * size / 4)
-    assert [len(batch) for batch in batches(gather(site.farm.turbines[0], reader.new()))] == [2, 2, 1]
+    assert [len(batch) for batch in batches(group_new_files(site.farm.turbines[0], reader.new()))] == [
+        2,
+        2,
+        1,
+    ]
 
 
 def test_files_with_some_channels_are_joined_among_files_with_all(site, reader):
@@ -116,7 +120,7 @@ def test_files_with_some_channels_are_joined_among_files_with_all(site, reader):
     rows = [line.split(",") for line in paths[1].read_text().splitlines()]
     for name, column in ("b", 1), ("c", 2):
         paths[1].with_stem(name).write_text("".join(f"{row[0]},{row[column]}\n" for row in rows))
-    groups = gather(site.farm.turbines[0], reader.new())
+    groups = group_new_files(site.farm.turbines[0], reader.new())
     assert [[found.path.stem for found in group.files] for group in groups] == [
         ["a"],
         ["b", "c"],

@@ -25,7 +25,8 @@ def test_the_status_opens_with_who_how_soon_why_and_what_to_do(farm, cli):
         "(critical) Why: The model of the foundation failed under the recorded loads.",
         "Do: Stop the turbine, keep people clear, and call a structural engineer.",
         f"{FAILED} (warning) Why: The assessment failed, so the capacity is unknown.",
-        "A load passed the design's extreme. Do: Have a structural engineer inspect",
+        "(warning) Why: A load passed the design's extreme.",
+        "Do: Have a structural engineer inspect the foundation",
         "Do: Get its load records in. Do not assume it is sound. Confidence: none",
     ):
         assert part in flowing(answer)

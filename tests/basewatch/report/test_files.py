@@ -106,9 +106,7 @@ def test_stopped_runs_do_not_leave_a_turbine_ok(own_farm, tmp_path):
 
 
 def test_every_report_gives_its_basis(report):
-    book = " ".join(
-        str(cell) for row in load_workbook(report / "fleet.xlsx")["LoadEstimate"].values for cell in row
-    )
+    book = " ".join(str(cell) for row in load_workbook(report / "fleet.xlsx")["Basis"].values for cell in row)
     for text in page_text(report), page_text(report, SOUND), pdf_text(report), book:
         assert re.search(
             r"basewatch 0\.\d.* Hash of the inputs [0-9a-f]{32} Data span 2024-01-01 00:00 to", text

@@ -256,7 +256,7 @@ def test_check_names_a_missing_channel_a_wrong_unit_and_a_gauge_outside_the_conc
     ("checks", "said"),
     [
         ({"tilt": [TILT[0], TILT[1] | {"bearing_deg": 170}]}, "60 to 120 degrees"),
-        ({"tilt": None, "embedded": None, "tower_frequency_hz": None}, "nothing to check"),
+        ({"tilt": None, "embedded": None, "tower_frequency_hz": None}, "nothing to monitor"),
         ({"baseline_form": "2024-01-01"}, "Did you mean baseline_from"),
         ({"temperature": {"column": "G1"}}, "the same column"),
     ],
