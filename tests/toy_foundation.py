@@ -1,6 +1,6 @@
 """A made-up foundation with a closed-form life, which has nothing in common with the slices.
 
-Its one bar follows the S-N curve N = (reference range / range)^3, and its capacity falls linearly with damage.
+Its one bar follows the S-N curve N = (reference range / range)^3, and capacity falls linearly with damage.
 """
 
 import json

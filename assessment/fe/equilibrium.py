@@ -174,8 +174,8 @@ def solve_equilibrium(
     K is the secant stiffness, and E0 is a small floor plus `min_energy`, in N mm. Give that for one of a
     series of solutions, so that those at small loads are not held to a needless accuracy.
 
-    Failure to converge raises nothing. The result is then the best iterate if that is `nearly_converged`, or else the
-    last.
+    Failure to converge raises nothing. The result is then the best iterate if that nearly converged, or
+    else the last.
     """
     u, response = start, Response(model).evaluate(model, state, start)
     past_steps, force_changes, weights = (

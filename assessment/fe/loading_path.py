@@ -25,7 +25,7 @@ MAX_FRACTURE_GAP = 3.0
 
 @dataclass(frozen=True)
 class Carried:
-    """A load that was reached, and the state that it left. `yielded_or_crushed` means new yield or crushing."""
+    """A load that was reached, and the state that it left. `yielded_or_crushed` is about this load alone."""
 
     solution: Solution
     state: MaterialState

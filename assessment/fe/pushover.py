@@ -32,7 +32,7 @@ COLLAPSE = 0.4
 
 @dataclass(frozen=True)
 class Pushover:
-    """A load-displacement curve. Loads are magnitudes, and every point is in equilibrium within `LOOSE_TOLERANCE`.
+    """A load-displacement curve. Loads are magnitudes, and each point balances within `LOOSE_TOLERANCE`.
 
     `sign` is the direction of the load, 1 or -1. `peak` is the solution at the maximum load, and `state` is
     the one from which it was solved. `last` is the final step, which shows the mode of failure and need not

@@ -19,7 +19,7 @@ from assessment.materials.fibres import bridging_stress
 TABLE_TOLERANCE = 5e-4
 """The solver's tolerance for a column of the table."""
 FIRST_TRY_ITERATIONS = 60
-"""After this many iterations a column is accepted if it is `nearly_converged`. More seldom settle the cracks."""
+"""After this many iterations a column is accepted if it nearly converged. More seldom settle the cracks."""
 STEPS_TO_SCALE = 12
 """The number of columns from zero load to `Model.scale`. Each sign of load gets from 2 to 6."""
 MIN_COHESION = 0.01
