@@ -15,8 +15,7 @@ class Damage:
 
 @dataclass(frozen=True)
 class Life:
-    """The remaining years that set the level, those with a 5% and a 50% chance of fewer, and what ends them.
-    """
+    """The years left that set the level, those with a 5% and a 50% chance of fewer, and what ends them."""
 
     graded: float
     p05: float

@@ -14,5 +14,5 @@ def design_type(kind: object) -> type[Design]:
 
 
 def model_type(design: Design) -> type[FoundationModel]:
-    """The model that assesses this design."""
-    return next(model for model in MODELS if isinstance(design, model.design_type))
+    """The model of the design's own class, or else of the nearest class that it derives from."""
+    return next(model for kind in type(design).__mro__ for model in MODELS if model.design_type is kind)

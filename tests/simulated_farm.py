@@ -35,7 +35,7 @@ def scada(name):
     return f'[turbines.scada]\npath = "scada/{name}*.csv"\n{columns}'
 
 
-def borrowing(name, reference_turbine):
+def extrapolated_from(name, reference_turbine):
     return f'[turbines.source]\nkind = "borrowed"\nturbine = "{reference_turbine}"\n{scada(name)}'
 
 

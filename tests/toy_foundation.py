@@ -69,7 +69,7 @@ class ToySnapshot(Snapshot):
 @dataclass
 class ToyModel(FoundationModel):
     design_type = ToyDesign
-    version = 7
+    version = "toy 7"
     methods: ClassVar = {"Capacity": "A straight line from the strength to zero."}
 
     design: ToyDesign
@@ -99,10 +99,6 @@ class ToyModel(FoundationModel):
         added = dict(zip(directions, map(self.design.damage_of, blocks), strict=False))
         self.by_direction = tuple(old + added.get(k, 0.0) for k, old in enumerate(self.by_direction))
 
-    def absorb(self, direction, block):
-        self.apply([block], [direction])
-        return True
-
     def changed(self, design, cracks, rebuilt):
         return replace(self, design=design)
 
@@ -131,19 +127,16 @@ class ToyModel(FoundationModel):
             notes=("It is a toy.",),
         )
 
-    def learn_from(self, other):
-        pass
-
     def snapshot(self):
         return ToySnapshot(self.design, max(self.by_direction))
 
-    def has_outgrown(self, snapshot):
+    def needs_new_snapshot(self, snapshot):
         return False
 
     def snapshot_from_bytes(self, data):
         return ToySnapshot(self.design, float(data))
 
-    def section_view(self, sector_deg, damaged_from):
+    def section_view(self, sector_deg, damage_threshold):
         top, none = np.array([[[-9000.0, 2000.0], [9000.0, 2000.0]]]), np.empty((0, 2, 2))
         return SectionView(top, top / [1, 4], none, none, self.failed)
 

@@ -31,7 +31,7 @@ class Snapshot(ABC):
 
     @abstractmethod
     def to_bytes(self) -> bytes:
-        """The stored form. It need hold only what the model's own stored form lacks."""
+        """The stored form. It can leave out what the model's own stored form holds."""
 
 
 class FoundationModel(ABC):
@@ -41,8 +41,11 @@ class FoundationModel(ABC):
     """
 
     design_type: ClassVar[type[Design]]
-    version: ClassVar[int]
-    """Raised whenever the model's results or stored state change, so that every life is replayed."""
+    version: ClassVar[int | str]
+    """Change it whenever the model's results or stored state change, so that every life is replayed.
+
+    Stored results are told apart by it alone, so a new model puts its name in it, as in "solid 1".
+    """
     methods: ClassVar[Mapping[str, str]]
     """For reports: a sentence on how the model finds each of its figures, by the figure's name."""
 
@@ -69,18 +72,19 @@ class FoundationModel(ABC):
 
     @abstractmethod
     def copy(self) -> Self:
-        """A model that goes on by itself. It is called often, so it should be cheap."""
+        """An independent copy. It is made often, so it should be cheap."""
 
     @abstractmethod
     def apply(self, blocks: Sequence[Block], directions: Sequence[int] = range(DIRECTIONS)) -> None:
         """Add the damage of one block for each of these directions. Nothing happens after failure."""
 
-    @abstractmethod
     def absorb(self, direction: int, block: Block) -> bool:
         """Add a whole period's merged cycles, but only if their order cannot matter. Say whether it did.
 
-        After False nothing has changed, and the period comes again in shorter parts.
+        After False nothing has changed, and the period comes again in shorter parts. This only saves time,
+        so a model need not offer it.
         """
+        return False
 
     @abstractmethod
     def changed(self, design: Design, cracks: Sequence[Cracking], rebuilt: bool) -> Self:
@@ -99,24 +103,23 @@ class FoundationModel(ABC):
     def assess(self, open_blocks: Sequence[Block] = ()) -> Assessment:
         """Capacity and damage now. The rainflow residue's `open_blocks` count, but are not kept."""
 
-    @abstractmethod
-    def learn_from(self, other: Self) -> None:
-        """Take over whatever another model has solved that also holds here. It only saves time."""
+    def learn_from(self, other: Self) -> None:  # noqa: B027
+        """Reuse those of another model's solutions that are valid here. This too only saves time."""
 
     @abstractmethod
     def snapshot(self) -> Snapshot:
         """The damage as it is now."""
 
     @abstractmethod
-    def has_outgrown(self, snapshot: Snapshot) -> bool:
+    def needs_new_snapshot(self, snapshot: Snapshot) -> bool:
         """Whether the model has changed so much since the snapshot that its life must be projected again."""
 
     @abstractmethod
     def snapshot_from_bytes(self, data: bytes) -> Snapshot:
-        """A stored snapshot, which this model had not outgrown when both were stored."""
+        """A stored snapshot, which was still valid for this model when both were stored."""
 
     @abstractmethod
-    def section_view(self, sector_deg: int, damaged_from: float) -> SectionView:
+    def section_view(self, sector_deg: int, damage_threshold: float) -> SectionView:
         """The vertical section towards a sector. Bars with at least this fatigue damage count as damaged."""
 
     @abstractmethod

@@ -1,6 +1,7 @@
 """What an assessment of one foundation says. The field names are stored in the ledger."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 FATIGUE_DAMAGE = ("concrete", "rebar")
 """N/Nf at the worst point, in load order and from mean strengths: 0 when new, 1 at the end of its life."""
@@ -68,6 +69,14 @@ class Forecast:
     horizon_years: float
     required_capacity_mnm: float
     basis_days: float | None
+
+    @property
+    def ended_by(self) -> Literal["capacity", "Miner sum", "either"]:
+        """What ends the life. One is named alone only if it comes first at both p05 and p50."""
+        capacity, code = self.capacity_life_years, self.code_life_years
+        if capacity.p05 <= code.p05 and capacity.p50 <= code.p50:
+            return "capacity"
+        return "Miner sum" if code.p05 <= capacity.p05 and code.p50 <= capacity.p50 else "either"
 
 
 @dataclass(frozen=True)

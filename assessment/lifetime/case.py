@@ -87,7 +87,7 @@ class Case:
         """The day on which the design life runs out."""
         return self.commissioned + timedelta(days=round(YEAR_DAYS * self.settings.design_life_years))
 
-    def next_stop_ns(self, time_ns: int) -> int:
+    def period_end_ns(self, time_ns: int) -> int:
         """The end of this time's period: the next month's start, or an earlier change to the foundation."""
         change = self.maintenance.next_change(from_ns(time_ns).date())
         return min(next_month_ns(time_ns), midnight_ns(change) if change else END_OF_TIME)

@@ -20,7 +20,7 @@ FEWEST_WINDOWS = 36
 """Fewer are not worth merging."""
 
 
-def carried_through(
+def apply_windows(
     model: FoundationModel, series: Sequence[Series], days: NDArray[np.int64]
 ) -> FoundationModel:
     """The model after these windows, each of which has the number of its day."""

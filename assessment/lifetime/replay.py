@@ -57,7 +57,7 @@ def replay(case: Case, start: Checkpoint | None, stretch: Stretch, data_until_ns
     elif start and stretch.final:
         open_until_ns = start.open_until_ns
     if stretch.blank_until_ns:
-        history.pass_to(stretch.blank_until_ns)
+        history.skip_to(stretch.blank_until_ns)
 
     if stretch.final and state.last_ns:
         if stretch.latest:
@@ -70,7 +70,7 @@ def _by_period(case: Case, windows: Sequence[StoredWindow]) -> dict[int, list[_D
     """The windows of each day, under the end of its period."""
     periods: dict[int, list[_Day]] = {}
     for day, same_day in groupby(windows, lambda window: window.start_ns // DAY_NS):
-        periods.setdefault(case.next_stop_ns(day * DAY_NS), []).append(list(same_day))
+        periods.setdefault(case.period_end_ns(day * DAY_NS), []).append(list(same_day))
     return periods
 
 

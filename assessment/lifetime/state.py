@@ -28,7 +28,7 @@ class LifeState:
     residue: Residue
     totals: Totals
     snapshot: Snapshot
-    """Renewed each month and when the model outgrows it, so that most runs need no new projection."""
+    """Renewed each month and when the model asks for it, so that most runs need no new projection."""
     snapshot_ns: int
     projection: LifeProjection | None = None
     """That of the snapshot, once a forecast has needed it."""
@@ -51,7 +51,7 @@ class LifeState:
         stored = json.loads(checkpoint.bookkeeping)
         totals = Totals.from_document(stored[_TOTALS])
         maintenance = MaintenanceHistory.from_document(stored[_MAINTENANCE], model_type.design_type)
-        design = maintenance.design_on(from_ns(totals.last_stop_ns).date())
+        design = maintenance.design_on(from_ns(totals.period_start_ns).date())
         model = model_type.from_bytes(design, checkpoint.model)
         lives = {key: Lives(**values) for key, values in (stored[_PROJECTION] or {}).items()}
         return cls(
@@ -87,7 +87,7 @@ class LifeState:
     @property
     def day(self) -> date:
         """The day whose design the model has."""
-        return from_ns(self.totals.last_stop_ns).date()
+        return from_ns(self.totals.period_start_ns).date()
 
     def renew_snapshot(self) -> None:
         """Take a new snapshot. Gaps that are not yet filled did no damage, so its age leaves them out."""

@@ -14,7 +14,7 @@ from counting.spectrum import LoadSpectrum
 SLOPES = (4, 9)
 """The S-N slopes for which pseudo-damage is kept."""
 _STORED_NAMES = {
-    "last_stop_ns": "stopped_ns",
+    "period_start_ns": "stopped_ns",
     "outside_matrix_s": "beyond_s",
     "pseudo_damage": "range_sums",
     "estimated_damage": "estimated",
@@ -26,7 +26,8 @@ class Totals:
     """Times are in ns and durations in s. Lists are replaced, never changed, so a copy can share them."""
 
     now_ns: int
-    last_stop_ns: int
+    """All time before this is either counted or noted as a gap."""
+    period_start_ns: int
     """The last time at which gaps were filled and events applied."""
     gaps: list[Span] = field(default_factory=list)
     """The time without a record since then."""

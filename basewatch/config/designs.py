@@ -44,6 +44,9 @@ def read_maintenance(farm: Farm, turbine: Turbine, design: Design) -> Maintenanc
         for number, event in enumerate(turbine.events, 1)
         if isinstance(event, Strengthening)
     }
+    for name, strengthened in later.items():
+        if type(strengthened) is not type(design):
+            raise InputError(f"{farm.key(turbine, 'events')}: {name} is another kind of foundation")
     maintenance = MaintenanceHistory(design, turbine.events, later)
     if error := next(maintenance.validation_errors(), None):
         raise InputError(f"{farm.key(turbine, error[0])}: {error[1]}")

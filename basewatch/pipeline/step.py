@@ -41,7 +41,10 @@ class Step:
 
 
 def run_step(step: Step) -> Task:
-    """Take in what is new, assess it if that is due, and write the result together with its alerts."""
+    """Take in what is new, assess it if that is due, and write the result together with its alerts.
+
+    Each `yield from` hands jobs to the workers, and goes on with their results. Only this process writes.
+    """
     run, turbine = step.run, step.turbine
     state = load_state(run.db, turbine.id)
     feed = _feed_type(turbine)(run, turbine, state, step.as_built.quality_limits)
@@ -53,7 +56,7 @@ def run_step(step: Step) -> Task:
         yield from take_in_scada(run, turbine, state, feed.notes)
     state.source_error = step.refusal or state.source_error
 
-    # 2. Assemble the case, and carry the damage on from the last checkpoint that holds for it.
+    # 2. Assemble the case, and carry the damage on from the last checkpoint that is still valid.
     replayed: Replayed | None = None
     try:
         case = yield from _current_case(step, writer)
@@ -61,20 +64,20 @@ def run_step(step: Step) -> Task:
         if _assessment_is_due(run, writer):
             replayed = yield from catch_up(run, turbine, case, writer)
     except AssessmentFailed as failure:
-        replayed, state.failure = Replayed(), str(failure)
+        replayed, state.failure = Replayed(), str(failure)  # Nothing new, and nothing outdated is kept.
 
     # 3. Write the source's position, the loads, the damage and the alerts, all or nothing.
     with transaction(run.db):
         writer.write(replayed)
         state.assessment_pending, state.run_at = state.failure is not None, clock.iso(run.now)
-        of_source = feed.finish() if step.take_in else RunResult()
+        source_result = feed.finish() if step.take_in else RunResult()
         save_state(run.db, state)
         evaluate_alerts(run.db, run.farm, turbine, state, step.as_built, run.now)
 
     # 4. Tell the run what was left undone.
-    problems = _problems(step, state, of_source)
+    problems = _problems(step, state, source_result)
     run.result.problems += [f"{turbine.id}: {problem}" for problem in problems]
-    run.result.notes += [f"{turbine.id}: {note}" for note in feed.summed_notes() + of_source.notes]
+    run.result.notes += [f"{turbine.id}: {note}" for note in feed.summed_notes() + source_result.notes]
 
 
 def _feed_type(turbine: Turbine) -> type[Feed]:
@@ -84,7 +87,7 @@ def _feed_type(turbine: Turbine) -> type[Feed]:
 
 
 def _current_case(step: Step, writer: StepWriter) -> Generator[Job, Any, Case]:
-    """The load estimate in it is built anew if the data of its reference period have changed."""
+    """The turbine's case. Its load estimate is built anew if its reference period has changed."""
     db, farm, turbine = step.run.db, step.run.farm, step.turbine
     period = ReferencePeriod(db, turbine, writer.spans(), writer.valid_ns(), step.as_built.extreme_moment_nm)
     estimator, estimates = LoadEstimator(db, farm, turbine, period), LoadEstimateStore(db, turbine.id)
@@ -105,13 +108,13 @@ def _current_case(step: Step, writer: StepWriter) -> Generator[Job, Any, Case]:
 
 
 def _assessment_is_due(run: Run, writer: StepWriter) -> bool:
-    """Whether the run asks for one, none is stored for this case, or the new loads hold a record peak."""
-    return run.assess or writer.lacks_assessment or writer.holds_record_peak()
+    """Whether the run asks for one, none is stored for this case, or the loads have a new highest peak."""
+    return run.assess or writer.lacks_assessment or writer.has_new_highest_peak()
 
 
-def _problems(step: Step, state: TurbineState, of_source: RunResult) -> list[str]:
+def _problems(step: Step, state: TurbineState, source_result: RunResult) -> list[str]:
     unread_scada = [file.reason for file in ScadaStore(step.run.db, state.id).files() if file.reason]
-    problems = shortened(of_source.problems + unread_scada)
+    problems = shortened(source_result.problems + unread_scada)
     if source_error := state.source_error if step.take_in else step.refusal:
         problems.append(source_error)
     if state.failure:

@@ -57,7 +57,7 @@ class StepWriter:
         """How much of that time has valid loads."""
         return self._state.valid_ns + self._loads.valid_gain_ns(self.held_windows.values())
 
-    def holds_record_peak(self) -> bool:
+    def has_new_highest_peak(self) -> bool:
         """Whether a held window has a larger moment than any that is stored."""
         stored_nm = self._loads.peak_nm() or 0.0
         return not all(window.peak_nm <= stored_nm for window in self.held_windows.values())

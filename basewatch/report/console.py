@@ -11,14 +11,14 @@ from rich.table import Table
 from rich.text import Text
 
 from alerts.data_rules import FAULT_NAMES
-from assessment.foundation.result import MINER_SUMS
+from assessment.foundation.result import MINER_SUMS, Assessment
 from basewatch import clock
 from basewatch.config.farm import Farm
 from basewatch.results.advice import advise, headline, urgency
 from basewatch.results.alerts import AlertResult
 from basewatch.results.notes import days_in_words, notes_on
 from basewatch.results.turbine import TurbineResult
-from basewatch.results.wording import minute
+from basewatch.results.wording import margin, minute, percent
 from basewatch.shm.indicators import IndicatorResult
 from basewatch.terminal import console, plain
 
@@ -26,18 +26,29 @@ _Row = Sequence[Text | str]
 
 _STYLES = {"ok": "green", "watch": "yellow", "warning": "bold dark_orange", "critical": "bold red"}
 _CAPACITY_FIGURES = (
-    *("Capacity\nMN*m", "Of as\nbuilt", "Design\nMN*m", "Peak\nMN*m", "Overturning\nMN*m", "Slab\nshear"),
+    "Capacity\nMN*m",
+    "Of as\nbuilt",
+    "Design\nMN*m",
+    "Peak\nMN*m",
+    "Overturns\nat MN*m",
+    "Slab\nshear",
 )
-_DAMAGE_FIGURES = ("Covered", "Concrete\ndamage", "Bar\ndamage", "Of which\nestimated", "Miner\nsum")
+_CAPACITY_KEY = (
+    "Design is the factored extreme moment, and Peak the largest measured one. Slab shear is the largest so "
+    "far, over the slab's strength."
+)
+_DAMAGE_FIGURES = ("Life\nmonitored", "Concrete\ndamage", "Bar\ndamage", "Of that,\nestimated", "Miner\nsum")
+_DAMAGE_KEY = (
+    "Damage is the share of the fatigue life that is used. Miner sum is the largest Palmgren-Miner sum of "
+    "concrete, bars and anchors, and the codes allow 1."
+)
 _YEARS_LEFT = ("Years left,\np05", "p50", "p95")
-_REJECTIONS_SHOWN = 10
-_NEGLIGIBLE_PROBABILITY = 1e-9
-_TABLE_KEY = (
-    "Design is the factored extreme moment. Slab shear is the largest so far, over the slab's strength. "
-    "Covered is the monitored share of life up to the last sample. Damage is the share of the fatigue life "
-    "that is used. Miner sum is the largest Palmgren-Miner sum of concrete, bars and anchors. Remaining life "
-    "ends when the capacity is under the required one, or a Miner sum reaches 1."
+_LIFE_FIGURES = ("Chance of too little\ncapacity by then", *_YEARS_LEFT, "Ended by")
+_LIFE_KEY = (
+    "The years left end when the capacity is under the required one, or a Miner sum reaches 1. There is a 5% "
+    "chance of fewer than p05, and p50 is the median."
 )
+_REJECTIONS_SHOWN = 10
 
 
 def print_status(
@@ -47,13 +58,14 @@ def print_status(
     out = out or console()
     out.print(plain(farm.title, "bold"))
     _print_answer(out, results)
-    out.print(_table("Level", _CAPACITY_FIGURES, map(_capacity_row, results)))
-    out.print(_table("Data until, UTC", _DAMAGE_FIGURES, map(_damage_row, results)))
-    out.print(
-        _table("Design life\nends", (*_YEARS_LEFT, "Chance of\nfailure by then"), map(_life_row, results))
-    )
+    for heading, figures, row, key in (
+        ("Level", _CAPACITY_FIGURES, _capacity_row, _CAPACITY_KEY),
+        ("Data until, UTC", _DAMAGE_FIGURES, _damage_row, _DAMAGE_KEY),
+        ("Design life\nends", _LIFE_FIGURES, _life_row, _LIFE_KEY),
+    ):
+        out.print(_table(heading, figures, map(row, results)))
+        out.print(plain(key, "dim"))
     _print_notes(out, results, run_notes)
-    out.print(plain(_TABLE_KEY, "dim"))
 
 
 def print_alerts(
@@ -98,15 +110,30 @@ def _print_answer(out: Console, results: Sequence[TurbineResult]) -> None:
     for result in sorted(results, key=urgency):
         advice = advise(result)
         answer = result.level, advice.when, " ".join(advice.reasons), advice.step, advice.confidence
-        groups[answer].append((result.id, advice.doubt))
-    for (level, when, why, step, confidence), members in groups.items():
+        groups[*answer, _state(result) if advice.is_structural else ""].append((result.id, advice.doubt))
+    for (level, when, why, step, confidence, state), members in groups.items():
         ids, doubts = zip(*members, strict=True)
         doubt = f" ({doubts[0]})" if len(set(doubts)) == 1 else ""
         out.print()
         out.print(plain(f"{when}: {', '.join(ids)} (", "bold") + _level(level) + plain(")", "bold"))
         _print_wrapped(out, why, "  Why: ")
+        if state:
+            _print_wrapped(out, state, "       ")
         _print_wrapped(out, step, "  Do:  ")
         _print_wrapped(out, f"Confidence: {confidence.lower()}{doubt}.", "  ")
+
+
+def _state(result: TurbineResult) -> str:
+    """The main figures behind a structural alert, and the place to look at."""
+    if not (now := result.assessment):
+        return ""
+    figures = f"Capacity is {margin(now.margin)} times the design moment, and fatigue damage is "
+    return f"{figures}{percent(now.fatigue_damage)}. {_weakest_place(now)}"
+
+
+def _weakest_place(now: Assessment) -> str:
+    governing, lead = now.governing, "Failed at" if now.failed else "Weakest place:"
+    return f"{lead} {governing.location} ({governing.mode}), sector {governing.sector_deg} deg."
 
 
 def _print_notes(out: Console, results: Sequence[TurbineResult], run_notes: Collection[str]) -> None:
@@ -124,10 +151,10 @@ def _print_notes(out: Console, results: Sequence[TurbineResult], run_notes: Coll
     names = {assessed: "every assessed turbine", everyone: "every turbine"}
     for holding, notes in notes_by_holders.items():
         name = names.get(holding) if len(holding) > 1 else None
+        out.print()
         out.print(plain(f"Notes on {name or ', '.join(holding)}", "bold"))
         for note in notes:
             _print_wrapped(out, note, "- ")
-        out.print()
 
 
 def _print_wrapped(out: Console, text: str, label: str) -> None:
@@ -176,9 +203,10 @@ def _damage_row(result: TurbineResult) -> _Row:
 
 def _life_row(result: TurbineResult) -> _Row:
     if not (forecast := result.forecast):
-        return [plain(result.id), *"-----"]
+        return [plain(result.id), *"------"]
     years = _years(vars(forecast.life_years).values(), forecast.horizon_years)
-    return [plain(result.id), forecast.design_life_end, *years, _chance(forecast.failure_probability)]
+    end = forecast.ended_by if forecast.life_years.p05 < forecast.horizon_years else "-"
+    return [plain(result.id), forecast.design_life_end, _chance(forecast.failure_probability), *years, end]
 
 
 def _notes(result: TurbineResult) -> Iterator[str]:
@@ -199,12 +227,12 @@ def _notes(result: TurbineResult) -> Iterator[str]:
 def _structure_notes(result: TurbineResult) -> Iterator[str]:
     if not (now := result.assessment):
         return
-    governing, verb = now.governing, "Failed" if now.failed else "Would fail first"
-    yield f"{verb} at {governing.location} ({governing.mode}), sector {governing.sector_deg} deg."
+    if not advise(result).is_structural:  # Otherwise the answer has named it.
+        yield _weakest_place(now)
     if shear_sum := now.damage["miner_shear"].value:
         yield f"The slab's Miner sum in shear is {shear_sum:.2g}."
     chance = now.damage["plate_failure_probability"].value
-    shown = f"under {_NEGLIGIBLE_PROBABILITY:g}" if chance < _NEGLIGIBLE_PROBABILITY else f"{chance:.1g}"
+    shown = "under 1e-9" if chance < 1e-9 else f"{chance:.1g}"
     yield f"Probability of fatigue failure at the anchor plate: {shown}."
 
 

@@ -22,6 +22,8 @@ class Advice:
     when: str
     confidence: str
     doubt: str
+    is_structural: bool
+    """Whether an alert is about the structure, and not only about the data or the runs."""
 
 
 def headline(results: Sequence[TurbineResult]) -> str:
@@ -51,7 +53,7 @@ def advise(result: TurbineResult) -> Advice:
         or (STRUCTURAL_REASONS.get(rule, f"The {rule} alert is open"), NEXT_STEPS[structural])
         for rule in levels
     ]
-    if not result.assessment:
+    if not result.assessment or result.level == NO_DATA:
         cause = MONITORING_ADVICE["no_data"] if result.level == NO_DATA else _NOT_ASSESSED
         cause = MONITORING_ADVICE["assessment_failed"] if "assessment_failed" in levels else cause
         found.insert(int(structural.rank >= Level.WARNING.rank), cause)
@@ -65,7 +67,7 @@ def advise(result: TurbineResult) -> Advice:
         )
         found = [(f"The {'recorded' if result.monitored else 'estimated'} loads pass no limit", calm)]
     reasons = list(dict.fromkeys(f"{reason}." for reason, _ in found))
-    return Advice(reasons, found[0][1], HOW_SOON[result.level], confidence, doubt)
+    return Advice(reasons, found[0][1], HOW_SOON[result.level], confidence, doubt, structural is not Level.OK)
 
 
 def _levels_by_rule(result: TurbineResult) -> dict[str, Level]:
@@ -89,7 +91,7 @@ def _is_unconfirmed(result: TurbineResult) -> bool:
 
 def _confidence(result: TurbineResult, rules: list[str]) -> tuple[str, str]:
     """Never high: no test of a foundation backs the model."""
-    if not result.assessment:
+    if not result.assessment or result.level == NO_DATA:
         return "None", "no assessment"
     if not result.monitored:
         return "Low", "all loads are estimated"

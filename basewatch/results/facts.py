@@ -64,15 +64,11 @@ def _life(forecast: Forecast) -> Life:
 
 
 def end_of_life(forecast: Forecast) -> str:
-    """One end of life is named alone only if it comes first in both figures that the alert quotes."""
-    capacity, code = forecast.capacity_life_years, forecast.code_life_years
+    """What ends the life, as a clause of the alert."""
     by_capacity = f"the capacity falls under the required {forecast.required_capacity_mnm:.1f} MN*m"
     by_code = "a Palmgren-Miner sum reaches 1"
-    if capacity.p05 <= code.p05 and capacity.p50 <= code.p50:
-        return by_capacity
-    if code.p05 <= capacity.p05 and code.p50 <= capacity.p50:
-        return by_code
-    return f"{by_capacity} or {by_code}"
+    clauses = {"capacity": by_capacity, "Miner sum": by_code, "either": f"{by_capacity} or {by_code}"}
+    return clauses[forecast.ended_by]
 
 
 def _place(point: Governing | Worst) -> str:

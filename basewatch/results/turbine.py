@@ -46,7 +46,7 @@ class DataResult(_Result):
     """The share of its life up to then that has valid loads or, if it is not monitored, SCADA."""
     peak_mnm: float | None
     peaks: list[Peak]
-    """The peak of each window that reaches the characteristic extreme, or a lower limit of an alert."""
+    """The peak of each window that reaches the characteristic extreme, or an alert limit if that is lower."""
     flags: list[FlagTotal]
     """The quality flags of the whole record."""
     recent_quality: Quality
@@ -65,7 +65,7 @@ class EventResult(_Result):
     note: str
     in_effect: bool
     left_out: bool
-    """Whether it is a finding of the past that the assessment lacks."""
+    """Whether it is a finding dated today or earlier that is not in the assessment."""
 
     @property
     def description(self) -> str:
@@ -112,7 +112,9 @@ class TurbineResult(_Result):
             levels.append(self.stale.level)
         if (self.data.until_ns and not self.assessment) or any(event.left_out for event in self.events):
             levels.append(Level.WARNING)
-        return worst(levels) if self.data.until_ns or (self.unconfirmed_peak_mnm and levels) else NO_DATA
+        # A possible overload is worth its alert's level, even if no sample was valid.
+        known = self.data.until_ns or (self.unconfirmed_peak_mnm and levels)
+        return worst(levels) if known else NO_DATA
 
     @property
     def stale(self) -> Condition | None:

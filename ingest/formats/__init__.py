@@ -4,10 +4,12 @@ To add a format:
 
 1. Write a module here with a subclass of `ingest.record.Record`, whose docstring lists what to implement.
 2. In `open_record`, test the file's first bytes, `head`, and return the new record. Put the test before those
-   for OpenFAST binary and text, which accept the most. If `_UNREAD` refuses the format, take it out.
+   for OpenFAST binary and text, which accept the most. If `_UNREAD` refuses the format, take it out. A
+   format that is a zip archive must be tested before Excel workbooks.
 3. If the reader needs a library that is slow to load, import the reader inside that test.
 
-A format that comes as several files also needs `companion` and `only_describes` in `ingest.discovery`.
+A format that comes as several files also needs `companion` and `only_describes` in `ingest.discovery`,
+and its data file's ending in `basewatch.intake.new_files.list_pattern`.
 """
 
 from os import PathLike

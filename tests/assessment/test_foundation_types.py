@@ -5,10 +5,11 @@ from datetime import date
 import pytest
 
 from assessment import foundation_types
-from basewatch import farm_status, load_farm, reassess_farm, run_farm, what_if, write_report
+from basewatch import InputError, farm_status, load_farm, reassess_farm, run_farm, what_if, write_report
+from basewatch.config.scaffold import template
 from counting.periods import YEAR_DAYS
 from tests.report_farm import page_text
-from tests.toy_foundation import DESIGN_MNM, ToyModel
+from tests.toy_foundation import DESIGN_MNM, ToyDesign, ToyModel
 
 STRENGTH_MNM, REFERENCE_MNM, RANGE_MNM, CYCLES_A_YEAR = 220, 4000, 20, 80_000
 DAMAGE_A_YEAR = CYCLES_A_YEAR * (RANGE_MNM / REFERENCE_MNM) ** 3
@@ -75,10 +76,32 @@ def test_its_report_shows_its_own_section_and_methods(toy_site, tmp_path):
     for part in (
         "gives way first: the bar (bar fracture)",
         "A straight line",
-        "model version 7",
+        "model version toy 7",
         "It is a toy.",
     ):
         assert part in text
+
+
+def test_a_strengthening_cannot_change_the_kind(toy_site):
+    (toy_site.folder / "gravity.toml").write_text(template("reference.toml"))
+    with (toy_site.folder / "farm.toml").open("a") as farm_file:
+        farm_file.write(
+            '[[turbines.events]]\ndate = 2021-01-01\nkind = "strengthening"\ndesign = "gravity.toml"\n'
+        )
+    with pytest.raises(InputError, match=r"gravity\.toml is another kind of foundation"):
+        run_farm(toy_site.farm)
+
+
+def test_a_derived_design_gets_its_own_model_wherever_that_is_listed(monkeypatch):
+    class FinerDesign(ToyDesign):
+        pass
+
+    class FinerModel(ToyModel):
+        design_type = FinerDesign
+
+    monkeypatch.setattr(foundation_types, "MODELS", [ToyModel, FinerModel])
+    designs = (kind(strength_mnm=1, reference_range_mnm=1) for kind in (ToyDesign, FinerDesign))
+    assert list(map(foundation_types.model_type, designs)) == [ToyModel, FinerModel]
 
 
 def test_an_unknown_kind_is_named(site, cli):

@@ -12,7 +12,7 @@ import numpy as np
 
 from assessment.gravity.slice.capacity import as_built
 from assessment.gravity.slice.model import SliceModel
-from assessment.lifetime.merging import carried_through
+from assessment.lifetime.merging import apply_windows
 from basewatch import clock
 from basewatch.config.designs import read_designs
 from basewatch.demo.loads import Site
@@ -42,9 +42,7 @@ def merged(model, windows):
     for _, month in groupby(windows, lambda window: clock.next_month_ns(window.start_ns)):
         month = list(month)
         series = residue.add_stored([window.to_bytes() for window in month])
-        model = carried_through(
-            model, series, np.array([window.start_ns // clock.DAY_NS for window in month])
-        )
+        model = apply_windows(model, series, np.array([window.start_ns // clock.DAY_NS for window in month]))
     return model
 
 

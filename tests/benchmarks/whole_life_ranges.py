@@ -1,4 +1,4 @@
-"""Tower-moment ranges borrowed by wind speed, against measured 10-minute records left out of the library.
+"""Tower-moment ranges extrapolated by wind speed, against measured records left out of the capture matrix.
 
 Run with: python -m tests.benchmarks.whole_life_ranges FOLDER
 The folder holds MHKiT's data_loads_means.csv, data_loads_mins.csv and data_loads_maxs.csv.
@@ -26,8 +26,8 @@ def window(loads):
     return count_window(next(partial_windows(np.arange(len(loads)) * 10**9, 0 * loads, 1e3 * loads)))
 
 
-def measured_and_borrowed(folder):
-    """Each record's range, and the ranges that it would borrow at several times."""
+def measured_and_extrapolated(folder):
+    """Each record's range, and the ranges that would be extrapolated for it at several times."""
     mean, low, high = (
         np.genfromtxt(folder / f"data_loads_{name}.csv", delimiter=",", names=True)
         for name in ("means", "mins", "maxs")
@@ -37,7 +37,7 @@ def measured_and_borrowed(folder):
         window(np.array(loads))
         for loads in zip(*(t["TB_ForeAft"] for t in (mean, high, low, mean)), strict=True)
     ]
-    borrowed = np.empty((len(wind), DRAWS))
+    extrapolated = np.empty((len(wind), DRAWS))
     # Whole runs of records are left out, since neighbours share their weather.
     for left_out in np.array_split(np.arange(len(wind)), FOLDS):
         kept = np.setdiff1d(np.arange(len(wind)), left_out)
@@ -46,17 +46,17 @@ def measured_and_borrowed(folder):
         capture_matrix = CaptureMatrix([windows[k].to_bytes() for k in kept[chosen]], rows[chosen], weights)
         for k, draw in np.ndindex(len(left_out), DRAWS):
             block = capture_matrix.extrapolate(conditions([draw], wind[left_out[[k]]])).blocks[0]
-            borrowed[left_out[k], draw] = (block.maximum - block.minimum) / 1e3
-    return high["TB_ForeAft"] - low["TB_ForeAft"], borrowed
+            extrapolated[left_out[k], draw] = (block.maximum - block.minimum) / 1e3
+    return high["TB_ForeAft"] - low["TB_ForeAft"], extrapolated
 
 
 if __name__ == "__main__":
-    measured, borrowed = measured_and_borrowed(Path(sys.argv[1]))
-    error = borrowed.mean(axis=1) - measured
+    measured, extrapolated = measured_and_extrapolated(Path(sys.argv[1]))
+    error = extrapolated.mean(axis=1) - measured
     print(f"{len(measured)} records, with a mean range of {measured.mean():.0f} kNm")
     print(f"Error of each: mean {error.mean():+.0f}, RMS {np.sqrt((error**2).mean()):.0f} kNm")
     print(f"Median of its size: {np.median(np.abs(error) / measured):.0%}")
     print(f"RMS error without the wind speed: {measured.std():.0f} kNm")
     for m in 4, 9:
-        ratio = ((borrowed**m).mean() / (measured**m).mean()) ** (1 / m)
+        ratio = ((extrapolated**m).mean() / (measured**m).mean()) ** (1 / m)
         print(f"Equivalent range of all, m = {m}: {ratio - 1:+.1%}")

@@ -216,7 +216,7 @@ class SliceModel(FoundationModel):
         """The slices as they are. Later loads replace them, and do not change them."""
         return SliceSnapshot(self.design, self.built, self.slices)
 
-    def has_outgrown(self, snapshot: Snapshot) -> bool:
+    def needs_new_snapshot(self, snapshot: Snapshot) -> bool:
         """Whether any slice has had an FE solution since."""
         assert isinstance(snapshot, SliceSnapshot)
         return any(
@@ -227,10 +227,10 @@ class SliceModel(FoundationModel):
         """Today's slices with the stored fatigue damage, since no FE solution lies between the two."""
         return self.snapshot().with_stored_damage(data)
 
-    def section_view(self, sector_deg: int, damaged_from: float) -> SectionView:
+    def section_view(self, sector_deg: int, damage_threshold: float) -> SectionView:
         """The slice that serves this sector."""
         direction, sign = locations.direction_and_sign(sector_deg)
-        return section_view(self.design, self.slices[direction], sign, damaged_from)
+        return section_view(self.design, self.slices[direction], sign, damage_threshold)
 
     def strain_per_moment(
         self, bearing_deg: float, radius: float, height: float, direction: GaugeDirection, side: float

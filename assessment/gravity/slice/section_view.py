@@ -13,7 +13,7 @@ from assessment.gravity.slice.damage import bar_damage
 
 
 def section_view(
-    design: GravityDesign, integrator: CycleJumpIntegrator, sign: float, damaged_from: float
+    design: GravityDesign, integrator: CycleJumpIntegrator, sign: float, damage_threshold: float
 ) -> SectionView:
     """The slice as seen with the tower leaning to the right, which is the slice's +x if `sign` is 1."""
     model, facing = integrator.model, np.array([sign, 1.0])
@@ -21,7 +21,7 @@ def section_view(
     return SectionView(
         top_face=_top_face(model.mesh.nodes[model.mesh.quads] * facing),
         bars=_bars(integrator, np.isin(model.bars["group"], layers), layers) * facing,
-        damaged_bars=_bars(integrator, bar_damage(integrator) >= damaged_from, layers) * facing,
+        damaged_bars=_bars(integrator, bar_damage(integrator) >= damage_threshold, layers) * facing,
         cracks=_cracks(integrator) * facing,
         failed=integrator.failure is not None,
     )

@@ -27,7 +27,7 @@ def transferred_state(
 ) -> CycleJumpIntegrator:
     """A copy of the unloaded `new`, in which each point has the past of the one that was in its place.
 
-    Added concrete and bars have none. They are taken to share the weight, which flatters them a little.
+    Added concrete and bars have none. They are taken to share the weight, which slightly overrates them.
     """
     integrator, within = new.copy(), design.model.element_mm
     integrator.state = state = new.state.copy()

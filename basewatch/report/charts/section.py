@@ -10,7 +10,7 @@ from basewatch.report.document import Figure
 from basewatch.report.drawing import BLUE, FULL, GREY, HALF, INK, PALE_GREY, Drawing, Pen, arc
 from basewatch.report.levels import LOOKS
 
-_DAMAGED_FROM = 0.5
+_DAMAGE_THRESHOLD = 0.5
 _CLOSE_UP_M = 4.5
 _CRACK, _BARS, _DAMAGED_BARS = Pen(INK, width=1.2), Pen(BLUE), Pen(LOOKS["warning"].colour, width=3.5)
 _SPOT = Pen(LOOKS["critical"].colour, width=2.2)
@@ -24,7 +24,7 @@ def governing_spot(governing: Governing) -> tuple[float, float] | None:
 
 
 def section(model: FoundationModel, governing: Governing) -> Figure:
-    view, spot = model.section_view(governing.sector_deg, _DAMAGED_FROM), governing_spot(governing)
+    view, spot = model.section_view(governing.sector_deg, _DAMAGE_THRESHOLD), governing_spot(governing)
     in_mm = {_BARS: view.bars, _DAMAGED_BARS: view.damaged_bars, _CRACK: view.cracks}
     strokes, top_face = {pen: 1e-3 * lines for pen, lines in in_mm.items()}, 1e-3 * view.top_face
     radius = float(top_face[..., 0].max())
@@ -54,7 +54,7 @@ def _drawing(
 ) -> Drawing:
     across = linear("Distance from the tower's axis (m)", left, right, 10, widen=False)
     up = linear("Height (m)", 0, 1.04 * top_face[..., 1].max(), 4, widen=False)
-    legend = {"Bars": _BARS, f"Bars over {_DAMAGED_FROM:.0%} damaged": _DAMAGED_BARS, "Cracks": _CRACK}
+    legend = {"Bars": _BARS, f"Bars over {_DAMAGE_THRESHOLD:.0%} damaged": _DAMAGED_BARS, "Cracks": _CRACK}
     chart = Chart((width, 0), across, up, legend, spare=(12, 12))
     chart.bottom = chart.top + (chart.right - chart.left) * up.high / (right - left)
     chart.drawing.height = chart.bottom + 42

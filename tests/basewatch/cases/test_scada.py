@@ -13,10 +13,10 @@ from ingest import ReadError
 from ingest.scada_channels import Scada
 from ingest.scada_readings import read_scada
 from tests.long_record import moved
-from tests.simulated_farm import RECORDS, START_NS, assessed, borrowing, scada, write_farm
+from tests.simulated_farm import RECORDS, START_NS, assessed, extrapolated_from, scada, write_farm
 
 DAYS, SITE = 8, Site(0.08)
-TURBINES = {"B": borrowing("B", "A"), "A": RECORDS + scada("A")}
+TURBINES = {"B": extrapolated_from("B", "A"), "A": RECORDS + scada("A")}
 KEYS = "damage", "estimated", "forecast", "equivalent_loads_mnm", "data_until"
 
 
@@ -29,7 +29,7 @@ def lending_farm(folder, turbines=TURBINES):
 
 def test_a_twin_with_scada_alone_has_the_loads_of_its_own_weather(tmp_path, cli):
     farm, weather, windows = lending_farm(tmp_path, TURBINES | {"truth": RECORDS})
-    # The lender's winds in another order and from another side, so that none is beyond those measured.
+    # A's winds in another order and from another side, so that none is beyond those measured.
     own = Weather(START_NS, 0.9 * weather.wind[::-1], weather.bearing_deg + 120)
     own.write_scada(tmp_path / "scada/B.csv")
     found = assessed(farm, {"A": windows, "truth": own.windows(np.random.default_rng(2), SITE)})
@@ -92,21 +92,21 @@ def test_months_of_a_dead_sensor_are_filled_by_their_scada_wherever_a_run_ends(t
     assert results[0] == results[1]
 
 
-def test_a_borrower_without_loads_to_borrow_never_looks_sound(tmp_path):
+def test_a_turbine_whose_reference_has_no_loads_never_looks_ok(tmp_path):
     farm, weather, _ = lending_farm(tmp_path)
     weather.write_scada(tmp_path / "scada/B.csv")
     (tmp_path / "scada/B2.csv").write_text("time,wind,yaw,power\n1,5,5,5\n2,5,5,5\n")
     problems = "\n".join(run_farm(farm).problems)
     assert "B: the assessment failed" in problems
     assert "scada/B2.csv: has no dates" in problems
-    borrower = farm_status(farm)[0]
-    assert (borrower["level"], borrower["capacity_mnm"]) == ("warning", None)
-    assert [file["file"] for file in borrower["rejected_files"]] == ["scada/B2.csv"]
+    extrapolated = farm_status(farm)[0]
+    assert (extrapolated["level"], extrapolated["capacity_mnm"]) == ("warning", None)
+    assert [file["file"] for file in extrapolated["rejected_files"]] == ["scada/B2.csv"]
 
 
 def test_mistakes_in_the_scada_table_change_nothing(tmp_path):
-    with pytest.raises(InputError, match="B borrows from 'A', which must be"):
-        write_farm(tmp_path, {"B": borrowing("B", "A"), "A": RECORDS})
+    with pytest.raises(InputError, match="the reference turbine of B is 'A', which must be"):
+        write_farm(tmp_path, {"B": extrapolated_from("B", "A"), "A": RECORDS})
     farm, *_ = lending_farm(tmp_path, {"A": RECORDS + scada("A").replace('"wind"', '"speed"')})
     with pytest.raises(InputError, match=r"turbines\[1\].scada.*no channel 'speed'"):
         run_farm(farm)

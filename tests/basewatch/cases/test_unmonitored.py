@@ -11,7 +11,7 @@ from basewatch.demo.scada import Weather
 from counting.design_loads import weibull_shares
 from counting.periods import DAY_NS
 from ingest import ReadError
-from tests.simulated_farm import RECORDS, assessed, borrowing, first_years, scada, write_farm
+from tests.simulated_farm import RECORDS, assessed, extrapolated_from, first_years, scada, write_farm
 
 MARKOV = '[turbines.unmonitored]\nkind = "markov"\npath = "matrix.csv"\nunit = "MN*m"\nyears = 20\n'
 
@@ -75,7 +75,7 @@ def test_a_rare_overload_is_not_repeated_in_the_years_before(new_site):
     assert sums[1] == pytest.approx(sums[0], rel=0.2, abs=0)
 
 
-def test_loads_in_a_wrong_unit_are_neither_the_basis_nor_lent(new_site):
+def test_loads_in_a_wrong_unit_enter_no_load_estimate(new_site):
     sums = []
     for name in "sound", "faulty at first":
         site = new_site(name)
@@ -90,7 +90,7 @@ def test_loads_in_a_wrong_unit_are_neither_the_basis_nor_lent(new_site):
         site,
         scada("A")
         + '[[turbines]]\nid = "B"\ndesign = "design.toml"\ncommissioned = 2023-12-01\n'
-        + borrowing("A", "T1"),
+        + extrapolated_from("A", "T1"),
     )
     Weather(site.farm.turbines[0].commissioned_ns + 31 * DAY_NS, np.full(6, 9.0), np.zeros(6)).write_scada(
         site.folder / "scada/A.csv"

@@ -46,13 +46,13 @@ def test_the_demo_shows_a_sound_foundation_and_a_weakened_one(tmp_path, capsys, 
     assert "simulated" in capsys.readouterr().out
     assert (tmp_path / "capacity.png").read_bytes().startswith(b"\x89PNG")
     farm = load_farm(tmp_path)
-    sound, stopped, weakened, late, borrower = farm_status(farm)
+    sound, stopped, weakened, late, extrapolated = farm_status(farm)
     assert (sound["level"], sound["simulated"]) == ("ok", True)
     assert sound["capacity_ratio"] > 0.97
     assert "peak_load" in stopped["open_alerts"]
     assert 0.5 < weakened["capacity_ratio"] < 0.95
     assert late["estimated"]["share"] > 0.5
     assert late["events"][0]["in_effect"]
-    assert (borrower["monitored"], borrower["estimated"]["share"]) == (False, pytest.approx(1))
+    assert (extrapolated["monitored"], extrapolated["estimated"]["share"]) == (False, pytest.approx(1))
     assert (tmp_path / "reports/index.html").is_file()
     assert ("T03", "capacity_ratio") in {(alert["turbine"], alert["rule"]) for alert in farm_alerts(farm)}

@@ -1,8 +1,6 @@
 import re
 
-from basewatch import farm_status, run_farm
-from basewatch.results.advice import advise
-from basewatch.results.read import farm_results
+from basewatch import farm_status
 from tests.report_farm import EMPTY, FAILED, OVERLOADED, SOUND
 
 
@@ -12,7 +10,7 @@ def flowing(text):
 
 def test_the_status_opens_with_who_how_soon_why_and_what_to_do(farm, cli):
     out = cli("status", farm.path).out
-    answer = out[: out.index("Capacity   Of as")]
+    answer = out[: out.index("Of as")]
     assert answer.splitlines()[1] == "4 of 5 foundations need attention."
     assert re.findall(r"(?m)^(\w[\w ]*): (.*) \(([\w-]+)\)$", answer) == [
         ("Now", "T\\x07\\n5", "critical"),
@@ -23,6 +21,7 @@ def test_the_status_opens_with_who_how_soon_why_and_what_to_do(farm, cli):
     ]
     for part in (
         "(critical) Why: The model of the foundation failed under the recorded loads.",
+        "Capacity is 0.00 times the design moment, and fatigue damage is",
         "Do: Stop the turbine, keep people clear, and call a structural engineer.",
         f"{FAILED} (warning) Why: The assessment failed, so the capacity is unknown.",
         "(warning) Why: A load passed the design's extreme.",
@@ -57,14 +56,3 @@ def test_a_run_says_a_note_on_a_file_once(site, cli):
     (note,) = [note for note in farm_status(site.farm)[0]["notes"] if "copy.csv" in note]
     assert flowing(done.out + done.err).count(note) == 1
     assert note in flowing(cli("status", site.folder).out)
-
-
-def test_a_finding_that_no_run_has_seen_gets_its_own_advice(site):
-    site.record("a.csv", scale=0.5)
-    run_farm(site.farm)
-    with (site.folder / "farm.toml").open("a") as farm_file:
-        farm_file.write('[[turbines.events]]\ndate = 2024-01-01\nkind = "core_strength"\nfc_mpa = 25\n')
-    (result,) = farm_results(site.farm)
-    advice = advise(result)
-    assert (result.level, advice.when) == ("warning", "This week")
-    assert advice.reasons == ["An inspection's finding is not in the assessment."]

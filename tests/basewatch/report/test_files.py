@@ -123,7 +123,7 @@ def test_the_hash_follows_the_inputs_alone(report, own_farm, tmp_path):
     assert old[SOUND] != new[SOUND] and old["'=1+1"] == new["'=1+1"]
 
 
-def test_forecasts_estimates_events_and_monitors_are_shown(forecast_report):
+def test_forecasts_estimates_events_and_indicators_are_shown(forecast_report):
     text = page_text(forecast_report, OVERLOADED)
     for part in (
         *("Remaining life 3 to 28 years", "Only the timing is forecast", "design life 23%", "<u>Cracks</u>"),
@@ -135,8 +135,10 @@ def test_forecasts_estimates_events_and_monitors_are_shown(forecast_report):
         ),
     ):
         assert part in text and part in pdf_text(forecast_report)
-    borrowed = page_text(forecast_report, SOUND)
-    assert "ESTIMATED" in borrowed and "Over 50 years" in borrowed and "Confidence Low" in borrowed
+    extrapolated = page_text(forecast_report, SOUND)
+    assert (
+        "ESTIMATED" in extrapolated and "Over 50 years" in extrapolated and "Confidence Low" in extrapolated
+    )
     assert f"{SOUND} Estimated" in page_text(forecast_report)
     assert csv_rows(forecast_report)[-1]["monitored"] == "false"
 

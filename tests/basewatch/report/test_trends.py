@@ -4,7 +4,7 @@ from tests.report_farm import page_text
 from tests.simulated_structure import Structure, channels, to_parquet
 
 
-def test_the_checks_of_the_structure_have_their_values_and_trends(tmp_path):
+def test_shm_indicators_have_their_values_and_trends(tmp_path):
     farm, structure = write_farm(tmp_path, {"T1": from_files()}, channels()), Structure(1, 1.7, calm=False)
     structure.wind[:], structure.heading[:] = 8.5, 0.1
     for day in range(11):

@@ -1,4 +1,4 @@
-"""The checks of the structure through whole runs. All data is simulated."""
+"""Structural health monitoring through whole runs. All data is simulated."""
 
 import shutil
 from datetime import date

@@ -117,7 +117,7 @@ def test_open_cycles_count_without_being_committed(after):
     assert life.assess().damage["miner_rebar"].value == committed
 
 
-def test_the_code_sum_is_miners_on_the_bars_stress(after):
+def test_the_miner_sum_follows_from_the_bars_stress(after):
     life = after((0, 120, 1e4))
     integrator = life.slices[0]
     before = integrator.damage.bars["miner_sum"]
