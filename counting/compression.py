@@ -1,7 +1,7 @@
 """Reducing thousands of cycles to a few dozen bins that do nearly the same fatigue damage.
 
-The method is basewatch's own, and docs/counting.md gives its measured errors. No material is known here, so
-the damage of a cycle is matched under a family of laws at once:
+The method is basewatch's own, and docs/theory/counting.md gives its measured errors. No material is known
+here, so the damage of a cycle is matched under a family of laws at once:
 
     steel:     range^m, for m = 3, 6 and 9
     concrete:  exp(b range + a mean) period^p, for the constants in `_CONCRETE`

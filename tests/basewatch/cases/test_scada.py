@@ -1,3 +1,4 @@
+import re
 import shutil
 
 import numpy as np
@@ -38,7 +39,7 @@ def test_a_twin_with_scada_alone_has_the_loads_of_its_own_weather(tmp_path, cli)
     assert twin["governing"]["sector_deg"] == pytest.approx(truth["governing"]["sector_deg"], abs=30)
     assert (twin["monitored"], twin["samples"], twin["coverage"]) == (False, 0, 0)
     assert twin["estimated"]["damage"] == twin["damage"]
-    assert "B: ESTIMATED" in cli("status", tmp_path).out
+    assert re.search(r"Notes on B\n(.+\n)*- ESTIMATED", cli("status", tmp_path).out)
     assert "scada/B.csv: SCADA for 1,152 windows" in cli("check", tmp_path).out
     assert cli("report", tmp_path, "--out", tmp_path / "out").status == 0
     parked = what_if(farm, "B", curtail_deg=range(0, 360, 30))

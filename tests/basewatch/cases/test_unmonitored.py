@@ -95,7 +95,7 @@ def test_loads_in_a_wrong_unit_enter_no_load_estimate(new_site):
     Weather(site.farm.turbines[0].commissioned_ns + 31 * DAY_NS, np.full(6, 9.0), np.zeros(6)).write_scada(
         site.folder / "scada/A.csv"
     )
-    assert "no whole ten minutes with sound loads" in run_farm(site.farm).problems[0]
+    assert "no whole ten minutes with valid loads" in run_farm(site.farm).problems[0]
 
 
 def test_the_last_year_and_a_patchy_record_recover_the_whole(tmp_path):
@@ -130,7 +130,7 @@ def test_a_markov_matrix_fills_in_its_own_proportion_and_a_bad_one_changes_nothi
     assert sums[1] == pytest.approx(3 * sums[0], rel=0.02, abs=0)
     assert cli("report", site.folder, "--out", site.folder / "out").status == 0
     assert any(
-        "Data behind it: given loads" in page.read_text() for page in site.folder.glob("out/**/*.html")
+        "Data behind it: design loads" in page.read_text() for page in site.folder.glob("out/**/*.html")
     )
     site.edit('"MN*m"', '"kN*m"')
     assert "check their unit" in run_farm(site.farm).problems[0]
@@ -140,7 +140,7 @@ def test_a_markov_matrix_fills_in_its_own_proportion_and_a_bad_one_changes_nothi
 @pytest.mark.parametrize(
     ("text", "problem"),
     [
-        ("mean,range\n1,2\n", "count"),
+        ("mean,range\n1,2\n", "there is no column 'count'. The file's columns are: 'mean', 'range'"),
         ("mean,range,count\n1,2,3\n1,,3\n", "row 2"),
         ("mean,range,count\nabout 1,2,3\n4,5,6\n7,8,9\n", "line 2"),
         ("mean,range,count\n1,2,0\n", "no cycles"),

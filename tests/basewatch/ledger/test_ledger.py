@@ -20,7 +20,7 @@ def test_reading_creates_nothing(path):
 
 
 def test_a_transaction_lands_whole_or_not_at_all(path):
-    kept = TurbineState("T'1", cursor={"next_ns": 2**62}, notes=["a note"], behind=True)
+    kept = TurbineState("T'1", cursor={"next_ns": 2**62}, notes=["a note"], assessment_pending=True)
     path.touch()
     with open_ledger(path, create=True) as db:
         with transaction(db):

@@ -83,7 +83,7 @@ def test_a_sound_year_raises_nothing_and_a_loss_of_15_percent_is_flagged_within_
         and "inspect" in alert["message"]
     )
     assert monitors(farm)[STIFFNESS]["change"] == pytest.approx(-0.15, abs=0.03)
-    assert "T1: Rotational stiffness (warning): " in cli("status", tmp_path).out
+    assert "- Rotational stiffness (warning): " in cli("status", tmp_path).out
     trend = trends(farm, "T1")
     assert trend.keys() == found.keys()
     assert monitors(farm)[STIFFNESS]["value"] in [value for _, value in trend[STIFFNESS][-5:]]
@@ -187,7 +187,7 @@ def test_any_split_order_and_number_of_runs_give_the_same_and_the_loads_are_as_w
     assert results(bare, "T1") == results(whole, "T1") | {"monitors": []}
     assert (readings(bare), trends(bare, "T1")) == ([], {})
     (split.folder / "records/checks0-0").unlink()
-    with pytest.raises(InputError, match="would lose readings of its checks"):
+    with pytest.raises(InputError, match="would lose SHM readings"):
         run_farm(split, reread=["T1"])
 
 
