@@ -13,6 +13,11 @@ class SolvedModel:
     baseline: Assessment
     as_built: bytes
 
+    @property
+    def extreme_moment_nm(self) -> float:
+        """The design's characteristic extreme moment."""
+        return self.baseline.characteristic_moment_mnm * 1e6
+
 
 @dataclass(frozen=True)
 class Checkpoint:

@@ -22,13 +22,8 @@ class AsBuiltModel:
     solved: SolvedModel
 
     @property
-    def extreme_moment_nm(self) -> float:
-        """The design's characteristic extreme moment."""
-        return self.solved.baseline.characteristic_moment_mnm * 1e6
-
-    @property
     def quality_limits(self) -> QualityLimits:
-        return QualityLimits(characteristic_moment_nm=self.extreme_moment_nm)
+        return QualityLimits(characteristic_moment_nm=self.solved.extreme_moment_nm)
 
 
 def solve_designs(

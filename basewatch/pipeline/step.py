@@ -88,8 +88,8 @@ def _feed_type(turbine: Turbine) -> type[Feed]:
 
 def _current_case(step: Step, writer: StepWriter) -> Generator[Job, Any, Case]:
     """The turbine's case. Its load estimate is built anew if its reference period has changed."""
-    db, farm, turbine = step.run.db, step.run.farm, step.turbine
-    period = ReferencePeriod(db, turbine, writer.spans(), writer.valid_ns(), step.as_built.extreme_moment_nm)
+    db, farm, turbine, solved = step.run.db, step.run.farm, step.turbine, step.as_built.solved
+    period = ReferencePeriod(db, turbine, writer.spans(), writer.valid_ns(), solved.extreme_moment_nm)
     estimator, estimates = LoadEstimator(db, farm, turbine, period), LoadEstimateStore(db, turbine.id)
     estimate = estimates.load()
     if estimate is None or estimate.plan != estimator.plan or writer.first_changed_ns < estimate.until_ns:
@@ -104,7 +104,7 @@ def _current_case(step: Step, writer: StepWriter) -> Generator[Job, Any, Case]:
             raise AssessmentFailed(f"estimating its unmonitored time: {error!r}") from error
         with transaction(db):
             estimates.store(estimate)
-    return assemble_case(farm, turbine, step.as_built.solved, step.maintenance, estimate)
+    return assemble_case(farm, turbine, solved, step.maintenance, estimate)
 
 
 def _assessment_is_due(run: Run, writer: StepWriter) -> bool:

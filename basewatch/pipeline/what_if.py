@@ -134,10 +134,9 @@ def _curtailed(
     def parked(window: CountedWindow) -> CountedWindow:
         return scaled(window, PARKED) if dominant_sector(window) * _SECTOR_DEG in sectors else window
 
-    extreme_nm = 1e6 * case.solved.baseline.characteristic_moment_mnm
     spans, valid_ns = LoadStore(db, turbine.id).spans(), load_state(db, turbine.id).valid_ns
-    estimator = LoadEstimator(db, farm, turbine, ReferencePeriod(db, turbine, spans, valid_ns, extreme_nm))
-    loads = estimator.adjusted_loads(case.capture_matrix, parked)
+    period = ReferencePeriod(db, turbine, spans, valid_ns, case.solved.extreme_moment_nm)
+    loads = LoadEstimator(db, farm, turbine, period).adjusted_loads(case.capture_matrix, parked)
     if loads is None or case.load_estimate.days is None:
         raise InputError(
             f"--curtail: the forecast of {turbine.id} rests on design loads, which have no wind rose"

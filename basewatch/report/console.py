@@ -16,9 +16,9 @@ from basewatch import clock
 from basewatch.config.farm import Farm
 from basewatch.results.advice import advise, headline, urgency
 from basewatch.results.alerts import AlertResult
-from basewatch.results.notes import days_in_words, notes_on
+from basewatch.results.notes import notes_on
 from basewatch.results.turbine import TurbineResult
-from basewatch.results.wording import margin, minute, percent
+from basewatch.results.wording import days_in_words, margin, minute, percent
 from basewatch.shm.indicators import IndicatorResult
 from basewatch.terminal import console, plain
 

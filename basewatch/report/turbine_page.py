@@ -26,9 +26,8 @@ from basewatch.report.records import alert_history, data_quality, indicators, wo
 from basewatch.report.summary import TurbineSummary
 from basewatch.results import wording
 from basewatch.results.loads import HIGHEST, SLOPE, Event
-from basewatch.results.notes import days_in_words
 from basewatch.results.turbine import TurbineResult
-from basewatch.results.wording import MEASURE_NAMES, MNM, moment, percent, significant
+from basewatch.results.wording import MEASURE_NAMES, MNM, days_in_words, moment, percent, significant
 
 _REASONS = 4
 _NO_ASSESSMENT = Text("There is no current assessment, so this is unknown. That does not mean it is sound.")

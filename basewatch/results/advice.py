@@ -75,7 +75,7 @@ def _levels_by_rule(result: TurbineResult) -> dict[str, Level]:
     levels = {alert.rule: alert.level for alert in result.open_alerts}
     if result.stale:
         levels["stale_data"] = result.stale.level
-    if any(event.left_out for event in result.events):
+    if result.findings_left_out:
         levels["finding_left_out"] = Level.WARNING
     known = [*STRUCTURAL_REASONS, *MONITORING_ADVICE]
 

@@ -42,7 +42,7 @@ def _structure(result: TurbineResult) -> Structure | None:
         life=_life(now.forecast) if now.forecast else None,
         estimated_share=result.estimated_share,
         extrapolated_share=now.estimated.extrapolated_share if now.estimated else 0.0,
-        findings_left_out=[f"{event.finding} ({event.date})" for event in result.events if event.left_out],
+        findings_left_out=[f"{event.finding} ({event.date})" for event in result.findings_left_out],
     )
 
 

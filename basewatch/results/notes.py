@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from basewatch import clock
 from basewatch.results.turbine import TurbineResult
+from basewatch.results.wording import days_in_words, minute
 
 _FULL_COVERAGE = 0.995
 
@@ -21,23 +22,13 @@ def notes_on(result: TurbineResult) -> list[str]:
     return notes
 
 
-def days_in_words(days: float | None) -> str:
-    """How much data lies behind an estimate. Design loads have none."""
-    if days is None:
-        return "design loads"
-    count, unit = (
-        (days, "day") if days >= 1 else (24 * days, "hour") if days > 0.04 else (1440 * days, "minute")
-    )
-    return f"{count:,.0f} {unit}{'' if round(count) == 1 else 's'}"
-
-
 def _on_assessment(result: TurbineResult, until_ns: int) -> Iterator[str]:
     if result.assessment_failure:
         yield f"The assessment failed, so the capacity is unknown: {result.assessment_failure}"
     elif result.assessment_pending:
         yield "The stored loads are not all assessed yet: a run is under way, or the next one will finish it."
     elif result.unassessed_from_ns:
-        since = clock.minute(clock.from_ns(min(result.unassessed_from_ns, until_ns)))
+        since = minute(min(result.unassessed_from_ns, until_ns))
         yield f"New loads from {since} UTC on wait for the next assessment. None is the largest so far."
     if result.data.settings_changed:
         yield "The channels or the source's settings have changed since these loads were read."

@@ -110,7 +110,7 @@ class TurbineResult(_Result):
         levels = [alert.level for alert in self.open_alerts]
         if self.stale:
             levels.append(self.stale.level)
-        if (self.data.until_ns and not self.assessment) or any(event.left_out for event in self.events):
+        if (self.data.until_ns and not self.assessment) or self.findings_left_out:
             levels.append(Level.WARNING)
         # A possible overload is worth its alert's level, even if no sample was valid.
         known = self.data.until_ns or (self.unconfirmed_peak_mnm and levels)
@@ -123,6 +123,10 @@ class TurbineResult(_Result):
             return None
         condition = staleness(clock.from_ns(self.data.until_ns), self.scales, self.read_at)
         return None if condition.level is Level.OK else condition
+
+    @property
+    def findings_left_out(self) -> list[EventResult]:
+        return [event for event in self.events if event.left_out]
 
     @property
     def measured_share(self) -> float:

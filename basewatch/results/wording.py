@@ -85,6 +85,16 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def days_in_words(days: float | None) -> str:
+    """How much data lies behind an estimate. Design loads have none."""
+    if days is None:
+        return "design loads"
+    count, unit = (
+        (days, "day") if days >= 1 else (24 * days, "hour") if days > 0.04 else (1440 * days, "minute")
+    )
+    return counted(round(count), unit)
+
+
 def minute(time_ns: int) -> str:
     return clock.minute(clock.from_ns(time_ns))
 

@@ -25,9 +25,8 @@ from basewatch.report.drawing import (
     arc,
 )
 from basewatch.results import wording
-from basewatch.results.notes import days_in_words
 from basewatch.results.turbine import TurbineResult
-from basewatch.results.wording import MEASURE_NAMES
+from basewatch.results.wording import MEASURE_NAMES, days_in_words
 from counting.blocks import SECTORS
 
 _MIN_SCALE = 0.01
