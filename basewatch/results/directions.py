@@ -21,18 +21,17 @@ class Directions:
 
 def directions(db: Database, farm: Farm, turbine_id: str, cycles: PeriodCycles | None) -> Directions:
     """The wind is that of the load estimate, which spans the longest time, or else that of these `cycles`."""
-    turbines = {turbine.id: turbine for turbine in farm.file.turbines}
     estimate, wind = LoadEstimateStore(db, turbine_id).load(), cycles.sector_deg if cycles else None
     # Design loads have no days of data, and their direction is an assumption.
     if estimate and estimate.future and estimate.days is not None:
         wind = usual_sector(LoadSpectrum.from_bytes(estimate.future)) * 360 // SECTORS
-    return Directions(x_is_north(turbines[turbine_id], turbines), wind)
+    return Directions(x_is_north(farm.turbine(turbine_id), farm), wind)
 
 
-def x_is_north(turbine: Turbine, turbines: dict[str, Turbine]) -> bool:
+def x_is_north(turbine: Turbine, farm: Farm) -> bool:
     """A turbine with borrowed loads has the reference turbine's axes, but only their yaws tie the two."""
     if turbine.reference_turbine is None:
         return turbine.channels.x_is_north
-    reference = turbines[turbine.reference_turbine]
+    reference = farm.turbine(turbine.reference_turbine)
     headings = (one.scada and one.scada.yaw and one.scada.yaw_clockwise for one in (turbine, reference))
-    return all(headings) and x_is_north(reference, turbines)
+    return all(headings) and x_is_north(reference, farm)

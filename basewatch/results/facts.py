@@ -4,9 +4,10 @@ import math
 
 from alerts.facts import Damage, Facts, Life, Loads, ShmFacts, Structure
 from alerts.rules import lowest_peak_limit
-from assessment.foundation.result import Forecast, Governing, Worst
+from assessment.foundation.result import Forecast
 from basewatch import clock
 from basewatch.results.turbine import TurbineResult
+from basewatch.results.wording import end_of_life, place
 
 
 def facts_of(result: TurbineResult, shm: ShmFacts) -> Facts:
@@ -35,10 +36,12 @@ def _structure(result: TurbineResult) -> Structure | None:
         as_built_mnm=now.as_built_capacity_mnm,
         design_moment_mnm=now.design_moment_mnm,
         failed=now.failed,
-        where=_place(now.governing),
+        where=place(now.governing, result.x_is_north),
         mode=now.governing.mode,
-        damage={key: Damage(worst.value, _place(worst)) for key, worst in now.damage.items()},
-        rise=Damage(rise.value, _place(rise)),
+        damage={
+            key: Damage(worst.value, place(worst, result.x_is_north)) for key, worst in now.damage.items()
+        },
+        rise=Damage(rise.value, place(rise, result.x_is_north)),
         life=_life(now.forecast) if now.forecast else None,
         estimated_share=result.estimated_share,
         extrapolated_share=now.estimated.extrapolated_share if now.estimated else 0.0,
@@ -61,15 +64,3 @@ def _life(forecast: Forecast) -> Life:
     # A life that is capped at the horizon is not known to be that short.
     graded = graded if graded < forecast.horizon_years else math.inf
     return Life(graded, years.p05, years.p50, end_of_life(forecast))
-
-
-def end_of_life(forecast: Forecast) -> str:
-    """What ends the life, as a clause of the alert."""
-    by_capacity = f"the capacity falls under the required {forecast.required_capacity_mnm:.1f} MN*m"
-    by_code = "a Palmgren-Miner sum reaches 1"
-    clauses = {"capacity": by_capacity, "Miner sum": by_code, "either": f"{by_capacity} or {by_code}"}
-    return clauses[forecast.ended_by]
-
-
-def _place(point: Governing | Worst) -> str:
-    return f"{point.location}, sector {point.sector_deg} deg"

@@ -19,6 +19,7 @@ from basewatch.ledger.loads import LoadStore
 from basewatch.ledger.quality import QualityStore
 from basewatch.ledger.scada import ScadaStore
 from basewatch.ledger.turbines import TurbineState, load_state
+from basewatch.results.directions import x_is_north
 from basewatch.results.turbine import DataResult, EventResult, RejectedFile, TurbineResult
 from basewatch.shm.trends import stored_indicators
 
@@ -47,6 +48,7 @@ def turbine_result(db: Database, farm: Farm, turbine: Turbine, now: datetime) ->
         commissioned_ns=turbine.commissioned_ns,
         monitored=turbine.monitored,
         simulated=farm.simulated or data.has_simulated,
+        x_is_north=x_is_north(turbine, farm),
         read_at=now,
         last_run=state.run_at,
         data=data,

@@ -80,6 +80,8 @@ class TurbineResult(_Result):
     monitored: bool
     """Whether it has load records of its own."""
     simulated: bool
+    x_is_north: bool
+    """Whether its sectors can be given as compass directions."""
     read_at: datetime
     last_run: str | None
     data: DataResult

@@ -3,7 +3,7 @@
 import math
 import re
 
-from assessment.foundation.result import FATIGUE_DAMAGE, Range
+from assessment.foundation.result import FATIGUE_DAMAGE, Forecast, Governing, Range, Worst
 from basewatch import clock
 
 UNKNOWN = "Unknown"
@@ -106,3 +106,15 @@ def typeset(text: str) -> str:
 
 def sentence(text: str) -> str:
     return typeset(text[:1].upper() + text[1:])
+
+
+def end_of_life(forecast: Forecast) -> str:
+    """What ends the life, as a clause of the alert."""
+    by_capacity = f"the capacity falls under the required {forecast.required_capacity_mnm:.1f} MN*m"
+    by_code = "a Palmgren-Miner sum reaches 1"
+    clauses = {"capacity": by_capacity, "Miner sum": by_code, "either": f"{by_capacity} or {by_code}"}
+    return clauses[forecast.ended_by]
+
+
+def place(point: Governing | Worst, x_is_north: bool) -> str:
+    return f"{point.location}, sector {point.sector_deg} deg"

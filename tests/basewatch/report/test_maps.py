@@ -1,5 +1,6 @@
 import math
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -160,10 +161,11 @@ def test_north_is_known_only_from_compass_bearings(channels, known):
     scada = {"path": "scada/*", "wind": {"column": "wind"}}
     with_yaw = scada | {"yaw": {"column": "yaw"}}
     turbines = {"R": turbine(source=from_files(), channels=channels, scada=with_yaw)}
-    assert x_is_north(turbines["R"], turbines) == known
+    farm = SimpleNamespace(turbine=turbines.get)
+    assert x_is_north(turbines["R"], farm) == known
     borrowed = {"kind": "borrowed", "turbine": "R"}
-    assert x_is_north(turbine(source=borrowed, scada=with_yaw), turbines) == known
-    assert not x_is_north(turbine(source=borrowed, scada=scada), turbines)
+    assert x_is_north(turbine(source=borrowed, scada=with_yaw), farm) == known
+    assert not x_is_north(turbine(source=borrowed, scada=scada), farm)
 
 
 def test_cells_join_into_an_outline_with_its_hole():

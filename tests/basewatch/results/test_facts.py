@@ -1,7 +1,7 @@
 import pytest
 
 from assessment.foundation.result import Forecast, Range
-from basewatch.results.facts import end_of_life
+from basewatch.results.wording import end_of_life
 
 CAPACITY, CODE = "the capacity falls under the required 135.6 MN*m", "a Palmgren-Miner sum reaches 1"
 
