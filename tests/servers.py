@@ -12,9 +12,10 @@ import threading
 import time
 from contextlib import contextmanager, suppress
 from email import message_from_bytes, policy
+from functools import partial
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
-from urllib.parse import parse_qs, urlsplit
+from urllib.parse import parse_qsl, urlencode, urlsplit
 
 import pytest
 import trustme
@@ -247,18 +248,33 @@ class _Relay(_Quiet):
     protocol_version = "HTTP/1.1"
 
     def do_GET(self):
-        headers = {"Authorization": self.headers["Authorization"]}
+        options = dict(parse_qsl(urlsplit(self.path).query))
+        self.server.statements.append(options["q"])
+        status, pieces = self.server.answer(options, partial(self._ask_upstream, "GET", "/query", None))
+        self._reply(status, self.server.tamper(options["q"], iter(pieces)))
+
+    def do_POST(self):
+        options = dict(parse_qsl(urlsplit(self.path).query))
+        body = self.rfile.read(int(self.headers["Content-Length"] or 0))
+        self._reply(*self.server.answer(options, partial(self._ask_upstream, "POST", "/write", body), body))
+
+    def _ask_upstream(self, method, route, body, options):
         reply = urllib3.request(
-            "GET", self.server.upstream + self.path, headers=headers, preload_content=False
+            method,
+            f"{self.server.upstream}{route}?{urlencode(options)}",
+            headers={"Authorization": self.headers["Authorization"]},
+            body=body,
+            preload_content=False,
         )
-        statement = parse_qs(urlsplit(self.path).query)["q"][0]
-        self.server.statements.append(statement)
+        return reply.status, reply.stream(4096)
+
+    def _reply(self, status, pieces):
         self.close_connection = True
-        self.send_response(reply.status)
+        self.send_response(status)
         self.send_header("Transfer-Encoding", "chunked")
         self.end_headers()
-        with suppress(urllib3.exceptions.ProtocolError):
-            for piece in self.server.tamper(statement, reply.stream(4096)):
+        with suppress(urllib3.exceptions.ProtocolError, ConnectionError):
+            for piece in filter(None, pieces):
                 self.wfile.write(b"%x\r\n%s\r\n" % (len(piece), piece))
             self.wfile.write(b"0\r\n\r\n")
 
@@ -283,8 +299,12 @@ def webhook_server():
 
 @contextmanager
 def query_relay(upstream):
-    """Passes queries on to InfluxDB. `tamper(statement, pieces)` stands between its reply and the client."""
+    """Passes requests on to InfluxDB. `tamper(statement, pieces)` stands between a reply and the client.
+
+    `answer(options, ask, written)` gives a reply's status and pieces. `ask(options)` asks InfluxDB.
+    """
     with _http_server(_Relay) as server:
         server.upstream, server.url = upstream, f"http://127.0.0.1:{server.server_port}"
         server.statements, server.tamper = [], lambda _statement, pieces: pieces
+        server.answer = lambda options, ask, _written=None: ask(options)
         yield server

@@ -1,7 +1,7 @@
 """Requests to InfluxDB, on the two routes that versions 1, 2 and 3 share: /query and /write."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -48,13 +48,17 @@ class InfluxServer:
     def label(self) -> str:
         return f"InfluxDB at {self.url}"
 
-    def query(self, statement: str, values: Mapping[str, str] | None = None) -> list[dict[str, Any]]:
-        """Runs an InfluxQL statement, with `values` bound to its $names, and returns the reply's series.
+    def query(self, statement: str) -> list[dict[str, Any]]:
+        """Runs an InfluxQL statement, and returns the reply's series.
 
         A long series comes as several in a row. Raises StoreError unless the reply is complete.
         """
-        options = {"q": statement, "epoch": "ns", "chunked": "true"}
-        body = self._request("GET", "/query", options | ({"params": json.dumps(values)} if values else {}))
+        options = {"q": statement, "epoch": "ns"}
+        body = self._request("GET", "/query", options | {"chunked": "true"})
+        if (
+            not body.strip()
+        ):  # From 3.7, no rows make no chunks. Only a whole reply tells that from a failure.
+            body = self._request("GET", "/query", options)
         try:
             results = [result for part in _documents(body) for result in part.get("results", [part])]
             series = [one for result in results for one in result.get("series", [])]
@@ -70,8 +74,16 @@ class InfluxServer:
         return series
 
     def write(self, lines: Sequence[str]) -> None:
-        """Returns once the server has stored these lines of line protocol, timed in ns."""
-        self._request("POST", "/write", {"precision": "ns"}, "\n".join(lines).encode())
+        """Returns once the server has stored these lines of line protocol, timed in ns.
+
+        Without lines, it only tests the right to write.
+        """
+        try:
+            self._request("POST", "/write", {"precision": "ns"}, "\n".join(lines).encode())
+        except Refused as error:
+            # Version 3 says this only after it has accepted the credentials.
+            if lines or "write was empty" not in str(error):
+                raise
 
     def _request(self, method: str, route: str, options: dict[str, str], body: bytes | None = None) -> bytes:
         place = {"db": self.database} | ({"rp": self.retention_policy} if self.retention_policy else {})
@@ -135,8 +147,18 @@ class InfluxServer:
 
 
 def identifier(name: str) -> str:
-    """A name quoted for InfluxQL, which can bind values but not names."""
-    return '"' + name.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n") + '"'
+    """The name of a measurement, tag or field, quoted for InfluxQL."""
+    return _in_quotes(name, '"')
+
+
+def literal(value: str) -> str:
+    """A tag's value, quoted for InfluxQL. Versions 3.0 to 3.6 cannot bind a value to a parameter."""
+    return _in_quotes(value, "'")
+
+
+def _in_quotes(text: str, quote: str) -> str:
+    """These three are the only escapes that every version reads."""
+    return quote + text.replace("\\", "\\\\").replace(quote, "\\" + quote).replace("\n", "\\n") + quote
 
 
 def as_stored(name: str) -> str:

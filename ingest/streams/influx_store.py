@@ -1,7 +1,7 @@
 """One turbine's points in an InfluxDB measurement. Each channel is a field."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,11 +9,12 @@ import numpy as np
 
 from ingest.errors import quoted
 from ingest.ordering import MAX_CONFLICTS, conflict_times
-from ingest.samples import SECOND_NS, WINDOW_NS, Chunk, joined, time_text
-from ingest.streams.influx_server import InfluxServer, Refused, as_stored, identifier
+from ingest.samples import DAY_NS, SECOND_NS, WINDOW_NS, Chunk, joined, time_text
+from ingest.streams.influx_server import InfluxServer, Refused, as_stored, identifier, literal
 from ingest.streams.store import NO_SAMPLES, SampleStore, SourceCounts, StoreError
 
 _LONGEST_READ_NS = 3600 * SECOND_NS
+_LONGEST_COUNT_NS = 2 * DAY_NS
 _NUMERIC = ("float", "integer", "unsigned")
 
 
@@ -41,17 +42,17 @@ class InfluxStore(SampleStore):
         return list(dict.fromkeys(name for name, kind in rows if kind in _NUMERIC))
 
     def earliest(self, names: Sequence[str], start_ns: int, stop_ns: int) -> int | None:
-        try:
-            series = self._select(_columns("{}", names), start_ns, stop_ns, "LIMIT 1")
-        except Refused:  # Version 3 Core refuses long periods, so the caller has to count day by day.
-            return start_ns
-        return min((row[0] for one in series for row in one.get("values", [])), default=None)
+        series = self._select_in_steps(
+            _columns("{}", names), start_ns, stop_ns, DAY_NS, "LIMIT 1", widen=True
+        )
+        return next((one["values"][0][0] for one in series if one.get("values")), None)
 
     def source_counts(self, names: Sequence[str], start_ns: int, stop_ns: int) -> SourceCounts:
         grouping = f"GROUP BY time({WINDOW_NS // SECOND_NS}s), * fill(none)"
         counts: dict[int, int] = defaultdict(int)
         holders = defaultdict(list)
-        for one in self._select(_columns("count({})", names), start_ns, stop_ns, grouping):
+        counted = _columns("count({})", names)
+        for one in self._select_in_steps(counted, start_ns, stop_ns, _LONGEST_COUNT_NS, grouping):
             for start, *values in one.get("values", []):
                 for column, count in enumerate(values):
                     if count:
@@ -62,7 +63,7 @@ class InfluxStore(SampleStore):
             for tag_sets in holders.values()
             for tags in tag_sets
             for key in tags
-            if tags[key] != tag_sets[0][key]
+            if tags[key] != tag_sets[0].get(key, "")
         }
         notes = [
             f"points that differ in the tag {quoted(key)} were read as one signal. If that tag tells "
@@ -74,12 +75,8 @@ class InfluxStore(SampleStore):
     def read(self, names: Sequence[str], start_ns: int, stop_ns: int) -> list[Chunk]:
         # Counted first: a server that stops early does not always say so.
         expected = sum(self.source_counts(names, start_ns, stop_ns).counts.values())
-        chunks = [
-            _chunk(one["values"])
-            for from_ns in range(start_ns, stop_ns, _LONGEST_READ_NS)
-            for one in self._select(_columns("{}", names), from_ns, min(from_ns + _LONGEST_READ_NS, stop_ns))
-            if one.get("values")
-        ]
+        series = self._select_in_steps(_columns("{}", names), start_ns, stop_ns, _LONGEST_READ_NS)
+        chunks = [_chunk(one["values"]) for one in series if one.get("values")]
         columns = [self._column(chunks, number, name) for number, name in enumerate(names)]
         if (got := sum(len(column.times_ns) for column in columns)) < expected:
             raise StoreError(f"{self.server.label} counted {expected:,} values but gave only {got:,}")
@@ -96,12 +93,41 @@ class InfluxStore(SampleStore):
             )
         return column
 
+    def _select_in_steps(
+        self,
+        columns: str,
+        start_ns: int,
+        stop_ns: int,
+        step_ns: int,
+        ending: str = "",
+        *,
+        widen: bool = False,
+    ) -> Iterator[dict[str, Any]]:
+        """The series of a period, asked for one step after another. With `widen`, the steps double.
+
+        Version 3 Core refuses a query that touches too many files, which are 3 days' worth at best. So a step
+        that is refused is halved, down to one window, and the steps widen no more.
+        """
+        while start_ns < stop_ns:
+            until_ns = min(start_ns + step_ns, stop_ns)
+            try:
+                series = self._select(columns, start_ns, until_ns, ending)
+            except Refused:
+                if until_ns - start_ns <= WINDOW_NS:
+                    raise
+                step_ns, widen = max(1, (until_ns - start_ns) // WINDOW_NS // 2) * WINDOW_NS, False
+            else:
+                yield from series
+                start_ns, step_ns = until_ns, 2 * step_ns if widen else step_ns
+
     def _select(self, columns: str, start_ns: int, stop_ns: int, ending: str = "") -> list[dict[str, Any]]:
-        values = {f"tag{n}": as_stored(value) for n, value in enumerate(self.tags.values())}
-        matches = [f"{identifier(as_stored(key))}::tag = $tag{n}" for n, key in enumerate(self.tags)]
+        matches = [
+            f"{identifier(as_stored(key))}::tag = {literal(as_stored(value))}"
+            for key, value in self.tags.items()
+        ]
         where = " AND ".join([f"time >= {start_ns}", f"time < {stop_ns}", *matches])
         source = identifier(as_stored(self.measurement))
-        return self.server.query(f"SELECT {columns} FROM {source} WHERE {where} {ending}".strip(), values)
+        return self.server.query(f"SELECT {columns} FROM {source} WHERE {where} {ending}".strip())
 
 
 def _columns(form: str, names: Sequence[str]) -> str:
