@@ -24,11 +24,7 @@ def spread_coarse_stamps(
     chunks: Iterator[Chunk], path: Path, rate_hz: float | None, notes: Notes
 ) -> Iterator[Chunk]:
     """Gives rows their own times where the stamps are coarser than the sample rate."""
-    head = []
-    for chunk in chunks:
-        head.append(chunk)
-        if sum(len(c.times_ns) for c in head) >= ROWS_TO_INSPECT:
-            break
+    head = first_chunks(chunks, ROWS_TO_INSPECT)
     grid = _coarse_grid(joined(head)[:ROWS_TO_INSPECT], path, rate_hz) if head else None
     if grid is None:
         yield from chain(head, chunks)
@@ -39,27 +35,65 @@ def spread_coarse_stamps(
     at_first_stamp = True
     for chunk in chain(head, chunks):
         chunk = joined([*held, chunk])
-        starts = _run_starts(chunk.times_ns)
-        held = [chunk[starts[-1] :]]
-        if len(held[0].times_ns) > MAX_ROWS_PER_STAMP:
+        if (stray := interruptions(chunk.times_ns)).any():
+            yield chunk[stray]  # Left in place, it would split the rows of one stamp in two.
+            chunk = chunk[~stray]
+        starts = run_starts(chunk.times_ns)
+        if len(chunk.times_ns) - starts[-1] > MAX_ROWS_PER_STAMP:
             raise ReadError(f"the clock stands still at {time_text(chunk.times_ns[-1])}", path)
+        starts = starts[: max(1, len(starts) - 1)]  # The last stamp may yet prove to be a stray.
+        held = [chunk[starts[-1] :]]
         if len(starts) > 1:
-            counts = np.diff(starts)
-            slots = counts.copy()
-            place = np.arange(starts[-1]) - np.repeat(starts[:-1], counts)
-            if at_first_stamp:  # The file began part of the way through its first stamp.
-                slots[0] = max(usual, counts[0])
-                place[: counts[0]] += slots[0] - counts[0]
-                at_first_stamp = False
-            done = chunk[: starts[-1]]
-            yield Chunk(done.times_ns + place * tick // np.repeat(slots, counts), done.values)
-    count = len(held[0].times_ns)
-    slots_left = usual if at_first_stamp else max(usual, count)
-    yield Chunk(held[0].times_ns + np.arange(count) * tick // slots_left, held[0].values)
+            yield _spread(chunk[: starts[-1]], tick, usual if at_first_stamp else 0, 0)
+            at_first_stamp = False
+    one_stamp = len(run_starts(held[0].times_ns)) == 1
+    if at_first_stamp and one_stamp:
+        yield Chunk(held[0].times_ns + np.arange(len(held[0].times_ns)) * tick // usual, held[0].values)
+    else:
+        yield _spread(held[0], tick, usual if at_first_stamp else 0, usual)
 
 
-def _run_starts(times: Times) -> Times:
+def _spread(chunk: Chunk, tick: int, first_slots: int, last_slots: int) -> Chunk:
+    """Spreads the rows of each stamp over its `tick`.
+
+    A file begins and ends part of the way through a stamp, so those two stamps are given so many slots.
+    """
+    starts = run_starts(chunk.times_ns)
+    counts = np.diff(starts, append=len(chunk.times_ns))
+    slots = counts.copy()
+    place = np.arange(len(chunk.times_ns)) - np.repeat(starts, counts)
+    slots[0] = max(first_slots, counts[0])
+    place[: counts[0]] += slots[0] - counts[0]
+    slots[-1] = max(last_slots, slots[-1])
+    return Chunk(chunk.times_ns + place * tick // np.repeat(slots, counts), chunk.values)
+
+
+def first_chunks(chunks: Iterator[Chunk], rows: int) -> list[Chunk]:
+    """Draws chunks until they hold so many rows, or none is left."""
+    head = []
+    for chunk in chunks:
+        head.append(chunk)
+        rows -= len(chunk.times_ns)
+        if rows <= 0:
+            break
+    return head
+
+
+def run_starts(times: Times) -> Times:
+    """The first row of each run of equal values."""
     return np.concatenate([[0], np.flatnonzero(np.diff(times)) + 1])
+
+
+def interruptions(times: Times) -> Mask:
+    """The rows of each short run of equal values after which the value before it comes back."""
+    starts = run_starts(times)
+    counts = np.diff(starts, append=len(times))
+    short = np.zeros(len(starts), bool)
+    short[1:-1] = (times[starts[:-2]] == times[starts[2:]]) & (
+        counts[1:-1] < np.maximum(counts[:-2], counts[2:])
+    )
+    short[1:] &= ~short[:-1].copy()
+    return np.repeat(short, counts)
 
 
 def _differs(chunk: Chunk) -> Mask:
@@ -69,6 +103,7 @@ def _differs(chunk: Chunk) -> Mask:
 
 def _coarse_grid(head: Chunk, path: Path, rate_hz: float | None) -> tuple[int, int] | None:
     """The stamps' resolution and the usual rows per stamp, or None if equal stamps are just repeats."""
+    head = head[~interruptions(head.times_ns)]
     steps = np.diff(head.times_ns)
     same = steps == 0
     if len(steps) < 3 or same.mean() < 0.4:
@@ -85,7 +120,7 @@ def _coarse_grid(head: Chunk, path: Path, rate_hz: float | None) -> tuple[int, i
         return None
     if rate_hz is not None:
         return tick, max(1, round(rate_hz * tick / SECOND_NS))
-    counts = np.diff(_run_starts(head.times_ns), append=len(head.times_ns))
+    counts = np.diff(run_starts(head.times_ns), append=len(head.times_ns))
     return tick, int(np.median(counts[1:-1]) if len(counts) > 2 else counts.max())
 
 
@@ -172,14 +207,15 @@ def _refuse_two_records(runs: list[_Run], path: Path) -> None:
             raise ReadError(
                 f"many rows have the same time but different values, from {time_text(found[0])} on. "
                 "If the clock went back from summer time, set timezone. If the wrong column is taken as "
-                "the time, set time_column. If the file holds several turbines or runs, split it.",
+                "the time, set time_column. If the times have too few digits, set rate_hz and "
+                'time_column = "". If the file holds several turbines or runs, split it.',
                 path,
             )
 
 
 def once_each(chunk: Chunk, notes: Notes) -> Chunk:
     """A sorted chunk with one row for each time. Of conflicting values, the larger magnitude is kept."""
-    starts = _run_starts(chunk.times_ns)
+    starts = run_starts(chunk.times_ns)
     if len(starts) == len(chunk.times_ns):
         return chunk
     repeats = chunk.times_ns[1:][np.diff(chunk.times_ns) == 0]

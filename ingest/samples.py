@@ -14,8 +14,8 @@ Mask = NDArray[np.bool_]
 SECOND_NS = 1_000_000_000
 WINDOW_NS = 600 * SECOND_NS
 DAY_NS = 86_400 * SECOND_NS
-# The year 2096. Within this of zero, the difference of two times cannot overflow.
-FARTHEST_NS = 4 * 10**18
+# The year 2112. Within this of zero, the difference of two times cannot overflow.
+FARTHEST_NS = 45 * 10**17
 
 
 @dataclass(frozen=True)

@@ -81,9 +81,12 @@ def bare(unit: str) -> str | None:
 
 @cache
 def _registry() -> Any:
-    import pint
+    try:
+        import pint
 
-    return pint.UnitRegistry()
+        return pint.UnitRegistry()
+    except Exception as error:  # Some versions of pint and of what it needs fail together, in many ways.
+        raise ImportError(f"the library pint cannot be loaded, so reinstall it: {error!r}") from error
 
 
 def conversion(unit: str, kind: Kind) -> Conversion:
@@ -109,8 +112,9 @@ def conversion(unit: str, kind: Kind) -> Conversion:
         or "mN" in text
     ):
         raise unknown
+    registry = _registry()
     try:
-        quantity = _registry().Quantity(1.0, re.sub(r"[.·\-]", "*", text))
+        quantity = registry.Quantity(1.0, re.sub(r"[.·\-]", "*", text))
     except Exception:  # pint's parser raises errors of many types.
         raise unknown from None
     # Angles, strains and mV/V are all dimensionless to pint, and energy has the dimension of a moment.
@@ -121,11 +125,22 @@ def conversion(unit: str, kind: Kind) -> Conversion:
     return Conversion(float(quantity.to("N*m").magnitude))
 
 
+def refuse_invalid(record: Record, channel: Channel) -> None:
+    """Raises UnitError for a channel that OpenFAST could not compute, which it fills with zeros."""
+    if (channel.unit or "").lower() == "invalid":
+        raise UnitError(
+            f"OpenFAST marked the channel {quoted(channel.name)} invalid, so it holds no results. "
+            "Correct the model's OutList, and run the simulation again",
+            record.path,
+        )
+
+
 def channel_conversion(record: Record, channel: Channel, given: str | None, kind: Kind) -> Conversion:
     """How to convert a channel, from the unit `given` in the farm file or the unit in the file itself.
 
     Raises UnitError if a unit is needed and there is none, or if the two disagree.
     """
+    refuse_invalid(record, channel)
     subject, path = f"channel {quoted(channel.name)}", record.path
     try:
         chosen = None if given is None else conversion(given, kind)

@@ -15,6 +15,7 @@ from counting.partial_window import MAX_STEP_NS
 from counting.periods import SECOND_NS
 from counting.rainflow_counter import Cycles, Rainflow
 from ingest import ReadError, ReadOptions, open_record
+from ingest.units import refuse_invalid
 
 _GAP_STEPS = 1.5
 
@@ -38,6 +39,7 @@ def count_channel(
     try:
         record = open_record(path, options)
         channel = record.find(name)
+        refuse_invalid(record, channel)
         for chunk in record.chunks([name]):
             values = chunk.values[:, 0]
             valid = np.isfinite(values)

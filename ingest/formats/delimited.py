@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
 
@@ -15,9 +15,11 @@ from ingest.errors import ReadError, quoted
 from ingest.limits import BLOCK_BYTES
 from ingest.options import ReadOptions
 from ingest.record import folded
-from ingest.samples import Notes
+from ingest.samples import Notes, Times
+from ingest.tables.bad_rows import UNREADABLE_TIME, BadRowTally
 from ingest.tables.cells import Batch, decimal_mark, is_missing, is_number, is_whole
 from ingest.tables.decoding import CUT, Lines, whole_lines
+from ingest.tables.filler import COMMENTS_SKIPPED, EMPTY_LINES_SKIPPED, Kept, OtherLines, without_filler
 from ingest.tables.layout import HBM_CATMAN, find_layout, is_comment, split
 from ingest.tables.table import TableRecord, labelled_channels
 
@@ -27,6 +29,8 @@ HEAD_BYTES = 8 << 20
 SHORT_CUT_BYTES = 1 << 18
 """A smaller block is not worth loading the compiled parser in `plain_rows` for."""
 _SUMMARY = re.compile(r"total|sum|min|max|mean|av[eg]|std|count|mittel|gesamt", re.IGNORECASE)
+_TOTALS = re.compile(r"\W{0,3}(grand )?(totals?|sum|summe|gesamt)\W{0,3}", re.IGNORECASE)
+_THREE_DECIMALS = re.compile(rb"\.\d{3}(?<!:\d\d\.\d{3})(?![\d.])")
 _NULLS = ["", "NaN", "NAN", "nan", "NA", "N/A", "null", "NULL"]
 
 
@@ -69,6 +73,24 @@ def _single_spaced(data: bytes) -> bytes:
     return codes[1:][~spare].tobytes().replace(b" \n", b"\n")
 
 
+def _is_totals(cells: list[str]) -> bool:
+    return _TOTALS.fullmatch(next(filter(None, cells), "")) is not None
+
+
+@dataclass(frozen=True)
+class _Pass:
+    """The columns that one pass over the file wants, and its counts of what it could not use."""
+
+    wanted: list[int]
+    notes: Notes
+    bad_rows: BadRowTally
+    other_lines: OtherLines
+
+    def leave_out(self, error: ReadError, what: str) -> None:
+        self.bad_rows.rows += 1
+        self.bad_rows.add(error, what)
+
+
 class DelimitedRecord(TableRecord):
     """A table in text. Clean blocks are parsed whole, and a block with anything odd in it line by line."""
 
@@ -86,32 +108,59 @@ class DelimitedRecord(TableRecord):
             self.note(f"Lines {layout.doubtful_lines} hold numbers, but were taken as part of the header.")
         self._decimal_known = options.decimal is not None
         self._decimal = options.decimal or "."
+        self._decimal_doubt: ReadError | None = None
         self._learn_decimal(chain.from_iterable([row[:200] for row in layout.rows]))
         self._set_clock(self._sample)
 
     def _learn_decimal(self, cells: Iterable[str]) -> None:
         """The first rows may hold only whole numbers, so later ones can still decide."""
-        if not self._decimal_known and (mark := decimal_mark(cells, self._layout.delimiter, self.path)):
-            self._decimal, self._decimal_known = mark, True
+        if not self._decimal_known:
+            mark, self._decimal_doubt = decimal_mark(cells, self._layout.delimiter, self.path)
+            if mark:
+                self._decimal, self._decimal_known = mark, True
 
     def _batches(self, columns: Sequence[int], quiet: bool = False) -> Iterator[Batch]:
         wanted = sorted({*columns, *self._time_columns}) or [0]
         as_values = not set(columns).isdisjoint(self._time_columns)
         notes = Notes() if quiet else self._notes
+        one_pass = _Pass(
+            wanted, notes, BadRowTally(notes) if quiet else self._bad_rows, OtherLines(self.path)
+        )
         start = len(self._layout.header) + 1
         for lines in self._text.lines():
             if (skip := start - lines.first) >= lines.count:
                 continue
             if skip > 0:
                 lines = Lines(start, lines.count - skip, lines.data.split(b"\n", skip)[-1])
-            batch = self._parse_clean(lines, wanted, as_values) or self._parse_by_line(lines, wanted, notes)
-            if batch.rows:
+            batch = self._parse(lines, one_pass, as_values)
+            if self._decimal_doubt and not self._tolerant:
+                raise self._decimal_doubt
+            if batch and batch.rows:
                 yield batch
 
-    def _parse_clean(self, lines: Lines, wanted: list[int], time_as_values: bool) -> Batch | None:
+    def _parse(self, lines: Lines, one_pass: _Pass, time_as_values: bool) -> Batch | None:
+        """Tries the quickest way first: the block as it is, then without its filler, then line by line."""
+        numbers = range(lines.first, lines.first + lines.count)
+        # A block of very short lines is mostly filler, which is not worth a try.
+        dense = len(lines.data) > 2 * lines.count or (self._time is None and len(self.channels) > 1)
+        batch = self._parse_clean(lines, numbers, one_pass.wanted, time_as_values) if dense else None
+        if batch is None:
+            kept = without_filler(lines, self._layout.delimiter, self._time is not None, one_pass.notes)
+            if not kept.lines.count:
+                return None
+            if kept.lines.count < lines.count or not dense:
+                batch = self._parse_clean(kept.lines, kept.numbers, one_pass.wanted, time_as_values)
+            if batch is None:
+                return self._parse_by_line(kept, one_pass)
+        one_pass.other_lines.passed(batch.rows)
+        return batch
+
+    def _parse_clean(
+        self, lines: Lines, numbers: range | Times, wanted: list[int], time_as_values: bool
+    ) -> Batch | None:
         data = lines.data
         commented = any(mark in data and b"\n" + mark in b"\n" + data for mark in (b"#", b"%", b"!"))
-        if commented or not data.endswith(b"\n") or b"\0" in data:
+        if commented or not data.endswith(b"\n") or b"\0" in data or self._needs_a_closer_look(data):
             return None
         if self._layout.delimiter == " ":
             data = _single_spaced(data)
@@ -119,7 +168,14 @@ class DelimitedRecord(TableRecord):
         columns = columns or self._arrow_columns(data, lines.count, wanted)
         if columns is None:
             return None
-        return Batch(self.path, lines.count, columns, lambda row: f"line {lines.first + row}")
+        return Batch(self.path, lines.count, columns, lambda row: f"line {numbers[row]}")
+
+    def _needs_a_closer_look(self, data: bytes) -> bool:
+        """Whether it has the file's first marks that may group thousands, or ends in a row of totals."""
+        if not self._decimal_known and self._layout.delimiter != "," and _THREE_DECIMALS.search(data):
+            return True
+        last_line = data[data.rfind(b"\n", 0, -1) + 1 :].decode()
+        return self._time is None and _is_totals(split(last_line, self._layout.delimiter))
 
     def _plain_columns(self, data: bytes, rows: int, wanted: list[int]) -> dict[int, pa.Array] | None:
         time = self._time
@@ -174,37 +230,45 @@ class DelimitedRecord(TableRecord):
             pa.types.is_string(cells.type) and pc.all(pc.match_substring_regex(cells, r"\d.*\d.*\d")).as_py()
         )
 
-    def _parse_by_line(self, lines: Lines, wanted: list[int], notes: Notes) -> Batch:
+    def _parse_by_line(self, kept: Kept, one_pass: _Pass) -> Batch:
+        wanted, notes = one_pass.wanted, one_pass.notes
         header = {line.strip() for line in self._layout.header}
-        ended = lines.data.endswith(b"\n") or self._text.finished
+        ended = kept.lines.data.endswith(b"\n") or self._text.finished
         places, rows = [], []
-        for number, line in enumerate(lines.texts(), lines.first):
+        for number, line in zip(kept.numbers.tolist(), kept.lines.texts(), strict=False):
             if CUT in line:
-                notes.count("Lines broken by NUL bytes, whose start was left out", f"line {number}")
+                self._note_loss(notes, "Lines broken by NUL bytes, whose start was left out", number)
                 line = line.rpartition(CUT)[2]
             cells = split(line, self._layout.delimiter)
             if not any(cells):
                 if self._time is None and line.strip():
-                    cells = [""] * len(self.channels)  # Without times, an empty row still takes its turn.
-                else:
-                    if self._time is None:
-                        notes.count("Empty lines, skipped", f"line {number}")
-                    continue
+                    places.append(number)  # Without times, an empty row still takes its turn.
+                    rows.append([""] * len(self.channels))
+                elif self._time is None:
+                    notes.count(EMPTY_LINES_SKIPPED, f"line {number}")
             elif line.strip() in header or is_comment(line):
-                notes.count("Comment or header lines among the data, skipped", f"line {number}")
-                continue
-            if not ended and not self._is_complete(line, cells, wanted):
+                notes.count(COMMENTS_SKIPPED, f"line {number}")
+            elif not ended and not self._is_complete(line, cells, wanted):
                 self.row_held_back = True
                 notes.say(
                     f"Line {number} has no line end and may be cut short, so it was left out; "
                     "finished = true reads it."
                 )
-            elif self._is_row(cells, number, notes):
+            elif self._is_row(cells, number, one_pass):
                 places.append(number)
                 rows.append(cells)
+                one_pass.other_lines.passed(1)
+                continue
+            one_pass.other_lines.skipped(number)
         self._learn_decimal(cells[i] for cells in rows for i in wanted)
         columns = {i: pa.array([cells[i] for cells in rows], pa.string()) for i in wanted}
         return Batch(self.path, len(rows), columns, lambda row: f"line {places[row]}")
+
+    def _note_loss(self, notes: Notes, what: str, number: int) -> None:
+        if not self._tolerant:
+            problem = f"the row is cut short, and {len(self.channels)} cells are expected: check the line"
+            raise ReadError(problem, self.path, f"line {number}")
+        notes.count(what, f"line {number}")
 
     def _is_complete(self, line: str, cells: list[str], wanted: list[int]) -> bool:
         """Whether the wanted cells of a line without a line end are certainly whole."""
@@ -213,9 +277,12 @@ class DelimitedRecord(TableRecord):
         last = len(cells) - 1
         return last not in wanted or line.endswith('"') or is_whole(cells[last], self._sample[last])
 
-    def _is_row(self, cells: list[str], number: int, notes: Notes) -> bool:
-        """Whether these cells are a sample. Fills a short row out in place."""
-        width, place = len(self.channels), f"line {number}"
+    def _is_row(self, cells: list[str], number: int, one_pass: _Pass) -> bool:
+        """Whether these cells are a sample. Brings a row of another length to the right one, in place."""
+        width, place, notes = len(self.channels), f"line {number}", one_pass.notes
+        if self._time is None and _is_totals(cells):
+            notes.count("Rows of totals, skipped", place)
+            return False
         stamp = " ".join(cells[i] for i in self._time_columns if i < len(cells))
         if self._time is not None and not re.match(
             r"[-+.,]?\d|[A-Za-z]{3,9},? \w", stamp if re.search(r"\d\d|^\W?\d", stamp) else ""
@@ -223,22 +290,29 @@ class DelimitedRecord(TableRecord):
             self._refuse_other_header(cells, place)
             sampled = len(cells) >= width and any(map(is_number, cells))
             if sampled and not is_missing(stamp.strip()) and not _SUMMARY.search(stamp):
-                raise ReadError(f"{quoted(stamp)} is not a time: check time_column", self.path, place)
-            notes.count("Rows without a time, left out", place)
+                error = ReadError(f"{quoted(stamp)} is not a time: check time_column", self.path, place)
+                one_pass.leave_out(error, UNREADABLE_TIME)
+            else:
+                notes.count("Rows without a time, left out", place)
             return False
         if any(cells[width:]):
-            raise ReadError(
+            error = ReadError(
                 f"{len(cells)} cells where {width} are expected, ending in {quoted(cells[-1])}: "
                 "check the line, and delimiter and decimal",
                 self.path,
                 place,
             )
+            if self._time is not None:
+                one_pass.leave_out(error, "Rows with too many cells, left out")
+                return False
+            one_pass.bad_rows.add(error, "Rows with too many cells, read as missing")
+            cells[:] = [""] * width
         if len(cells) < width:
             last = len(cells) - 1
             if last <= max(self._time_columns, default=-1):
                 notes.count("Rows cut short before any value, left out", place)
                 return False
-            notes.count("Rows with too few cells, whose end was read as missing", place)
+            self._note_loss(notes, "Rows with too few cells, whose end was read as missing", number)
             if self._layout.delimiter == " ":  # Nothing shows which cell is the absent one.
                 cells[:] = [cell if i in self._time_columns else "" for i, cell in enumerate(cells)]
             elif not is_missing(cells[last]) and not is_whole(cells[last], self._sample[last]):

@@ -12,13 +12,16 @@ from ingest.limits import MAX_COLUMNS
 from ingest.options import ReadOptions
 from ingest.ordering import in_time_order
 from ingest.record import Channel, Record
-from ingest.samples import Chunk, Notes
-from ingest.tables.cells import Batch, numbers
+from ingest.samples import Chunk, Notes, Times
+from ingest.tables.bad_rows import BadRowTally, sifted
+from ingest.tables.cells import Batch
+from ingest.tables.filler import OtherLines, without_filler
 from ingest.tables.layout import split
-from ingest.tables.stamps import parse_stamps
+from ingest.tables.stamps import parse_stamps, refuse_far_times
 
 _REQUIRED = {"_time", "_value", "_field"}
 _NOT_TAGS = {"", "result", "table", "_start", "_stop", *_REQUIRED}
+_WRONG_LENGTH = "Rows with too many or too few cells, left out"
 
 Series = tuple[str, tuple[tuple[str, str], ...]]
 
@@ -41,7 +44,7 @@ class InfluxRecord(Record):
     def __init__(self, text: Text, delimiter: str, options: ReadOptions) -> None:
         self._text, self._delimiter = text, delimiter
         found: dict[Series, None] = {}
-        for rows in self._rows(Notes()):
+        for rows in self._rows(Notes(), BadRowTally(Notes())):
             found.update(dict.fromkeys(row[1] for row in rows))
             if len(found) > MAX_COLUMNS:
                 break
@@ -57,31 +60,39 @@ class InfluxRecord(Record):
     def clock_of(self, channel: Channel) -> Hashable:
         return channel.number
 
-    def _rows(self, notes: Notes) -> Iterator[list[tuple[int, Series, str, str]]]:
+    def _rows(self, notes: Notes, tally: BadRowTally) -> Iterator[list[tuple[int, Series, str, str]]]:
         """Line number, series, time and value, a block at a time. Each table may bring its own header."""
         names: list[str] = []
         series: Series | None = None
+        other_lines = OtherLines(self._text.path)
         for lines in self._text.lines():
             rows = []
             ended = self._text.finished or lines.data.endswith(b"\n")
-            for number, line in enumerate(lines.data.decode().split("\n"), lines.first):
+            kept = without_filler(lines, self._delimiter, True, Notes())
+            for number, line in zip(
+                kept.numbers.tolist(), kept.lines.data.decode().split("\n"), strict=False
+            ):
                 cells = split(line, self._delimiter)
                 if not any(cells) or cells[0].startswith("#"):
+                    other_lines.skipped(number)
                     continue
                 if "_field" in cells and set(cells) >= _REQUIRED:
+                    other_lines.skipped(number)
                     names = cells
                     time, value, field = (names.index(name) for name in ("_time", "_value", "_field"))
                     tags = [(name, i) for i, name in enumerate(names) if name not in _NOT_TAGS]
                 elif not names:
-                    continue
+                    other_lines.skipped(number)
                 elif len(cells) == len(names):
+                    other_lines.passed(1)
                     before, series = series, (cells[field], tuple((name, cells[i]) for name, i in tags))
                     if ended or (series == before and max(time, value) < len(names) - 1):
                         rows.append((number, series, cells[time], cells[value]))
                 elif ended:
-                    raise ReadError(
-                        f"{len(cells)} cells under {len(names)} names", self._text.path, f"line {number}"
-                    )
+                    problem = f"{len(cells)} cells under {len(names)} names"
+                    tally.rows += 1
+                    tally.add(ReadError(problem, self._text.path, f"line {number}"), _WRONG_LENGTH)
+            tally.rows += len(rows)
             if not ended and not rows:
                 self.row_held_back = True
                 notes.say(
@@ -91,19 +102,35 @@ class InfluxRecord(Record):
 
     def _read(self, channels: Sequence[Channel]) -> Iterator[Chunk]:
         wanted = [self._series[channel.number - 1] for channel in channels]
-        for block in self._rows(self._notes):
-            if rows := [row for row in block if not wanted or row[1] in wanted]:
-                yield self._chunk(rows, wanted)
+        tally = BadRowTally(self._notes)
+        for block in self._rows(self._notes, tally):
+            rows = [row for row in block if not wanted or row[1] in wanted]
+            tally.rows -= len(block) - len(rows)  # Other series do not vouch for these.
+            if rows and (chunk := self._chunk(rows, wanted, tally)):
+                yield chunk
+        tally.finish()
 
-    def _chunk(self, rows: list[tuple[int, Series, str, str]], wanted: list[Series]) -> Chunk:
+    def _chunk(
+        self, rows: list[tuple[int, Series, str, str]], wanted: list[Series], tally: BadRowTally
+    ) -> Chunk | None:
         lines, series, times, cells = zip(*rows, strict=True)
-        batch = Batch(self.path, len(rows), {0: pa.array(cells)}, lambda row: f"line {lines[row]}")
-        values = np.full((len(rows), len(wanted)), np.nan)
+        places = [wanted.index(one) if wanted else 0 for one in series]
+        columns = dict(enumerate(map(pa.array, (cells, times, places))))
+        whole = Batch(self.path, len(rows), columns, lambda row: f"line {lines[row]}")
+        if not (timed := sifted(whole, self._times, tally.add_times)):
+            return None
+        batch, times_ns = timed
+        values = np.full((batch.rows, len(wanted)), np.nan)
         if wanted:
-            parsed = numbers(batch, 0, self.options.decimal or ".", self.options.missing_values)
-            for column, one in enumerate(wanted):
-                values[:, column] = np.where([each == one for each in series], parsed, np.nan)
-        return Chunk(parse_stamps(batch, pa.array(times), self.options.day_first).times_ns, values)
+            parsed = tally.values(batch, [0], self.options.decimal or ".", self.options.missing_values)
+            own = batch.columns[2].to_numpy()[:, None] == [wanted.index(one) for one in wanted]
+            values = np.where(own, parsed, np.nan)
+        return Chunk(times_ns, values)
+
+    def _times(self, batch: Batch) -> Times:
+        times_ns = parse_stamps(batch, batch.columns[1], self.options.day_first).times_ns
+        refuse_far_times(batch, times_ns)
+        return times_ns
 
     def _ordered(self, chunks: Iterator[Chunk], width: int) -> Iterator[Chunk]:
         # Several series repeat each other's times by design, which is nothing to report.

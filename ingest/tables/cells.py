@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from ingest.errors import ReadError, quoted
-from ingest.samples import Floats
+from ingest.samples import Floats, Mask
 
 MISSING_WORDS = (
     "", "nan", "-nan", "+nan", "na", "n/a", "n.a.", "null", "none", "nil", "nat", "<na>", "missing",
@@ -28,6 +28,12 @@ _PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$"
 _THOUSANDS = re.compile(r"[-+\u2212]?[1-9]\d{0,2}[.,]\d{3}")
 
 
+class BadRows(ReadError):
+    """Some rows of a batch cannot be read. The message is about the first, and `rows` marks them all."""
+
+    rows: Mask
+
+
 @dataclass(frozen=True)
 class Batch:
     """Some rows of a table: arrow arrays by column index, and the place of each row for messages."""
@@ -40,6 +46,19 @@ class Batch:
     def error(self, row: int, value: object, problem: str) -> ReadError:
         """An error that names the file, the row and the value."""
         return ReadError(f"{quoted(value)} {problem}", self.path, self.place(row))
+
+    def bad_rows(self, rows: Mask, cells: pa.Array, problem: str) -> BadRows:
+        """The error for rows that a reader may do without, if they are few."""
+        row = int(np.argmax(rows))
+        error = BadRows(f"{quoted(cells[row].as_py())} {problem}", self.path, self.place(row))
+        error.rows = rows
+        return error
+
+    def without(self, rows: Mask) -> "Batch":
+        """The batch without the marked rows."""
+        kept = np.flatnonzero(~rows)
+        columns = {i: array.take(kept) for i, array in self.columns.items()}
+        return Batch(self.path, len(kept), columns, lambda row: self.place(int(kept[row])))
 
 
 def is_number(cell: str) -> bool:
@@ -64,8 +83,11 @@ def as_numpy(array: pa.Array, kind: type[np.float64 | np.int64]) -> NDArray[Any]
     return np.frombuffer(array.buffers()[1], kind, len(array), 8 * array.offset)
 
 
-def decimal_mark(cells: Iterable[str], delimiter: str, path: Path) -> str | None:
-    """The decimal mark of these cells, if any. 1,234 alone does not tell, but 0,234 or 1,23 does."""
+def decimal_mark(cells: Iterable[str], delimiter: str, path: Path) -> tuple[str | None, ReadError | None]:
+    """The decimal mark of these cells, if any. 1,234 alone does not tell, but 0,234 or 1,23 does.
+
+    Where the mark is likely but not proven, it comes with the error to raise if that is not enough.
+    """
     votes = {".": 0, ",": 0}
     doubtful, whole = [], False
     cells = list(cells)
@@ -86,21 +108,22 @@ def decimal_mark(cells: Iterable[str], delimiter: str, path: Path) -> str | None
             if one_sided:  # No cell can vote otherwise.
                 break
     if any(votes.values()):
-        return max(votes, key=votes.__getitem__)
+        return max(votes, key=votes.__getitem__), None
     if not doubtful:
-        return None
+        return None, None
     mark = doubtful[0][-4]
+    doubt = ReadError(
+        f"in {quoted(doubtful[0])} the {mark!r} may mark decimals or thousands: "
+        'set decimal = "." or decimal = ","',
+        path,
+    )
     if (mark == "," and delimiter != ";") or (mark == "." and delimiter == ";" and whole):
-        raise ReadError(
-            f"in {quoted(doubtful[0])} the {mark!r} may mark decimals or thousands: "
-            'set decimal = "." or decimal = ","',
-            path,
-        )
-    return mark
+        raise doubt
+    return mark, None if delimiter == "," else doubt
 
 
 def numbers(batch: Batch, column: int, decimal: str, missing: Sequence[float | str]) -> Floats:
-    """A column as floats, NaN where a cell is empty or marks a missing value. Other text is an error."""
+    """A column as floats, NaN where a cell is empty or marks a missing value. Other text raises BadRows."""
     array = batch.columns[column]
     if not is_text(array):
         try:
@@ -122,13 +145,31 @@ def numbers(batch: Batch, column: int, decimal: str, missing: Sequence[float | s
     text = pc.replace_substring(text, "d", "e")  # Fortran's double-precision exponent.
     bad = pc.invert(pc.match_substring_regex(text, _PLAIN)).fill_null(False)
     if pc.any(bad).as_py():
-        row = int(np.argmax(bad.to_numpy(zero_copy_only=False)))
-        cell = array[row].as_py()
-        advice = "If it marks a missing value, add it to missing_values"
-        if is_number(cell.strip()):
-            advice = f"The decimal mark was taken to be {decimal!r}; decimal sets it"
-        raise batch.error(row, cell, f"in column {column + 1} is not a number. {advice}")
+        raise _not_numbers(batch, column, bad.to_numpy(zero_copy_only=False), decimal)
     return pc.cast(text, pa.float64()).to_numpy(zero_copy_only=False)
+
+
+def _not_numbers(batch: Batch, column: int, bad: Mask, decimal: str) -> ReadError:
+    """BadRows, unless the cells suggest that the whole column is being read with the wrong decimal mark."""
+    cells, other = pc.utf8_trim_whitespace(batch.columns[column].fill_null("")), ".,"[decimal == "."]
+    problem = f"in column {column + 1} is not a number. "
+    contrary = bad & matching(cells, rf"^[-+]?(\d+|\d{{1,3}}([{decimal}]\d{{3}})+)([{other}]\d+)?$")
+    about_mark = f"{problem}The decimal mark was taken to be {decimal!r}; decimal sets it"
+    if contrary.any():
+        proving = matching(
+            cells, rf"^[-+]?(\d*[{decimal}](\d\d?|\d{{4,}})|(0|\d{{4,}})[{decimal}]\d+)([eE].*)?$"
+        )
+        if proving.sum() <= contrary.sum():
+            row = int(np.argmax(contrary))
+            return batch.error(row, cells[row].as_py(), about_mark)
+    if is_number(cells[int(np.argmax(bad))].as_py()):
+        return batch.bad_rows(bad, cells, about_mark)
+    return batch.bad_rows(bad, cells, f"{problem}If it marks a missing value, add it to missing_values")
+
+
+def matching(cells: pa.Array, pattern: str) -> Mask:
+    """Which cells of text the regular expression is found in."""
+    return pc.match_substring_regex(cells, pattern).fill_null(False).to_numpy(zero_copy_only=False)
 
 
 def is_whole(cell: str, earlier: Sequence[str]) -> bool:

@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import UTC
 from itertools import filterfalse, islice
 
 import numpy as np
@@ -12,11 +11,23 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ingest.errors import ReadError, quoted
-from ingest.options import NUMERIC_TIME_FORMATS, parse_zone
+from ingest.options import NUMERIC_TIME_FORMATS
 from ingest.record import Channel, Record, folded
 from ingest.samples import DAY_NS, FARTHEST_NS, SECOND_NS, Floats, Times
+from ingest.tables.bad_rows import sifted
 from ingest.tables.cells import Batch, as_numpy, is_missing, is_number, numbers
-from ingest.tables.stamps import Stamps, find_day_first, parse_clock, parse_pattern, parse_stamps, stamp_kind
+from ingest.tables.stamps import (
+    COMPACT_DATE,
+    UNIT_NS,
+    Stamps,
+    find_day_first,
+    parse_clock,
+    parse_pattern,
+    parse_stamps,
+    refuse_far_times,
+    stamp_kind,
+)
+from ingest.tables.stated_zone import zone_of
 from ingest.tables.zones import WallClock
 
 _TIME_NAME = re.compile(
@@ -84,6 +95,17 @@ def _kind(cells: Sequence[str]) -> str | None:
     return kinds.most_common(1)[0][0] if kinds else None
 
 
+def _mostly(pattern: str, cells: Sequence[str]) -> bool:
+    return 10 * sum(re.fullmatch(pattern, cell) is not None for cell in cells) > 9 * len(cells)
+
+
+def _column_kind(channel: Channel, cells: Sequence[str]) -> str | None:
+    """As `_kind`. Only its name tells that a column of numbers such as 20170301 holds dates."""
+    return (
+        "date" if folded(channel.name) in ("date", "datum") and _mostly(COMPACT_DATE, cells) else _kind(cells)
+    )
+
+
 def find_time_columns(record: Record, sample: Sequence[Sequence[str]], decimal: str) -> TimeColumns | None:
     """The time columns, found from the names and from `sample`, the first cells of each column."""
     options = record.options
@@ -96,7 +118,7 @@ def find_time_columns(record: Record, sample: Sequence[Sequence[str]], decimal: 
         return None
     if options.time_format is not None:
         return TimeColumns(columns, options.time_format)
-    kind = _kind(sample[columns[0]])
+    kind = _column_kind(record.channels[columns[0]], sample[columns[0]])
     if len(columns) == 1 and kind == "number":
         return TimeColumns(
             columns, _numeric_form(record, record.channels[columns[0]], sample[columns[0]], decimal)
@@ -105,7 +127,7 @@ def find_time_columns(record: Record, sample: Sequence[Sequence[str]], decimal: 
 
 
 def _likely_columns(record: Record, sample: Sequence[Sequence[str]]) -> tuple[int, ...]:
-    kinds = [_kind(cells) for cells in sample]
+    kinds = list(map(_column_kind, record.channels, sample))
     names = [folded(channel.name) for channel in record.channels]
     named = [i for i, name in enumerate(names) if is_time_name(name)]
     # A column that never changes, such as the time of export, tells the time only if nothing else does.
@@ -117,6 +139,10 @@ def _likely_columns(record: Record, sample: Sequence[Sequence[str]]) -> tuple[in
         return (stamps[0],)
     if "date" in kinds and "clock" in kinds:
         return kinds.index("date"), kinds.index("clock")
+    if "date" in kinds and (digits := [i for i in counters if _mostly(r"\d{4}(\d\d)?", sample[i])]):
+        date = kinds.index("date")
+        if _mostly(COMPACT_DATE, sample[date]):  # 20170301 and 0010
+            return date, digits[0]
     if all(part in names for part in _CALENDAR[:5]):
         return tuple(names.index(part) for part in _CALENDAR if part in names)
     if counters:
@@ -146,7 +172,14 @@ def _is_counter(channel: Channel, cells: Sequence[str]) -> bool:
 def _numeric_form(record: Record, channel: Channel, cells: Sequence[str], decimal: str) -> str:
     text = [cell for cell in cells if is_number(cell)]
     batch = Batch(record.path, len(text), {channel.number - 1: pa.array(text)}, lambda _: "in the first rows")
-    values = numbers(batch, channel.number - 1, decimal, ())
+    readable = sifted(batch, lambda rows: numbers(rows, channel.number - 1, decimal, ()))
+    values = readable[1] if readable else numbers(batch, channel.number - 1, decimal, ())
+    if len(text) > 2 and _mostly(COMPACT_DATE + "([01]\\d|2[0-4])", text) and _mostly("(19|20[0-4]).*", text):
+        raise ReadError(
+            f"the time {quoted(text[0])} may be a date with its hour, or seconds since 1970: "
+            'set time_format to "%Y%m%d%H" or "epoch_s"',
+            record.path,
+        )
     size = float(np.median(values))
     match = _TIME_NAME.fullmatch(folded(channel.name))
     unit = folded(channel.unit or (match and match["unit"]) or "")
@@ -181,6 +214,11 @@ def _numeric_form(record: Record, channel: Channel, cells: Sequence[str], decima
     return "seconds"
 
 
+def _mostly_year_first(text: pa.Array) -> bool:
+    cells = text[:: max(1, len(text) // 20)].to_pylist()
+    return 2 * sum(re.match(r"\s*\d{4}", cell) is not None for cell in cells) > len(cells)
+
+
 class Clock:
     """Reads the times of one pass over a table. `preview` starts another pass, to look ahead."""
 
@@ -193,7 +231,10 @@ class Clock:
         self._last_clock: int | None = None
 
     def times(self, batch: Batch) -> Times:
-        """The times of the next batch in ns, which are UTC if the table is dated."""
+        """The times of the next batch in ns, which are UTC if the table is dated.
+
+        If it raises BadRows, it may be called again with the batch's other rows.
+        """
         if self._found.form == "clock":
             return self._past_midnights(parse_clock(batch, self._text(batch)))
         stamps = self._stamps(batch)
@@ -205,19 +246,9 @@ class Clock:
         return self._wall.to_utc(batch, stamps.times_ns)
 
     def _wall_clock(self) -> WallClock:
-        record = self._record
-        labels = [(c.name, c.unit or "") for c in (record.channels[i] for i in self._found.columns)]
-        stated = re.search(r"(?i)(?<![a-z])(?:utc|gmt)(?![a-z])(\s*[-+][01]?\d(:?[0-5]\d)?)?", str(labels))
-        if stated:
-            zone = parse_zone(stated[0])
-            if record.options.timezone:
-                record.note(f"The time column says {stated[0]}, so timezone was not applied.")
-        elif record.options.timezone:
-            zone = parse_zone(record.options.timezone)
-        else:
-            zone = UTC
-            record.note("The times have no zone, and were read as UTC; timezone changes that.")
-        return WallClock(zone, ((batch, self._stamps(batch).times_ns) for batch in self._preview()))
+        zone = zone_of(self._record, [self._record.channels[i] for i in self._found.columns])
+        readable = filter(None, (sifted(batch, self._stamps) for batch in self._preview()))
+        return WallClock(zone, ((batch, stamps.times_ns) for batch, stamps in readable))
 
     def _text(self, batch: Batch) -> pa.Array:
         parts = [pc.cast(batch.columns[i], pa.string()).fill_null("") for i in self._found.columns]
@@ -228,19 +259,25 @@ class Clock:
         )
 
     def _stamps(self, batch: Batch) -> Stamps:
+        stamps = self._parsed(batch)
+        refuse_far_times(batch, stamps.times_ns)
+        return stamps
+
+    def _parsed(self, batch: Batch) -> Stamps:
         form, column = self._found.form, self._found.columns[0]
         array = batch.columns[column]
         if pa.types.is_timestamp(array.type):
-            times = as_numpy(array.cast(pa.timestamp("ns", array.type.tz)).cast(pa.int64()), np.int64)
-            return Stamps(times, np.full(batch.rows, array.type.tz is not None))
+            counts = as_numpy(array.cast(pa.int64()), np.int64)
+            refuse_far_times(batch, counts, array.type.unit)
+            return Stamps(counts * UNIT_NS[array.type.unit], np.full(batch.rows, array.type.tz is not None))
         if self._found.numeric:
             times = self._counted(batch, numbers(batch, column, self._decimal, ()))
             return Stamps(times, np.full(batch.rows, form not in ("excel", "matlab")))
         if form != "stamp":
             return parse_pattern(batch, self._text(batch), form)
         text = self._text(batch)
-        if self._day_first is None and not re.match(r"\s*\d{4}", text[0].as_py()):
-            self._day_first, note = find_day_first((b, self._text(b)) for b in self._preview())
+        if self._day_first is None and not _mostly_year_first(text):
+            self._day_first, note = find_day_first(self._preview(), self._text)
             if note:
                 self._record.note(note)
         return parse_stamps(batch, text, self._day_first)
@@ -249,8 +286,9 @@ class Clock:
         unit_ns, origin, resolution = _SCALES[self._found.form]
         counts = values - origin
         if not (possible := np.abs(counts) < FARTHEST_NS / unit_ns).all():
-            row = int(np.argmin(possible))
-            raise batch.error(row, values[row], f"is not a time in {self._found.form}: set time_format")
+            raise batch.bad_rows(
+                ~possible, pa.array(values), f"is not a time in {self._found.form}: set time_format"
+            )
         whole = np.floor(counts)
         times = whole.astype(np.int64) * unit_ns + np.rint((counts - whole) * unit_ns).astype(np.int64)
         return times if resolution == 1 else (times + resolution // 2) // resolution * resolution

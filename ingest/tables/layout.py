@@ -23,7 +23,7 @@ COMMENT_MARKS = ("#", "//", "%", "!")
 _UNIT = re.compile(
     r"\[.*\]|\(.*\)|[kKMG]?N.{0,2}m|[mµμu]?s|secs?|min|[kM]?[NW]|[kM]?Pa"
     r"|[mµμu]?[mV](/[msV].{0,2})?|deg ?[CF]?|°[CF]?|rad"
-    r"|rpm|Hz|%|-|(?i:(micro|[µμu])?strain)|[µμu][εe]|TS|UTC|.*(lbf|kip).*"
+    r"|rpm|Hz|%|-|(?i:(micro|[µμu])?strain)|[µμu][εe]|TS|UTC|.*(lbf|kip).*|(?i:invalid)"
 )
 
 
@@ -68,6 +68,22 @@ def _is_value(cell: str) -> bool:
     return is_number(cell) or stamp_kind(cell) is not None
 
 
+def _may_be_one_number(line: str) -> bool:
+    return is_number(line) and all(re.match(r"\d{3}(?!\d)", part) for part in line.split(",")[1:-1])
+
+
+def _are_names(cells: Sequence[str], width: int) -> bool:
+    return len(cells) >= width > 1 and not any(_is_value(cell) or is_missing(cell) for cell in cells[1:width])
+
+
+def _has_names(lines: Sequence[str], mark: str, width: int) -> bool:
+    rows = (split(line, mark) for line in lines[:100])
+    return any(
+        len(cells) == width and _are_names(cells, width) and not re.match(r"\W*\d", cells[0])
+        for cells in rows
+    )
+
+
 def _find_delimiter(lines: Sequence[str], path: Path) -> str:
     if declared := re.fullmatch(r'"?sep=(.)"?', lines[0], re.IGNORECASE):
         return declared[1]
@@ -79,14 +95,20 @@ def _find_delimiter(lines: Sequence[str], path: Path) -> str:
     tail = last(15, re.compile(r"\d").search) or last(1)
     if len(tail) == 1 and not is_number(tail[0].strip()):
         tail = last(2)  # A lone row may be cut short, so the header has a say.
-    present: list[tuple[bool, int, str]] = []
+    present: list[tuple[bool, bool, bool, int, str]] = []
     for mark in ("\t", ";", "|", ",", " "):
         rows = [cells for line in tail if len(cells := split(line, mark)) > 1]
         if 2 * len(rows) >= len(tail) and rows:
             clean = sum(all(_is_value(c) or is_missing(c) for c in cells[:50]) for cells in rows)
-            present.append((2 * clean < len(rows), len(present), mark))
-    mark = min(present)[2] if present else ONE_COLUMN
-    if mark in ", " and all(is_number(line.strip()) for line in tail[1:] or tail):
+            unclean = 2 * clean < len(rows)
+            # Cells of text may hold another mark. That one splits off no values, and no row of names.
+            valueless = unclean and 2 * sum(any(map(_is_value, cells[:50])) for cells in rows) < len(rows)
+            unnamed = unclean and not _has_names(
+                lines, mark, max(set(sizes := list(map(len, rows))), key=sizes.count)
+            )
+            present.append((unclean, valueless, unnamed, len(present), mark))
+    mark = min(present)[-1] if present else ONE_COLUMN
+    if mark in ", " and all(_may_be_one_number(line.strip()) for line in tail[1:] or tail):
         # 1,5 is one number or two. A header tells, and so does a first column that counts.
         if words := last(1, lambda line: not is_number(line.strip())):
             return mark if len(split(words[-1], mark)) > 1 else ONE_COLUMN
@@ -101,20 +123,21 @@ def _find_delimiter(lines: Sequence[str], path: Path) -> str:
 
 
 def _first_data_row(rows: Sequence[list[str]], comments: Sequence[bool]) -> int:
-    """The first row shaped like the rows at the end of the sample."""
-    shapes = Counter(
+    """The first row shaped like the last rows of the sample that hold values."""
+    last_first = (
         (len(cells), tuple(i for i, cell in enumerate(cells[:50]) if _is_value(cell)))
-        for cells, comment in zip(rows[-30:], comments[-30:], strict=True)
+        for cells, comment in zip(reversed(rows), reversed(comments), strict=True)
         if not comment
     )
-    usual = [shape for shape, _ in sorted(shapes.items(), key=lambda item: item[1])[::-1] if shape[1]]
+    shapes = Counter(list(islice((shape for shape in last_first if shape[1]), 30))[::-1])
+    usual = [shape for shape, _ in sorted(shapes.items(), key=lambda item: item[1])[::-1]]
     if not usual:
         return len(rows)
     width, valued = usual[0]
     named = False
     for index, (cells, comment) in enumerate(zip(rows, comments, strict=True)):
         values = sum(map(_is_value, cells[:50]))
-        if comment or not any(cells):
+        if comment or not any(cells) or (values and not named and _names_follow(rows, index, width)):
             continue
         if len(cells) > valued[0] and _is_value(cells[valued[0]]):
             if named or (len(cells) > valued[-1] and 2 * values > len(valued)):
@@ -125,6 +148,17 @@ def _first_data_row(rows: Sequence[list[str]], comments: Sequence[bool]) -> int:
         else:
             named |= not values and sum(map(bool, cells)) >= max(2, width)
     return len(rows)
+
+
+def _names_follow(rows: Sequence[list[str]], index: int, width: int) -> bool:
+    """Whether a row of numbers, such as the columns' own, stands just above the row of names."""
+    return any(
+        _are_names(cells, width)
+        and len(set(cells)) >= width
+        and any(is_time_name(split_label(cell)[0]) or split_label(cell)[1] for cell in cells)
+        and not _is_value(cells[0])
+        for cells in rows[index + 1 : min(index + 6, len(rows) - 1)]
+    )
 
 
 def _unit_count(cells: Sequence[str]) -> int:
@@ -165,7 +199,7 @@ def _header_cells(line: str, delimiter: str) -> list[str]:
     if delimiter == " " and '"' not in line:
         # Keep a unit such as (kN m) whole, and with the name before it.
         cells = re.findall(r"[(\[][^()\[\]]{0,40}[)\]]|\S+", line)
-        if not all(cell[0] in "([" for cell in cells):
+        if not all(cell[0] in "([" or cell.lower() == "invalid" for cell in cells):
             return re.findall(r"\S+(?: [(\[][^()\[\]]{0,40}[)\]])?", line)
         return cells
     return split(line, delimiter)
@@ -174,7 +208,9 @@ def _header_cells(line: str, delimiter: str) -> list[str]:
 def find_layout(lines: Sequence[str], options: ReadOptions, path: Path) -> Layout:
     """Works out a table's layout from its first lines. What `options` states is taken as given."""
     if not any(line.strip() for line in lines):
-        raise ReadError("the file is empty", path)
+        raise ReadError(
+            f"the file is empty{', as far as line ' + str(len(lines)) if lines[99:] else ''}", path
+        )
     delimiter = options.delimiter or _delimiter_for(lines, options, path)
     check_column_count(max(len(split(line, delimiter)) for line in (lines[0], lines[-1])), path)
     rows = [split(line, delimiter) for line in lines]
@@ -228,9 +264,8 @@ def find_layout(lines: Sequence[str], options: ReadOptions, path: Path) -> Layou
         and [stamp_kind(c) for c in data[0][:2]] == ["date", "clock"]
     ):
         labels, units = ["date", *labels], ["", *units]  # One name over a stamp that holds a space.
-    if labels and (
-        any(any(cells[len(labels) :]) for cells in data[:1]) or (delimiter == " " and len(labels) > width)
-    ):
+    too_long = [any(cells[len(labels) :]) for cells in data[:9]]
+    if labels and (2 * sum(too_long) > len(too_long) or (delimiter == " " and len(labels) > width)):
         raise ReadError(
             f"the row has {width} cells but the header has {len(labels)} names: "
             "check delimiter, decimal and header_line",

@@ -11,7 +11,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ingest.errors import ReadError
-from ingest.samples import DAY_NS, SECOND_NS, Mask, Times
+from ingest.ordering import interruptions
+from ingest.samples import DAY_NS, FARTHEST_NS, SECOND_NS, Mask, Times
+from ingest.tables.bad_rows import sifted
 from ingest.tables.cells import Batch, as_numpy
 
 _CLOCK = (
@@ -24,7 +26,13 @@ _DATE = (
     r"(?P<a>\d{1,4}|[a-z]{3,9})(?P<joint>[-/. ])\s?(?P<b>\d{1,2}|[a-z]{3,9})[-/., ]\s?(?P<c>\d{1,4})"
 )
 _STAMP = rf"^{_DATE}(?:(?:[t_-]|,?\s+){_CLOCK})?{_ZONE}$"
-_COMPACT = r"^((?:19|20)\d\d)([01]\d)([0-3]\d)[t_ -]?([0-2]\d):?([0-5]\d):?([0-5]\d)"
+COMPACT_DATE = r"^((?:19|20)\d\d)([01]\d)([0-3]\d)"
+# Stamps without marks between their parts, and how to write each out: to the second, and to the minute.
+_COMPACT = {
+    COMPACT_DATE + r"[t_ -]?([0-2]\d):?([0-5]\d):?([0-5]\d)": r"\1-\2-\3 \4:\5:\6",
+    COMPACT_DATE + r"[t_ -]?([0-2]\d):?([0-5]\d)($|[^\d.,])": r"\1-\2-\3 \4:\5\6",
+}
+UNIT_NS = {"s": SECOND_NS, "ms": 10**6, "us": 10**3, "ns": 1}
 _ONE_DIGIT = str.maketrans("0123456789", "0" * 10)
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _ZONE_HOURS = {"wet": 0, "west": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3}
@@ -50,7 +58,9 @@ def stamp_kind(cell: str) -> str | None:
 
 @lru_cache(256)
 def _kind_of_shape(cell: str) -> str | None:
-    if match := re.match(_STAMP, re.sub(_COMPACT, r"\1-\2-\3 \4:\5:\6", cell)):
+    for compact, written_out in _COMPACT.items():
+        cell = re.sub(compact, written_out, cell)
+    if match := re.match(_STAMP, cell):
         if all(part.isdigit() or part[:3] in _MONTHS for part in (match["a"], match["b"])):
             return "stamp" if match["hour"] else "date" if len(match["c"]) != 3 else None
         return None
@@ -62,15 +72,15 @@ class _Fields:
         self.batch, self.text = batch, text
         tidy = pc.utf8_lower(pc.utf8_trim_whitespace(text))
         tidy = pc.replace_substring(tidy, "\u202f", " ")
-        if re.match(_COMPACT, tidy[0].as_py()):
-            tidy = pc.replace_substring_regex(tidy, _COMPACT, r"\1-\2-\3 \4:\5:\6")
+        if pc.any(pc.match_substring_regex(tidy, COMPACT_DATE)).as_py():
+            for compact, written_out in (*_COMPACT.items(), (COMPACT_DATE + "( |$)", r"\1-\2-\3\4")):
+                tidy = pc.replace_substring_regex(tidy, compact, written_out)
         self.parts = pc.extract_regex(tidy, pattern)
         self.require(self.parts.is_valid().to_numpy(zero_copy_only=False))
 
     def require(self, good: Mask, problem: str = _ADVICE) -> None:
         if not good.all():
-            row = int(np.argmin(good))
-            raise self.batch.error(row, self.text[row].as_py(), problem)
+            raise self.batch.bad_rows(~good, self.text, problem)
 
     def mapped(self, name: str, convert: Callable[[str], int]) -> Times:
         """A field through a Python function, called once for each distinct text."""
@@ -132,9 +142,24 @@ def parse_stamps(batch: Batch, text: pa.Array, day_first: bool | None) -> Stamps
     if day_first is None:
         fields.require(~fields.open_order(), "is not written like the dates before it: set day_first")
     days, valid = fields.days(bool(day_first))
-    fields.require(valid, "is not a date that exists: check day_first, or set time_format")
+    if not valid.all():
+        problem = "is not a date that exists: check day_first, or set time_format"
+        swapped = fields.days(not day_first)[1]
+        # Dates that exist only in the other order cast doubt on all, unless more exist only in this one.
+        if 0 < (contrary := swapped & ~valid).sum() >= (valid & ~swapped).sum():
+            row = int(np.argmax(contrary))
+            raise batch.error(row, text[row].as_py(), problem)
+        fields.require(valid, problem)
     times = days * DAY_NS + fields.time_of_day() - fields.mapped("zone", _offset_ns)
     return Stamps(times, fields.mapped("zone", bool).astype(bool))
+
+
+def refuse_far_times(batch: Batch, counts: Times, unit: str = "ns") -> None:
+    """Raises BadRows for times, in s, ms, us or ns since 1970, that are too far off to compute with."""
+    farthest = FARTHEST_NS // UNIT_NS[unit]
+    if (beyond := (counts > farthest) | (counts < -farthest)).any():
+        shown = pa.array(counts.view(f"datetime64[{unit}]").astype("datetime64[s]").astype(str))
+        raise batch.bad_rows(beyond, shown, "is too far from the present to be a sample's time")
 
 
 def parse_clock(batch: Batch, text: pa.Array) -> Times:
@@ -147,27 +172,41 @@ def parse_pattern(batch: Batch, text: pa.Array, pattern: str) -> Stamps:
     import pandas as pd
 
     cells = pd.Series(pc.utf8_trim_whitespace(text).to_pylist())
+
+    def parsed(form: str) -> "pd.Series[pd.Timestamp]":
+        times = pd.to_datetime(cells, format=form, errors="coerce", utc=True)
+        return times.where(times.dt.year.between(1900, 2199)).dt.as_unit("ns")
+
     try:
-        times = pd.to_datetime(cells, format=pattern, errors="coerce", utc=True).dt.as_unit("ns")
+        times = parsed(pattern)
         if times.isna().any() and "%f" in pattern:
-            whole = pd.to_datetime(cells, format=re.sub(".?%f", "", pattern), errors="coerce", utc=True)
-            times = times.fillna(whole.dt.as_unit("ns"))
+            times = times.fillna(parsed(re.sub(".?%f", "", pattern)))
     except (ValueError, re.error) as error:
         raise ReadError(f"time_format {pattern!r} cannot be used: {error}", batch.path) from None
     if times.isna().any():
-        row = int(np.argmax(times.isna()))
-        raise batch.error(row, cells[row], f"does not match time_format {pattern!r}")
+        raise batch.bad_rows(times.isna().to_numpy(), text, f"does not match time_format {pattern!r}")
     return Stamps(times.astype("int64").to_numpy(), np.full(len(cells), "%z" in pattern.lower()))
 
 
-def find_day_first(columns: Iterable[tuple[Batch, pa.Array]]) -> tuple[bool, str | None]:
+def _telling_dates(batch: Batch, text: pa.Array) -> _Fields:
+    """The fields of dates such as 01/02/2024. Raises BadRows for rows that say nothing about their order."""
+    fields = _Fields(batch, text, _STAMP)
+    (days, day_valid), (_, month_valid) = fields.days(True), fields.days(False)
+    fields.require(fields.open_order() & (day_valid | month_valid))
+    if day_valid.all() and month_valid.all():  # A stray stamp must not pass for the next day.
+        fields.require(~interruptions(days) & (np.abs(days - np.sort(days)[len(days) // 2]) < 3 * 365))
+    return fields
+
+
+def find_day_first(batches: Iterable[Batch], text_of: Callable[[Batch], pa.Array]) -> tuple[bool, str | None]:
     """Whether the day precedes the month, and a note if that was inferred. Reads no further than it must."""
     doubt = None
     last: list[Times] = [np.empty(0, np.int64)] * 2
-    for batch, text in columns:
-        fields = _Fields(batch, text, _STAMP)
-        if not fields.open_order().any():
+    for whole in batches:
+        if not (found := sifted(whole, lambda batch: _telling_dates(batch, text_of(batch)))):
             break
+        batch, fields = found
+        text = fields.text
         (by_day, day_valid), (by_month, month_valid) = fields.days(True), fields.days(False)
         if not (day_valid.all() and month_valid.all()):
             return bool(day_valid.sum() >= month_valid.sum()), None

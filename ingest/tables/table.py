@@ -10,11 +10,16 @@ import pyarrow as pa
 
 from ingest.errors import ReadError, quoted
 from ingest.record import Channel, Record, folded, nanoseconds
-from ingest.samples import FARTHEST_NS, Chunk, Times, side_by_side, time_text
-from ingest.tables.cells import Batch, is_missing, is_number, numbers
+from ingest.samples import Chunk, Floats, Times
+from ingest.tables.bad_rows import BadRowTally, sifted
+from ingest.tables.cells import Batch, is_missing, is_number, is_text, matching
 from ingest.tables.clock import Clock, TimeColumns, find_time_columns
+from ingest.tables.rounded_times import spread_rounded_times
 from ingest.tables.stamps import stamp_kind
 from ingest.units import bare
+
+# What a spreadsheet or Fortran writes for a number that it could not give.
+_LOST_NUMBER = r"(?i)[#*?]|inf"
 
 
 def split_label(label: str) -> tuple[str, str | None]:
@@ -48,6 +53,21 @@ class TableRecord(Record):
 
     _decimal = "."
     _time: TimeColumns | None = None
+    _tolerant = True
+    # The tally of the pass that is under way.
+    _bad_rows: BadRowTally
+
+    def demand_every_cell(self) -> None:
+        """Makes reading refuse whatever it would read as missing or guess at, but for an empty cell.
+
+        A gap in a signal can be estimated. A lost row of a table of counts cannot.
+        """
+        self._tolerant = False
+
+    @property
+    def decimal(self) -> str:
+        """The decimal mark of its numbers, which is final once the chunks have been read."""
+        return self._decimal
 
     @abstractmethod
     def _batches(self, columns: Sequence[int], quiet: bool = False) -> Iterator[Batch]:
@@ -87,27 +107,36 @@ class TableRecord(Record):
                     self.path,
                 )
 
-    def _checked_times(self, clock: Clock, batch: Batch) -> Times:
+    def _timed_rows(self, clock: Clock, batch: Batch) -> tuple[Batch, Times] | None:
         try:
-            times = clock.times(batch)
+            return sifted(batch, clock.times, self._bad_rows.add_times)
         except pa.ArrowException as error:
             raise ReadError(f"the time column cannot be read: {quoted(error)}", self.path) from None
-        if (beyond := np.abs(times) > FARTHEST_NS).any():
-            row = int(np.argmax(beyond))
-            raise batch.error(row, time_text(times[row]), "is too far from the present to be a sample's time")
-        return times
 
     def _read(self, channels: Sequence[Channel]) -> Iterator[Chunk]:
+        chunks = self._rows([channel.number - 1 for channel in channels])
+        if self._time and self._time.numeric and not self.dated:
+            return spread_rounded_times(chunks, self.options.rate_hz, self._notes)
+        return chunks
+
+    def _rows(self, columns: Sequence[int]) -> Iterator[Chunk]:
         clock = self._time and Clock(self, self._time, self._decimal, lambda: self._batches([], quiet=True))
-        columns = [channel.number - 1 for channel in channels]
-        done = 0
+        tally = self._bad_rows = BadRowTally(self._notes, self._tolerant)
         for batch in self._batches(columns):
-            if clock:
-                times = self._checked_times(clock, batch)
-            else:
-                times = nanoseconds(
-                    np.arange(done, done + batch.rows) / (self.options.rate_hz or 1.0), self.path
-                )
-            done += batch.rows
-            values = [numbers(batch, i, self._decimal, self.options.missing_values) for i in columns]
-            yield Chunk(times, side_by_side(values, batch.rows))
+            first = tally.rows
+            tally.rows += batch.rows
+            if not clock:
+                seconds = np.arange(first, tally.rows) / (self.options.rate_hz or 1.0)
+                yield Chunk(nanoseconds(seconds, self.path), self._values(batch, columns))
+            elif timed := self._timed_rows(clock, batch):
+                yield Chunk(timed[1], self._values(timed[0], columns))
+        tally.finish()
+
+    def _values(self, batch: Batch, columns: Sequence[int]) -> Floats:
+        values = self._bad_rows.values(batch, columns, self._decimal, self.options.missing_values)
+        for place, column in enumerate(() if self._tolerant else columns):
+            cells = batch.columns[column]
+            lost = matching(cells, _LOST_NUMBER) if is_text(cells) else np.isinf(values[:, place])
+            if lost.any():
+                raise batch.bad_rows(lost, cells, f"in column {column + 1} is not a number")
+        return values

@@ -5,7 +5,8 @@ from datetime import tzinfo
 
 import numpy as np
 
-from ingest.samples import SECOND_NS, Mask, Times, time_text
+from ingest.ordering import interruptions
+from ingest.samples import DAY_NS, SECOND_NS, Mask, Times, time_text
 from ingest.tables.cells import Batch
 
 # Rows a little out of order do not count as the clock going back.
@@ -85,8 +86,11 @@ class WallClock:
         repeated = early != late
         past = np.zeros(len(wall), bool)
         if repeated.any():
-            rows = np.arange(len(wall))
-            jumps = self._jumps(wall, self._previous) & repeated
+            # A stray stamp inside the repeated hour must not pass for the clock going back, or for its end.
+            stray, rows = interruptions(wall // DAY_NS), np.arange(len(wall))
+            source = np.maximum.accumulate(np.where(stray, 0, rows))
+            wall, repeated = wall[source], repeated[source]
+            jumps = self._jumps(wall, self._previous) & repeated & ~stray
             last_jump = np.maximum.accumulate(np.where(jumps, rows, -1 if self._past_change else -3))
             past = last_jump > np.maximum.accumulate(np.where(repeated, -2, rows))
         self._previous, self._past_change = int(wall[-1]), bool(past[-1])

@@ -1,7 +1,9 @@
+import sys
+
 import pytest
 
-from ingest import LoadChannels, ReadError, UnitError, open_loads
-from ingest.units import conversion
+from ingest import LoadChannels, ReadError, UnitError, open_loads, open_record, units
+from ingest.units import channel_conversion, conversion
 
 
 @pytest.fixture
@@ -65,3 +67,20 @@ def test_loads_need_times(write):
 )
 def test_units_of_the_shm_channels(unit, kind, scale):
     assert conversion(unit, kind).scale == pytest.approx(scale, rel=1e-5)
+
+
+@pytest.mark.parametrize("gap", ["\t", "  "])
+def test_a_channel_that_openfast_marked_invalid(write, gap):
+    text = "Time\tMx\tMy\n(s)\tINVALID\t(kN-m)\n0.0\t0.0\t5.0\n0.1\t0.0\t6.0\n".replace("\t", gap)
+    record = open_record(write(text))
+    assert channel_conversion(record, record.find("My"), None, "moment").scale == 1000
+    with pytest.raises(UnitError, match="OpenFAST marked the channel 'Mx' invalid"):
+        channel_conversion(record, record.find("Mx"), "kN*m", "moment")
+
+
+def test_without_pint_a_speed_does_not_pass_for_a_moment(write, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pint", None)
+    monkeypatch.setattr("ingest.units._registry", units._registry.__wrapped__)
+    record = open_record(write("t,my [m/s]\n0,1\n1,2\n"))
+    with pytest.raises(ImportError, match="pint cannot be loaded"):
+        channel_conversion(record, record.find("my"), "kN*m", "moment")

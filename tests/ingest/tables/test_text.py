@@ -116,3 +116,24 @@ def test_bare_columns(write, read):
     assert read(write("strain\n1,5\n2,25\n"), ["strain"]).values.tolist() == [[1.5], [2.25]]
     with pytest.raises(ReadError, match="one number or two"):
         read(write("1,5\n1,25\n"), [1])
+
+
+@pytest.mark.parametrize("filler", [",,", "", "# pause", "see the note below"])
+@pytest.mark.parametrize(("count", "more"), [(40, 0), (40, 5), (500, 5)])
+def test_rows_before_a_run_of_empty_ones_are_kept(write, read, filler, count, more):
+    rows = [f"{i},{i},0" for i in range(20 + more)]
+    got = read(write("\n".join(["t,mx,my", *rows[:20], *[filler] * count, *rows[20:]]) + "\n"))
+    assert got.values[:, 0].tolist() == list(range(20 + more))
+
+
+@pytest.mark.parametrize("cells", ["|,|", "a;b,on", "on|1,off", "a\tb,x"])
+def test_another_delimiter_inside_cells_of_text(write, read, cells):
+    rows = "".join(f"2026-01-01 00:00:0{i},{i},7,{cells}\n" for i in range(9))
+    assert read(write("time,mx,my,state,brake\n" + rows)).values.tolist() == [[i, 7] for i in range(9)]
+
+
+def test_column_numbers_and_statistics_around_the_names(write, read):
+    header = "1\t2\t3\nTime [s]\tMx [kNm]\tMy [kNm]\n-----\t-----\t-----\nMean\t4\t4\n-----\t-----\t-----\n"
+    got = read(write(header + "".join(f"{i}.0\t{i}\t4\n" for i in range(9))))
+    assert got.values.tolist() == [[i, 4] for i in range(9)]
+    assert got.record.find(3).unit == "kNm"

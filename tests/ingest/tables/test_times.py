@@ -93,3 +93,57 @@ def test_stamps_coarser_than_the_rate(times, small_blocks):
     with pytest.raises(ReadError, match="rate_hz"):
         times(["2026-01-01 00:00"] * 9)
     assert times(["2026-01-01 00:00"] * 9, rate_hz=10)[-1] == ns("2026-01-01T00:00:00.8")
+
+
+@pytest.mark.parametrize(
+    ("stamp", "header"),
+    [
+        ("2017030100{}0", "timestamp"),
+        ("20170301T00{}0Z", "time"),
+        ("20170301 00:{}0", "time"),
+        ("20170301;00{}0", "Date;Time"),
+        ("20170301;00:{}0:00", "Date;Time"),
+    ],
+)
+def test_compact_stamps_to_the_minute(times, stamp, header):
+    assert times(map(stamp.format, range(6)), header) == [ns(f"2017-03-01T00:{i}0") for i in range(6)]
+
+
+def test_a_date_with_its_hour_is_not_taken_for_seconds(times):
+    stamps = [f"20170301{hour:02}" for hour in range(24)]
+    with pytest.raises(ReadError, match="%Y%m%d%H"):
+        times(stamps)
+    assert times(stamps, time_format="%Y%m%d%H")[-1] == ns("2017-03-01T23:00")
+
+
+@pytest.mark.parametrize(
+    ("line", "options", "utc"),
+    [
+        ("# Time zone: UTC+01:00", {}, "11:00"),
+        ("Turbine: 3, timezone = Europe/Berlin", {}, "10:00"),
+        ("Timezone;GMT-5", {}, "17:00"),
+        ("UTC offset: +05:30", {}, "06:30"),
+        ("All times are in UTC+2", {}, "10:00"),
+        ("# Time zone: UTC+01:00", {"timezone": "+03:00"}, "09:00"),
+        ("# Time zone: local", {"timezone": "+03:00"}, "09:00"),
+    ],
+)
+def test_a_zone_in_the_header(times, line, options, utc):
+    assert times(["2026-07-01 12:00"], f"{line}\ntime", **options) == [ns(f"2026-07-01T{utc}")]
+
+
+@pytest.mark.parametrize("zone", ["local", "CET", "(UTC+01:00) Amsterdam"])
+def test_a_zone_in_the_header_that_leaves_doubt(times, zone):
+    with pytest.raises(ReadError, match=r"line 1: the time zone.*set timezone"):
+        times(["2026-07-01 12:00"], f"# Time zone: {zone}\ntime")
+
+
+@pytest.mark.parametrize(("rate", "start", "digits"), [(5, 99_950, 6), (10, 99_999, 6), (50, 995, 4)])
+@pytest.mark.parametrize("given", [True, False])
+def test_times_that_run_out_of_digits(write, read, monkeypatch, rate, start, digits, given):
+    monkeypatch.setattr("ingest.formats.delimited.BLOCK_BYTES", 997)
+    true = start + np.arange(600) / rate
+    text = "Time [s],mx\n" + "".join(f"{time:.{digits}g},{i}\n" for i, time in enumerate(true))
+    got = read(write(text), ["mx"], rate_hz=rate if given else None)
+    assert got.values[:, 0].tolist() == list(range(600))
+    assert np.abs(got.times / 1e9 - true).max() < 0.6  # The printed times are up to 0.5 s off.
