@@ -12,8 +12,8 @@ import numpy as np
 from assessment.foundation.design import Design
 from assessment.foundation.events import BarLoss
 from assessment.foundation.interface import FoundationModel, Snapshot
-from assessment.foundation.projection import HEAVY, LifeProjection, Lives
-from assessment.foundation.result import MEASURES, SIDE_CHECKS, Assessment, Governing, Worst
+from assessment.foundation.projection import SIZES, Life
+from assessment.foundation.result import CAPACITY, MEASURES, SIDE_CHECKS, Assessment, Governing, Worst
 from assessment.foundation.section_view import SectionView
 from counting.blocks import COUNT, DIRECTIONS, MAXIMUM, MINIMUM, SECTORS
 
@@ -55,9 +55,11 @@ class ToySnapshot(Snapshot):
 
     def project(self, future):
         a_year = max(map(self.design.damage_of, future.year))
-        left = np.array([1 - future.required_mnm / self.design.strength_mnm, 1]) - self.damage
-        spent = self.damage / a_year
-        return LifeProjection(Lives(*left / a_year), Lives(*left / a_year / HEAVY**3), Lives(spent, spent))
+        limits = {CAPACITY: 1 - future.required_mnm / self.design.strength_mnm, "miner_rebar": 1}
+        return {
+            end: Life([(limit - self.damage) / a_year / size**3 for size in SIZES], self.damage / limit, 3)
+            for end, limit in limits.items()
+        }
 
     def same_as(self, other):
         return self == other

@@ -11,7 +11,7 @@ from typing import ClassVar, Literal, Self
 from assessment.foundation.design import Design
 from assessment.foundation.events import Cracking
 from assessment.foundation.maps import Maps
-from assessment.foundation.projection import Future, LifeProjection
+from assessment.foundation.projection import Effect, Future, Lives
 from assessment.foundation.result import Assessment
 from assessment.foundation.section_view import SectionView
 from counting.blocks import DIRECTIONS, Block
@@ -23,8 +23,15 @@ class Snapshot(ABC):
     """A model's damage at one moment, from which its life is projected. It never changes."""
 
     @abstractmethod
-    def project(self, future: Future) -> LifeProjection:
-        """How long the foundation lasts from this moment on, under the loads to come."""
+    def project(self, future: Future) -> Lives:
+        """How long the foundation lasts from this moment on, under the loads to come.
+
+        Which ends it gives must not depend on those loads, since a what-if changes them.
+        """
+
+    def effects(self, future: Future) -> tuple[Effect, Effect]:
+        """Those of soft soil and of weak concrete. A model need not find them."""
+        return Effect(), Effect()
 
     @abstractmethod
     def same_as(self, other: "Snapshot") -> bool:

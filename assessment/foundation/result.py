@@ -1,7 +1,7 @@
 """What an assessment of one foundation says. The field names are stored in the ledger."""
 
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import asdict, dataclass, field
+from typing import Any
 
 FATIGUE_DAMAGE = ("concrete", "rebar")
 """N/Nf at the worst point, in load order and from mean strengths: 0 when new, 1 at the end of its life."""
@@ -10,6 +10,13 @@ MINER_SUMS = ("miner_concrete", "miner_rebar", "miner_anchor")
 MEASURES = (*FATIGUE_DAMAGE, *MINER_SUMS)
 SIDE_CHECKS = ("shear_utilisation", "miner_shear", "plate_failure_probability")
 """The slab's largest shear over its strength, its Miner sum in shear, and the risk at the anchor plate."""
+ALL_MINER_SUMS = (*MINER_SUMS, "miner_shear")
+LIFE_SHARES = (*FATIGUE_DAMAGE, *ALL_MINER_SUMS)
+"""The measures that say what share of a life is used. The other two side checks count once at their limit."""
+LIMITS = dict.fromkeys((*MEASURES, *SIDE_CHECKS), 1.0) | {"plate_failure_probability": 0.5}
+"""The value at which each measure ends the life. That of the anchor plate is its median life."""
+CAPACITY, STABILITY = "capacity", "stability"
+"""What else can end a life: a capacity, or an overturning moment, under the required one."""
 
 
 @dataclass(frozen=True)
@@ -56,8 +63,10 @@ class Range:
 
 @dataclass(frozen=True)
 class Forecast:
-    """Years from the last sample, up to the horizon. `life_years` is the shorter of the other two lives.
+    """Years from the last sample, up to the horizon. `life_years` lasts until the first end of any kind.
 
+    `capacity_life_years` ends when the capacity or the overturning moment is under the required capacity,
+    and `code_life_years` when one of `ALL_MINER_SUMS` reaches 1.
     `failure_probability` is that of a capacity under the required one by the end of the design life.
     """
 
@@ -69,14 +78,15 @@ class Forecast:
     horizon_years: float
     required_capacity_mnm: float
     basis_days: float | None
+    ended_by: str | None = None
+    """`CAPACITY`, `STABILITY` or the key of a measure: what most often ends the shorter half of the lives.
 
-    @property
-    def ended_by(self) -> Literal["capacity", "Miner sum", "either"]:
-        """What ends the life. One is named alone only if it comes first at both p05 and p50."""
-        capacity, code = self.capacity_life_years, self.code_life_years
-        if capacity.p05 <= code.p05 and capacity.p50 <= code.p50:
-            return "capacity"
-        return "Miner sum" if code.p05 <= capacity.p05 and code.p50 <= capacity.p50 else "either"
+    It is None if even the p05 lies beyond the horizon, and in the forecasts of older ledgers.
+    """
+
+    def to_document(self) -> dict[str, Any]:
+        """The figures, under the keys that `status` and `what-if` have released."""
+        return {key: value for key, value in asdict(self).items() if key != "ended_by"}
 
 
 @dataclass(frozen=True)
@@ -115,9 +125,42 @@ class Assessment:
         return self.capacity_mnm / self.as_built_capacity_mnm
 
     @property
+    def resistance_mnm(self) -> float:
+        """The moment that the foundation can take: the lesser of its capacity and its overturning moment."""
+        return min(self.capacity_mnm, self.stability_mnm)
+
+    @property
+    def overturns_first(self) -> bool:
+        """Whether stability governs the margin, and not strength."""
+        return self.stability_mnm < self.capacity_mnm
+
+    @property
     def margin(self) -> float:
-        """Residual capacity over the design moment."""
-        return self.capacity_mnm / self.design_moment_mnm
+        """The lesser of strength and stability, over the design moment."""
+        return self.resistance_mnm / self.design_moment_mnm
+
+    @property
+    def shares_of_limits(self) -> dict[str, float]:
+        """Each measure over the value at which it ends the life."""
+        return {key: self.damage[key].value / limit for key, limit in LIMITS.items()}
+
+    @property
+    def governing_measure(self) -> tuple[str, Worst]:
+        """The key and the worst point of the measure that has used most of its life."""
+        shares = self.shares_of_limits
+        key = max((key for key in shares if key in LIFE_SHARES or shares[key] >= 1), key=shares.__getitem__)
+        return key, self.damage[key]
+
+    @property
+    def life_used(self) -> float:
+        """The share of its limit that the governing measure has reached. At 1 the life has ended."""
+        return self.shares_of_limits[self.governing_measure[0]]
+
+    def ends_reached(self, required_mnm: float) -> list[str]:
+        """What has ended the life already, as values of `Forecast.ended_by`, the gravest first."""
+        shares = self.shares_of_limits
+        too_weak = [STABILITY if self.overturns_first else CAPACITY] * (self.resistance_mnm < required_mnm)
+        return too_weak + sorted((key for key in shares if shares[key] >= 1), key=lambda key: -shares[key])
 
     @property
     def fatigue_damage(self) -> float:

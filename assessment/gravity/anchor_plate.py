@@ -40,10 +40,26 @@ def probability(design: GravityDesign, cycles: Vector) -> tuple[float, bool]:
     """
     if not cycles.any():
         return 0.0, False
-    top = max(int(np.flatnonzero(cycles)[-1]), 1)
-    lives = _median_log_lives()
-    equivalent = float(cycles[: top + 1] @ 10.0 ** np.minimum(lives[top] - lives[: top + 1], 0.0))
-    cage = design.anchors
-    size = math.pi * cage.ring_diameter_mm / SECTORS * cage.plate_width_mm / (ople.PRISM_WIDTH * PRISM_LENGTH)
+    top, equivalent = _at_the_top_level(cycles)
     tested = TESTED_LEVELS[0] <= top / 100 <= TESTED_LEVELS[1] and equivalent <= ople.TESTED_LIVES[1]
-    return ople.failure_probability(top / 100, equivalent, size=size), not tested
+    return ople.failure_probability(top / 100, equivalent, size=_size(design)), not tested
+
+
+def life_used(design: GravityDesign, cycles: Vector, chance: float) -> float:
+    """These cycles over as many like them as make the probability this `chance`."""
+    if not cycles.any():
+        return 0.0
+    top, equivalent = _at_the_top_level(cycles)
+    return float(equivalent * 10.0 ** -ople.log_life(top / 100, probability=chance, size=_size(design)))
+
+
+def _at_the_top_level(cycles: Vector) -> tuple[int, float]:
+    """The highest level in percent, and the number of cycles at it that do the damage of all."""
+    top, lives = max(int(np.flatnonzero(cycles)[-1]), 1), _median_log_lives()
+    return top, float(cycles[: top + 1] @ 10.0 ** np.minimum(lives[top] - lives[: top + 1], 0.0))
+
+
+def _size(design: GravityDesign) -> float:
+    """The stressed concrete over that of a tested prism."""
+    cage = design.anchors
+    return math.pi * cage.ring_diameter_mm / SECTORS * cage.plate_width_mm / (ople.PRISM_WIDTH * PRISM_LENGTH)

@@ -1,18 +1,23 @@
 """The running totals of the two checks that stand beside the FE model: slab shear and the anchor plate."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
 from assessment.fe.dtypes import Vector
-from assessment.foundation.result import Worst
+from assessment.foundation.projection import SIZES, Life
+from assessment.foundation.result import LIMITS, Worst
 from assessment.gravity import anchor_plate, locations
 from assessment.gravity.anchor_cage import ANCHORS
 from assessment.gravity.design import GravityDesign
+from assessment.gravity.linear_sums import linear_life
 from assessment.gravity.slab_shear import SECTIONS, SlabShear
 from counting.blocks import DIRECTIONS, Block
 
 SIGNS = (1.0, -1.0)
+PLATE = "plate_failure_probability"
 
 
 @dataclass(frozen=True)
@@ -60,10 +65,42 @@ class SideChecks:
         found = {
             "shear_utilisation": worst(levels),
             "miner_shear": worst(self.shear_sums),
-            "plate_failure_probability": Worst(probability, lifted, locations.bearing_part(ANCHORS)),
+            PLATE: Worst(probability, lifted, locations.bearing_part(ANCHORS)),
         }
         note = (
             "The probability of fatigue failure at the anchor plate is extrapolated: its tests were at 65 to "
             "90% of the strength, for up to 2 million cycles."
         )
         return found, (note,) if extrapolated else ()
+
+    def shear_life(self, slab_after: Callable[[float], SlabShear], year: Sequence[Block]) -> Life:
+        """Until the Miner sum in shear reaches 1, under a year's blocks in N mm."""
+
+        @cache
+        def rates(slab: SlabShear, size: float) -> Vector:
+            return np.ravel([[slab.damage(block.bins, size * sign) for sign in SIGNS] for block in year])
+
+        return linear_life(
+            "miner_shear", self.shear_sums.ravel(), lambda at, size: rates(slab_after(at), size)
+        )
+
+    def plate_life(
+        self, design: GravityDesign, plates: Sequence[tuple[Vector, Vector]], year: Sequence[Block]
+    ) -> Life:
+        """Until the anchor plate reaches its median life. `plates` has each direction's loads and levels."""
+
+        def used(cycles: Vector) -> float:
+            return anchor_plate.life_used(design, cycles, LIMITS[PLATE])
+
+        def rates(size: float) -> Vector:
+            return np.array(
+                [
+                    used(anchor_plate.cycles_by_level(*plate, block.bins * [size, size, 1, 1]))
+                    for plate, block in zip(plates, year, strict=True)
+                ]
+            )
+
+        by_size = {size: rates(size) for size in SIZES}
+        life = linear_life(PLATE, np.array(list(map(used, self.plate_cycles))), lambda _, size: by_size[size])
+        # The probability itself does not add up linearly.
+        return replace(life, worst=None)

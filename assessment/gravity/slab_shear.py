@@ -21,7 +21,7 @@ from counting.blocks import COUNT, MAXIMUM, MINIMUM
 SECTIONS = 6
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SlabShear:
     """`levels` is shear over strength, with a row for each section and a column for each of `moments`."""
 
@@ -52,10 +52,13 @@ class SlabShear:
         """The shear over the strength at each section, for a tower moment in N mm that leans towards it."""
         return np.array([np.interp(moment, self.moments, row) for row in self.levels])
 
-    def damage(self, bins: Vector, sign: float) -> Vector:
-        """Miner's sum where concrete alone carries the shear. Links fatigue as bars of the FE model."""
+    def damage(self, bins: Vector, factor: float) -> Vector:
+        """Miner's sum where concrete alone carries the shear. Links fatigue as bars of the FE model.
+
+        The loads are multiplied by `factor`, whose sign chooses the side.
+        """
         sums = np.zeros(SECTIONS)
-        minimum, peak = np.sort(sign * bins[:, [MINIMUM, MAXIMUM]], axis=1).T
+        minimum, peak = np.sort(factor * bins[:, [MINIMUM, MAXIMUM]], axis=1).T
         for k in np.flatnonzero(self.without_links):
             peak_level = np.interp(peak, self.moments, self.levels[k])
             harmful = peak_level > ENDURANCE_LEVEL
@@ -64,6 +67,12 @@ class SlabShear:
                 log_life = fernandez_ruiz_log_life(peak_level[harmful], trough_level)
                 sums[k] = bins[harmful, COUNT] @ 10.0**-log_life
         return sums
+
+
+@lru_cache(maxsize=32)
+def slice_width_shear(design: GravityDesign) -> SlabShear:
+    """The check with a slice's effective width resisting."""
+    return SlabShear.of(design)
 
 
 @lru_cache(maxsize=32)

@@ -95,5 +95,5 @@ def _add_open_period(history: LifeHistory, days: list[_Day], end_ns: int) -> Ite
 def _with_forecast(case: Case, state: LifeState, latest: DatedAssessment) -> DatedAssessment:
     if case.future_loads is None:
         return latest
-    ahead = forecast(case, state, latest.assessment, case.future_loads)
+    ahead = forecast(case, state, latest.assessment)
     return replace(latest, assessment=replace(latest.assessment, forecast=ahead))

@@ -1,37 +1,43 @@
 """Remaining life as a range, by sampling what is not known around the model's own projection.
 
-With L the model's whole life, M the factor on it for the real foundation, and f(x) the factor on life of
-loads that are x times as large:
+Each thing that can end the life is sampled alike. L(x) is the model's remaining life under loads that are x
+times as large, and U the share of its whole life that is used:
 
-    used = spent / (L M) * ((1 - s) / f(g) + s / f(g e))
-    remaining = (1 - used) L M f(g e)
+    used = U * ((1 - s) g^m + s (g e)^m)
+    remaining = (M - used) / (1 - U) * L(g e)
 
 g is the error of the sensors' gain, e that of the estimated loads, and s the share of the damage so far that
-is estimated. M joins the scatter of lives about the model with the effects of the soil's stiffness and the
-concrete's strength. Each of these is log-normal with a median of 1. docs/theory/remaining-life.md gives their
-sources. Times are in years.
+is estimated. M is the factor on the whole life for the real foundation: it joins the scatter of lives about
+the model with the effects of the soil's stiffness and the concrete's strength. Each of these is log-normal
+with a median of 1. docs/theory/remaining-life.md gives their sources. Times are in years.
+
+A what-if changes L alone. The past, and so the share that is left in each sample, stays what it was.
 """
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from assessment.foundation.projection import HEAVY, SOFT_SOIL, USUAL_SLOPE, WEAK_CONCRETE, LifeProjection
-from assessment.foundation.result import Range
+from assessment.foundation.projection import SIZES, SOFT_SOIL, WEAK_CONCRETE, LifeProjection, Lives
+from assessment.foundation.result import CAPACITY, FATIGUE_DAMAGE, Range
 
 Vector = NDArray[np.float64]
 
 SAMPLES, SEED = 4000, 0
 LIFE_SCATTER = 0.2
 """The standard deviation of log10 of lives about the model."""
+BEST_ESTIMATES = (CAPACITY, *FATIGUE_DAMAGE, "miner_shear")
+"""The ends that have that scatter. The others rest on design strengths, or allow for it themselves."""
 MOST_GAIN = 3.0
 """Stiff soil or strong concrete gains as its opposite loses, but another point soon governs."""
 YEAR_TO_YEAR, SEASONS, ONE_DAY, EXTRAPOLATION, DESIGN_LOADS, WIDEST = 0.03, 0.06, 0.2, 0.05, 0.15, 0.35
 """Parts of the standard deviation of ln e."""
-SLOPES, STEEPEST_RELIEF = (3.0, 25.0), 9.0
-"""The bounds of the power with which life follows the load, and its bound for lighter loads not run."""
+LIGHTER_SLOPE, HEAVIER_SLOPE = 5.0, 9.0
+"""Beyond the `SIZES`, life follows the load with these powers: each the safer of EN 1992's two for bars."""
+_NO_TIME = 1e-9
 
 
 @dataclass(frozen=True)
@@ -51,19 +57,18 @@ class Uncertainty:
 
 @dataclass(frozen=True)
 class Samples:
-    """Possible remaining lives in years: until the capacity is too low, and until a Miner sum reaches 1.
+    """Possible remaining lives in `years`, for each thing that can end the life.
 
-    `outlived` marks the samples in which fatigue would have ended the life already.
+    `outlived` marks the samples in which fatigue would have taken the capacity already.
     """
 
-    capacity: Vector
-    code: Vector
+    years: Mapping[str, Vector]
     outlived: NDArray[np.bool_]
 
-    def given_survival(self) -> "Samples":
+    def given_survival(self) -> Mapping[str, Vector]:
         """Those that agree with the foundation's having lasted until now, if there are enough of them."""
         kept = ~self.outlived if self.outlived.mean() < 0.95 else slice(None)
-        return Samples(self.capacity[kept], self.code[kept], self.outlived[kept])
+        return {end: years[kept] for end, years in self.years.items()}
 
 
 def load_scatter(days: float | None, extrapolated: bool) -> float:
@@ -79,59 +84,73 @@ def load_scatter(days: float | None, extrapolated: bool) -> float:
     )
 
 
-def sample(projection: LifeProjection, unknown: Uncertainty, elapsed: float) -> Samples:
+def sample(
+    projection: LifeProjection,
+    unknown: Uncertainty,
+    elapsed: float,
+    worst_now: Mapping[str, float],
+    instead: Lives | None = None,
+) -> Samples:
     """Draw remaining lives by the equations above, always with the same seed.
 
-    `elapsed` is the time since the snapshot that the projection began from. Miner sums have no scatter of
-    their own, since they use design strengths.
+    The projection began from a snapshot, `elapsed` years ago. A measure that adds up linearly has used what
+    it has risen by since, up to its value in `worst_now`. From now on, the lives of a what-if hold `instead`.
     """
-    material, gain, loads, soil, concrete = np.random.default_rng(SEED).standard_normal((5, SAMPLES))
+    # Each draw has its opposite too, so that each factor's median is exactly 1.
+    draws = np.random.default_rng(SEED).standard_normal((5, SAMPLES // 2))
+    material, gain, loads, soil, concrete = np.hstack([draws, -draws])
     measured = unknown.gain * gain
-    estimated = measured + unknown.loads * loads
-
-    def remaining(end: str, scatter: Vector) -> Vector:
-        expected, heavy, spent = (
-            getattr(one, end) for one in (projection.expected, projection.heavy, projection.spent)
-        )
-        slope = _slope(expected, heavy)
-        relief = (
-            _slope(getattr(projection.light, end), expected)
-            if projection.light
-            else min(slope, STEEPEST_RELIEF)
-        )
-
-        def factor(log_size: Vector) -> Vector:
-            return np.exp(-log_size * np.where(log_size > 0, slope, relief))
-
-        share = unknown.estimated_share
-        used = spent * ((1 - share) / factor(measured) + share / factor(estimated))
-        return np.maximum(((expected + spent) * scatter - used) * factor(estimated) - elapsed, 0.0)
-
-    def of_soil_and_concrete(result: str) -> Vector:
-        """The factor on one result: a power of each effect, which is 1 for the change that was solved."""
-        factors = np.ones(SAMPLES)
-        for effect, power in (
-            (projection.soft_soil, unknown.soil * soil / math.log(SOFT_SOIL)),
-            (projection.weak_concrete, unknown.concrete * concrete / math.log(WEAK_CONCRETE)),
-        ):
-            factors *= np.minimum(max(getattr(effect, result), 1e-6) ** power, MOST_GAIN)
-        return factors
-
-    scatter = 10 ** (LIFE_SCATTER * material) * of_soil_and_concrete("capacity_life")
-    by_capacity = remaining("capacity", scatter)
-    # A foundation can stand for years with too little capacity, so survival tells nothing of that.
-    too_weak = of_soil_and_concrete("capacity") < unknown.required_share
-    return Samples(
-        np.where(too_weak, 0.0, by_capacity),
-        remaining("code", of_soil_and_concrete("code_life")),
-        (by_capacity == 0) & ~too_weak & (projection.expected.capacity > 0),
+    estimated, share = measured + unknown.loads * loads, unknown.estimated_share
+    # An effect is raised to a power, which is 1 for the change that was solved.
+    effects = (
+        (projection.soft_soil, unknown.soil * soil / math.log(SOFT_SOIL)),
+        (projection.weak_concrete, unknown.concrete * concrete / math.log(WEAK_CONCRETE)),
     )
 
+    def of_soil_and_concrete(factors: Sequence[Vector | float]) -> Vector:
+        soft, weak = (
+            np.minimum(np.maximum(factor, 1e-6) ** power, MOST_GAIN)
+            for factor, (_, power) in zip(factors, effects, strict=True)
+        )
+        return np.asarray(soft * weak)
 
-def _slope(life: float, under_more_load: float) -> float:
-    """The power with which life falls, from two lives whose loads are `HEAVY` times apart."""
-    slope = math.log(life / under_more_load, HEAVY) if life > 0 and under_more_load > 0 else USUAL_SLOPE
-    return min(max(slope, SLOPES[0]), SLOPES[1])
+    years, left = {}, {}
+    for end, life in projection.lives.items():
+        whole = of_soil_and_concrete(
+            [_between(one.lives[end], estimated) if end in one.lives else 1.0 for one, _ in effects]
+        )
+        whole *= 10 ** (LIFE_SCATTER * material * (end in BEST_ESTIMATES))
+        used = life.used if life.worst is None else life.used + max(worst_now[end] - life.worst, 0.0)
+        past = (1 - share) * np.exp(life.slope * measured) + share * np.exp(life.slope * estimated)
+        left[end] = (whole - used * past) / (1 - life.used) if life.used < 1 else np.zeros(SAMPLES)
+        if life.worst is None:
+            as_is = _years_under(life.years, estimated)
+            left[end] -= np.divide(elapsed, as_is, out=np.zeros(SAMPLES), where=as_is > 0)
+        years[end] = np.maximum(left[end], 0.0) * _years_under(
+            (instead or projection.lives)[end].years, estimated
+        )
+
+    # A foundation can stand for years with too little capacity, so survival tells nothing of that.
+    too_weak = of_soil_and_concrete([effect.capacity for effect, _ in effects]) < unknown.required_share
+    years[CAPACITY] = np.where(too_weak, 0.0, years[CAPACITY])
+    return Samples(years, (left[CAPACITY] <= 0) & ~too_weak)
+
+
+def _between(values: Sequence[float], log_size: Vector) -> Vector:
+    """Interpolated as a power of the load between the `SIZES`, and constant beyond them."""
+    return np.exp(np.interp(log_size, np.log(SIZES), np.log(np.maximum(values, _NO_TIME))))
+
+
+def _years_under(years: Sequence[float], log_size: Vector) -> Vector:
+    """L(x). No slope is taken from the lives, so those that are longer at each size are so everywhere."""
+    lighter, heavier = (
+        np.minimum(log_size - math.log(SIZES[0]), 0),
+        np.maximum(log_size - math.log(SIZES[-1]), 0),
+    )
+    within = _between(years, log_size)
+    return np.where(
+        within > 2 * _NO_TIME, within * np.exp(-LIGHTER_SLOPE * lighter - HEAVIER_SLOPE * heavier), 0
+    )
 
 
 def quantiles(years: Vector, horizon: float) -> Range:

@@ -107,6 +107,10 @@ class SolidIntegrator:
         )
         return lives
 
+    def breaks_a_bar(self, loads: Vector) -> bool:
+        """Whether these loads, one towards each sector, would break a cracked bar."""
+        return bool(self._fracture(self.damage, loads)[1].max(initial=0.0) >= 1)
+
     def apply(self, blocks: Blocks, on_solve: Callable[[], None] = lambda: None) -> None:
         """Apply the blocks' extreme loads, and then their cycles. Nothing happens after failure.
 

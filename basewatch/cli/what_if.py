@@ -28,27 +28,22 @@ def what_if(
     as_json: AsJson = False,
 ) -> None:
     """Show the remaining life under derating, curtailment, retensioning or a longer life."""
+    from basewatch.pipeline.what_if import Changes, compare
     from basewatch.report.console import print_what_if
     from basewatch.terminal import print_json, say, showing_progress
 
     farm = basewatch.load_farm(location)
     with showing_progress() as progress:
         progress(f"{turbine}: running the model ahead")
-        result = basewatch.what_if(
-            farm,
-            turbine,
-            derate_percent=derate,
-            curtail_deg=curtail or (),
-            preload_kn=retension,
-            design_life_years=design_life,
-            scheduler=scheduler,
+        found = compare(
+            farm, turbine, Changes(derate, tuple(curtail or ()), retension, design_life), scheduler
         )
-    for note in result["notes"]:
+    for note in found.notes:
         say(f"Note: {note}", "yellow")
     if as_json:
-        print_json({"farm": farm.file.farm.name, "simulated": farm.simulated} | result)
+        print_json({"farm": farm.file.farm.name, "simulated": farm.simulated} | found.to_document())
     else:
-        print_what_if(farm, result)
+        print_what_if(f"{farm.title}: {found.turbine}", found.as_is, found.what_if, found.assumptions)
 
 
 COMMANDS = (what_if,)

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Generator, Iterator
 from contextlib import closing
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -11,7 +11,7 @@ from assessment.foundation.result import Assessment, Forecast
 from assessment.foundation_types import model_type
 from assessment.lifetime.case import Case
 from assessment.lifetime.checkpoint import Checkpoint
-from assessment.lifetime.forecast import forecast
+from assessment.lifetime.forecast import forecast, future_of
 from assessment.lifetime.state import LifeState
 from basewatch import clock
 from basewatch.cases.as_built import solved_model
@@ -77,6 +77,21 @@ class Changes:
             yield f"It runs for {self.design_life_years:g} years from commissioning."
 
 
+@dataclass(frozen=True)
+class Comparison:
+    """A turbine's forecast as it is, and with some changes."""
+
+    turbine: str
+    as_is: Forecast
+    what_if: Forecast
+    assumptions: list[str]
+    notes: list[str]
+
+    def to_document(self) -> dict[str, Any]:
+        """As `what-if --json` gives it."""
+        return vars(self) | {"as_is": self.as_is.to_document(), "what_if": self.what_if.to_document()}
+
+
 def what_if(
     farm: Farm,
     turbine_id: str,
@@ -88,17 +103,21 @@ def what_if(
     scheduler: str | None = None,
 ) -> dict[str, Any]:
     """The forecast as it is and with these changes, as `what-if --json` gives them."""
-    turbine = farm.turbine(turbine_id)
     changes = Changes(derate_percent, tuple(curtail_deg), preload_kn, design_life_years)
-    result: dict[str, Any] = {"turbine": turbine.id}
+    return compare(farm, turbine_id, changes, scheduler).to_document()
+
+
+def compare(farm: Farm, turbine_id: str, changes: Changes, scheduler: str | None) -> Comparison:
+    """Forecast from what the last run left."""
+    turbine, curtail_deg = farm.turbine(turbine_id), changes.curtail_deg
+    forecasts: list[Forecast] = []
     notes: list[str] = []
 
     def task(db: Database) -> Task:
         case, start, now = yield from _last_assessed(db, farm, turbine, notes)
         assert now.forecast and case.future_loads
         loads = _curtailed(db, farm, turbine, case, curtail_deg) if curtail_deg else case.future_loads
-        result["as_is"] = asdict(now.forecast)
-        result["what_if"] = asdict((yield partial(_run_ahead, case, start, now, loads, changes)))
+        forecasts.extend([now.forecast, (yield partial(_run_ahead, case, start, now, loads, changes))])
 
     with (
         open_ledger(farm.ledger_path) as db,
@@ -106,7 +125,8 @@ def what_if(
         closing(open_workers(1, scheduler, JOB_MODULE)) as workers,
     ):
         workers.drive([task(db)])
-    return result | {"assumptions": list(changes.assumptions()), "notes": notes + workers.notes}
+    as_is, changed = forecasts
+    return Comparison(turbine.id, as_is, changed, list(changes.assumptions()), notes + workers.notes)
 
 
 def _last_assessed(
@@ -134,7 +154,8 @@ def _run_ahead(
     case: Case, start: Checkpoint, now: Assessment, loads: LoadSpectrum, changes: Changes
 ) -> Forecast:
     """The job that forecasts from the stored state, with the changes made to its loads and its case."""
-    state = replace(LifeState.from_checkpoint(start, case.model_type, case.solved.as_built), projection=None)
+    state = LifeState.from_checkpoint(start, case.model_type, case.solved.as_built)
+    kept = case
     if changes.derate_percent:
         derated = loads.scaled_to_duration(loads.seconds, 1 - changes.derate_percent / 100)
         loads = LoadSpectrum(derated, loads.seconds)
@@ -143,11 +164,11 @@ def _run_ahead(
         maintenance = replace(case.maintenance, events=[*case.maintenance.until(state.day), event])
         if error := next(maintenance.validation_errors(), None):
             raise InputError(f"--retension: {changes.preload_kn:g} kN {error[1]}")
-        case = replace(case, maintenance=maintenance)
+        kept = replace(case, maintenance=maintenance)
     if changes.design_life_years:
         settings = case.settings.model_copy(update={"design_life_years": changes.design_life_years})
         case = replace(case, settings=settings)
-    return forecast(case, state, now, loads)
+    return forecast(case, state, now, future_of(kept, state, loads))
 
 
 def _curtailed(

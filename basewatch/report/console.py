@@ -11,14 +11,14 @@ from rich.table import Table
 from rich.text import Text
 
 from alerts.data_rules import FAULT_NAMES
-from assessment.foundation.result import MINER_SUMS, Assessment
+from assessment.foundation.result import ALL_MINER_SUMS, Assessment, Forecast
 from basewatch import clock
 from basewatch.config.farm import Farm
 from basewatch.results.advice import advise, headline, urgency
 from basewatch.results.alerts import AlertResult
 from basewatch.results.notes import notes_on
 from basewatch.results.turbine import TurbineResult
-from basewatch.results.wording import days_in_words, margin, minute, percent
+from basewatch.results.wording import END_NAMES, days_in_words, governing_measure, margin, minute
 from basewatch.shm.indicators import IndicatorResult
 from basewatch.terminal import console, plain
 
@@ -31,22 +31,24 @@ _CAPACITY_FIGURES = (
     "Design\nMN*m",
     "Peak\nMN*m",
     "Overturns\nat MN*m",
+    "Margin",
     "Slab\nshear",
 )
 _CAPACITY_KEY = (
-    "Design is the factored extreme moment, and Peak the largest measured one. Slab shear is the largest so "
-    "far, over the slab's strength."
+    "Design is the factored extreme moment, and Peak the largest measured one. Margin is the lesser of the "
+    "capacity and the overturning moment, over Design. Slab shear is the largest so far, over the slab's "
+    "strength."
 )
 _DAMAGE_FIGURES = ("Life\nmonitored", "Concrete\ndamage", "Bar\ndamage", "Of that,\nestimated", "Miner\nsum")
 _DAMAGE_KEY = (
     "Damage is the share of the fatigue life that is used. Miner sum is the largest Palmgren-Miner sum of "
-    "concrete, bars and anchors, and the codes allow 1."
+    "concrete, bars, anchors and the slab in shear, and 1 is its limit."
 )
 _YEARS_LEFT = ("Years left,\np05", "p50", "p95")
-_LIFE_FIGURES = ("Chance of too little\ncapacity by then", *_YEARS_LEFT, "Ended by")
+_LIFE_FIGURES = ("Chance of too little\ncapacity by then", *_YEARS_LEFT)
 _LIFE_KEY = (
-    "The years left end when the capacity is under the required one, or a Miner sum reaches 1. There is a 5% "
-    "chance of fewer than p05, and p50 is the median."
+    "The years left end when the capacity or the overturning moment is under the required capacity, or a "
+    "damage measure reaches its limit. There is a 5% chance of fewer than p05, and p50 is the median."
 )
 _REJECTIONS_SHOWN = 10
 
@@ -86,20 +88,24 @@ def print_alerts(
             _print_wrapped(out, f"{clock.minute(step.at)} {step.event} ({step.level}) {step.detail}", "  ")
 
 
-def print_what_if(farm: Farm, document: dict[str, Any]) -> None:
-    """`document` is what `what_if` returns."""
+def print_what_if(title: str, as_is: Forecast, what_if: Forecast, assumptions: Iterable[str]) -> None:
     out, rows = console(), []
-    for name, forecast in (("As it is", document["as_is"]), ("What if", document["what_if"])):
+    forecasts = {"As it is": as_is, "What if": what_if}
+    for name, forecast in forecasts.items():
         rows += [
-            [name, "until " + end, *_years(forecast[key].values(), forecast["horizon_years"]), chance]
-            for end, key, chance in (
-                ("too weak", "capacity_life_years", _chance(forecast["failure_probability"])),
-                ("a Miner sum is 1", "code_life_years", ""),
+            [name, "until " + end, *_years(vars(lives).values(), forecast.horizon_years), chance]
+            for end, lives, chance in (
+                ("its first end", forecast.life_years, ""),
+                ("too weak", forecast.capacity_life_years, _chance(forecast.failure_probability)),
+                ("a Miner sum is 1", forecast.code_life_years, ""),
             )
         ]
-    out.print(plain(f"{farm.title}: {document['turbine']}", "bold"))
+    out.print(plain(title, "bold"))
     out.print(_table("Life", (*_YEARS_LEFT, "Chance of failure\nin its design life"), rows, first=""))
-    for assumption in document["assumptions"]:
+    for name, forecast in forecasts.items():
+        if forecast.ended_by:
+            out.print(plain(f"{name}, its life is ended by: {END_NAMES[forecast.ended_by]}."))
+    for assumption in assumptions:
         out.print(plain(assumption))
 
 
@@ -127,8 +133,13 @@ def _state(result: TurbineResult) -> str:
     """The main figures behind a structural alert, and the place to look at."""
     if not (now := result.assessment):
         return ""
-    figures = f"Capacity is {margin(now.margin)} times the design moment, and fatigue damage is "
-    return f"{figures}{percent(now.fatigue_damage)}. {_weakest_place(now)}"
+    times = f"{margin(now.margin)} times the design moment"
+    figures = f"It overturns at {times}, before it breaks" if now.overturns_first else f"Capacity is {times}"
+    return f"{figures}. {_weakest_place(now)} {_governing_damage(now)}"
+
+
+def _governing_damage(now: Assessment) -> str:
+    return f"Most of its life used: {governing_measure(now)}."
 
 
 def _weakest_place(now: Assessment) -> str:
@@ -183,13 +194,14 @@ def _capacity_row(result: TurbineResult) -> _Row:
         _figure(built.design_moment_mnm if built else None, ".1f"),
         _figure(result.data.peak_mnm, ".1f"),
         _figure(built.stability_mnm if built else None, ".1f"),
+        "-" if result.margin is None else margin(result.margin),
         _figure(result.damage("shear_utilisation"), ".0%"),
     ]
 
 
 def _damage_row(result: TurbineResult) -> _Row:
     bars, estimated = result.damage("rebar"), result.estimated.damage["rebar"] if result.estimated else 0.0
-    sums = [total for key in MINER_SUMS if (total := result.damage(key)) is not None]
+    sums = [total for key in ALL_MINER_SUMS if (total := result.damage(key)) is not None]
     return [
         plain(result.id),
         minute(result.data.until_ns) if result.data.until_ns else "-",
@@ -203,10 +215,9 @@ def _damage_row(result: TurbineResult) -> _Row:
 
 def _life_row(result: TurbineResult) -> _Row:
     if not (forecast := result.forecast):
-        return [plain(result.id), *"------"]
+        return [plain(result.id), *"-----"]
     years = _years(vars(forecast.life_years).values(), forecast.horizon_years)
-    end = forecast.ended_by if forecast.life_years.p05 < forecast.horizon_years else "-"
-    return [plain(result.id), forecast.design_life_end, _chance(forecast.failure_probability), *years, end]
+    return [plain(result.id), forecast.design_life_end, _chance(forecast.failure_probability), *years]
 
 
 def _notes(result: TurbineResult) -> Iterator[str]:
@@ -229,6 +240,9 @@ def _structure_notes(result: TurbineResult) -> Iterator[str]:
         return
     if not advise(result).is_structural:  # Otherwise the answer has named it.
         yield _weakest_place(now)
+        yield _governing_damage(now)
+    if now.forecast and now.forecast.ended_by:
+        yield f"Its life is ended by: {END_NAMES[now.forecast.ended_by]}."
     if shear_sum := now.damage["miner_shear"].value:
         yield f"The slab's Miner sum in shear is {shear_sum:.2g}."
     chance = now.damage["plate_failure_probability"].value

@@ -41,12 +41,13 @@ _COLUMNS = (
 _READING = {
     "Level": "The worst open alert. Critical asks for action now, Warning and No data this week, and Watch "
     "at the next visit.",
-    "Capacity over demand": "The tower moment that the foundation can still carry, over the factored extreme "
-    "moment of its design. It should stay above 1.",
-    "Remaining life": "From the last record until capacity falls to the required level or a code's fatigue "
-    "limit is reached, from the 5th to the 95th percentile. Read it as an order of magnitude.",
-    "Change in the period": "In capacity and in fatigue damage, from the last assessment before the "
-    "period to the last one in it. The other columns show the latest state, whatever the period.",
+    "Capacity over demand": "The tower moment at which the foundation would break or overturn, whichever is "
+    "less, over the factored extreme moment of its design. It should stay above 1.",
+    "Remaining life": "From the last record until capacity falls to the required level or a damage measure "
+    "reaches its limit, from the 5th to the 95th percentile. Read it as an order of magnitude. Under it is "
+    "the measure that has used most of its life: fatigue damage ends at 100%, and a Miner sum at 1.",
+    "Change in the period": "In capacity and in the measure that rose most, from the last assessment before "
+    "the period to the last one in it. The other columns show the latest state, whatever the period.",
     "Data coverage": "The share of its life that has valid load records. Confidence is Fair at best, since "
     "no test of a foundation backs the model. It is Low with under 90% coverage, or doubtful data.",
 }
@@ -112,7 +113,8 @@ def _labelled(result: TurbineResult, note: str) -> str:
 def margin_cell(result: TurbineResult) -> Cell:
     if not (now := result.assessment):
         return Cell(UNKNOWN, "Not assessed", order=-1)
-    note = _labelled(result, f"{significant(now.capacity_mnm, 3)} against {moment(now.design_moment_mnm)}")
+    against = f"{significant(now.resistance_mnm, 3)} against {moment(now.design_moment_mnm)}"
+    note = _labelled(result, f"Overturns at {against}" if now.overturns_first else against)
     return Cell(wording.margin(now.margin), note, order=now.margin)
 
 
@@ -121,11 +123,18 @@ def life_cell(result: TurbineResult) -> Cell:
         return Cell(UNKNOWN, order=-3)
     if now.failed:
         return Cell("None left", _labelled(result, "The model has failed"), order=-2)
-    note = _labelled(result, f"Fatigue damage {percent(now.fatigue_damage)}")
-    if not now.forecast:
-        return Cell("No forecast", note, order=-now.fatigue_damage)
-    years = now.forecast.life_years
-    return Cell(wording.life_range(years, now.forecast.horizon_years), note, order=years.p05)
+    forecast, note = now.forecast, wording.governing_measure(now)
+    # An older ledger's forecast may not have allowed for every end.
+    reached = now.ends_reached(forecast.required_capacity_mnm if forecast else now.design_moment_mnm)
+    end = reached[0] if reached else forecast and forecast.ended_by
+    if end and end != now.governing_measure[0]:
+        note += f". Ended by {wording.END_NAMES[end][0].lower()}{wording.END_NAMES[end][1:]}"
+    if reached:
+        return Cell("None left", _labelled(result, note), order=0)
+    if not forecast:
+        return Cell("No forecast", _labelled(result, note), order=-now.life_used)
+    years = forecast.life_years
+    return Cell(wording.life_range(years, forecast.horizon_years), _labelled(result, note), order=years.p05)
 
 
 def change_cell(result: TurbineResult, change: Change | None) -> Cell:
@@ -134,6 +143,7 @@ def change_cell(result: TurbineResult, change: Change | None) -> Cell:
     lost = round(change.capacity_mnm, 0 if abs(change.capacity_mnm) >= 1 else 1)
     text = f"{lost:+g} {MNM}".replace("-", "\N{MINUS SIGN}") if lost else "Steady"
     since = f"{clock.from_ns(change.since_ns):%Y-%m-%d}" if change.since_ns else "it was built"
-    added = "" if result.assessment.failed else f"{percent(max(change.fatigue_damage, 0))} fatigue damage "
-    note = _labelled(result, wording.sentence(f"{added}since {since}"))
-    return Cell(text, note, order=lost - change.fatigue_damage / 100)
+    key, rise = max(change.damage.items(), key=lambda item: item[1])
+    added = f"{wording.MEASURE_NAMES[key]}: up {wording.damage(key, max(rise, 0))} "
+    note = _labelled(result, wording.sentence(f"{'' if result.assessment.failed else added}since {since}"))
+    return Cell(text, note, order=lost - rise / 100)

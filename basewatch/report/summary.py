@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from assessment.foundation.result import FATIGUE_DAMAGE
+from assessment.foundation.result import FATIGUE_DAMAGE, LIFE_SHARES
 from basewatch.config.farm import Farm, Turbine
 from basewatch.config.fingerprint import fingerprint
 from basewatch.ledger.damage import DamageStore
@@ -27,7 +27,12 @@ class Change:
     since_ns: int | None
     until_ns: int
     capacity_mnm: float
-    fatigue_damage: float
+    damage: dict[str, float]
+    """The rise of each of `LIFE_SHARES`."""
+
+    @property
+    def fatigue_damage(self) -> float:
+        return max(self.damage[key] for key in FATIGUE_DAMAGE)
 
 
 @dataclass(frozen=True)
@@ -82,10 +87,10 @@ def _change(damage: DamageStore, result: TurbineResult, period: Period) -> Chang
         return None
     before, now = damage.latest(period.start_ns - 1), after.assessment
     capacity = before.assessment.capacity_mnm if before else now.as_built_capacity_mnm
-    added = max(
-        now.damage[key].value - (before.assessment.damage[key].value if before else 0)
-        for key in FATIGUE_DAMAGE
-    )
+    added = {
+        key: now.damage[key].value - (before.assessment.damage[key].value if before else 0)
+        for key in LIFE_SHARES
+    }
     return Change(
         before.data_until_ns if before else None, after.data_until_ns, now.capacity_mnm - capacity, added
     )

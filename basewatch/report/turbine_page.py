@@ -28,15 +28,18 @@ from basewatch.report.summary import TurbineSummary
 from basewatch.results import wording
 from basewatch.results.loads import HIGHEST, SLOPE, Event
 from basewatch.results.turbine import TurbineResult
-from basewatch.results.wording import MEASURE_NAMES, MNM, days_in_words, moment, percent, significant
+from basewatch.results.wording import (
+    END_NAMES,
+    MEASURE_NAMES,
+    MNM,
+    days_in_words,
+    moment,
+    percent,
+    significant,
+)
 
 _REASONS = 4
 _NO_ASSESSMENT = Text("There is no current assessment, so this is unknown. That does not mean it is sound.")
-_SIDE_CHECK_NAMES = {
-    "shear_utilisation": "Slab shear, share of its strength",
-    "miner_shear": "Slab shear, Miner sum",
-    "plate_failure_probability": "Anchor plate, chance of fatigue failure",
-}
 
 
 def turbine_page(edition: Edition, summary: TurbineSummary, detail: Detail) -> Page:
@@ -51,6 +54,11 @@ def _opening(summary: TurbineSummary) -> list[Block]:
         lines.append(
             "ESTIMATED: this turbine's loads are not measured. Every figure rests on loads that are "
             "extrapolated from its reference turbine."
+        )
+    if (now := result.assessment) and now.overturns_first:
+        lines.append(
+            f"It overturns at {moment(now.stability_mnm)}, before its strength of {moment(now.capacity_mnm)} "
+            "is reached."
         )
     tiles = {
         "Capacity over demand": margin_cell(result),
@@ -98,6 +106,7 @@ def _capacity(result: TurbineResult, detail: Detail) -> Iterator[Block]:
         facts |= {
             f"Until capacity falls to {required}": wording.life_range(forecast.capacity_life_years, horizon),
             "Until a Palmgren-Miner sum reaches 1": wording.life_range(forecast.code_life_years, horizon),
+            **({"What ends its life first": END_NAMES[forecast.ended_by]} if forecast.ended_by else {}),
             by_end: wording.probability(forecast.failure_probability),
             "Data behind the forecast": days_in_words(forecast.basis_days),
         }
@@ -115,11 +124,12 @@ def _damage(result: TurbineResult) -> Iterator[Block]:
     if not (now := result.assessment):
         yield _NO_ASSESSMENT
         return
+    yield Text(f"The measure that has used most of its life governs. {wording.governing_measure(now)}.")
     yield figures(
         *damage.by_sector(now), damage.beside_miner_sums(now), damage.measured_against_estimated(result, now)
     )
     rows = []
-    for key, name in (MEASURE_NAMES | _SIDE_CHECK_NAMES).items():
+    for key, name in MEASURE_NAMES.items():
         worst = now.damage[key]
         where = f"{worst.location}, sector {worst.sector_deg}°" if worst.value else "Nowhere"
         rows.append((name, wording.damage(key, worst.value), where))

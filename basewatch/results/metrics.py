@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from alerts.levels import NO_DATA, Level
-from assessment.foundation.result import MEASURES, Assessment
+from assessment.foundation.result import LIFE_SHARES, Assessment
 from basewatch.results.turbine import TurbineResult
 
 LEVEL_CODES = {NO_DATA: -1.0} | {level.value: float(level.rank) for level in Level}
@@ -21,7 +21,8 @@ def turbine_figures(result: TurbineResult) -> dict[str, float]:
     if built := result.as_built:
         figures |= {"design_moment_mnm": built.design_moment_mnm, "stability_mnm": built.stability_mnm}
     if result.assessment:
-        figures |= assessment_figures(result.assessment, MEASURES, result.equivalent_loads_mnm or {})
+        figures |= assessment_figures(result.assessment, LIFE_SHARES, result.equivalent_loads_mnm or {})
+        figures |= {"margin": result.assessment.margin, "life_used": result.assessment.life_used}
     return figures
 
 

@@ -3,7 +3,16 @@
 import math
 import re
 
-from assessment.foundation.result import FATIGUE_DAMAGE, Forecast, Governing, Range, Worst
+from assessment.foundation.result import (
+    CAPACITY,
+    FATIGUE_DAMAGE,
+    STABILITY,
+    Assessment,
+    Forecast,
+    Governing,
+    Range,
+    Worst,
+)
 from basewatch import clock
 
 UNKNOWN = "Unknown"
@@ -15,6 +24,24 @@ MEASURE_NAMES = {
     "miner_concrete": "Concrete, Miner sum",
     "miner_rebar": "Bars, Miner sum",
     "miner_anchor": "Anchors, Miner sum",
+    "miner_shear": "Slab shear, Miner sum",
+    "shear_utilisation": "Slab shear, share of its strength",
+    "plate_failure_probability": "Anchor plate, chance of fatigue failure",
+}
+END_NAMES = {CAPACITY: "Capacity", STABILITY: "Overturning"} | MEASURE_NAMES
+"""By the values of `Forecast.ended_by`."""
+_END_CLAUSES = {
+    CAPACITY: "the capacity falls under the required {required}",
+    STABILITY: "the overturning moment is under the required {required}",
+    "concrete": "the fatigue damage of the concrete reaches 100%",
+    "rebar": "the fatigue damage of the bars reaches 100%",
+    "miner_concrete": "the Palmgren-Miner sum of the concrete reaches 1",
+    "miner_rebar": "the Palmgren-Miner sum of the bars reaches 1",
+    "miner_anchor": "the Palmgren-Miner sum of the anchors reaches 1",
+    "miner_shear": "the Palmgren-Miner sum of the slab in shear reaches 1",
+    "shear_utilisation": "the shear in the slab reaches its strength",
+    "plate_failure_probability": "the chance of fatigue failure at the anchor plate reaches 50%",
+    None: "the capacity falls under the required {required} or a damage measure reaches its limit",
 }
 
 _UNSEEN = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -110,10 +137,13 @@ def sentence(text: str) -> str:
 
 def end_of_life(forecast: Forecast) -> str:
     """What ends the life, as a clause of the alert."""
-    by_capacity = f"the capacity falls under the required {forecast.required_capacity_mnm:.1f} MN*m"
-    by_code = "a Palmgren-Miner sum reaches 1"
-    clauses = {"capacity": by_capacity, "Miner sum": by_code, "either": f"{by_capacity} or {by_code}"}
-    return clauses[forecast.ended_by]
+    return _END_CLAUSES[forecast.ended_by].format(required=f"{forecast.required_capacity_mnm:.1f} MN*m")
+
+
+def governing_measure(now: Assessment) -> str:
+    """The measure that has used most of its life, with its value."""
+    key, worst = now.governing_measure
+    return f"{MEASURE_NAMES[key]}: {damage(key, worst.value)}"
 
 
 def place(point: Governing | Worst, x_is_north: bool) -> str:

@@ -5,7 +5,6 @@ import hashlib
 import io
 import json
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -21,7 +20,7 @@ from assessment.foundation.section_view import SectionView
 from assessment.gravity import section
 from assessment.gravity.design import GravityDesign, gravity_design
 from assessment.gravity.side_checks import SideChecks
-from assessment.gravity.slab_shear import SlabShear
+from assessment.gravity.slab_shear import slice_width_shear
 from assessment.gravity.slice import locations
 from assessment.gravity.slice.capacity import (
     Capacity,
@@ -39,8 +38,6 @@ from assessment.gravity.slice.state_transfer import transferred_state
 from assessment.gravity.units import MNM, in_millimetres
 from counting.blocks import DIRECTIONS, SECTORS, Block
 
-_slab_shear = lru_cache(maxsize=32)(SlabShear.of)
-
 
 class SliceModel(FoundationModel):
     """Each slice takes the blocks of its own direction, and no load moves from one slice to another.
@@ -50,7 +47,7 @@ class SliceModel(FoundationModel):
     """
 
     design_type = GravityDesign
-    version = "slice 2"
+    version = "slice 3"
     methods: ClassVar[Mapping[str, str]] = {
         "Capacity": "A pushover of a nonlinear FE slice, as damaged (disturbed stress field model).",
         "Fatigue damage": "Isojeh's fatigue laws for concrete, and crack initiation and growth in the bars.",
@@ -66,7 +63,7 @@ class SliceModel(FoundationModel):
         self.slices = [new.copy() for _ in range(DIRECTIONS)]
         self._pushed = [new.state] * DIRECTIONS
         """The state of each slice that its capacity stands for. It follows the damage within a tolerance."""
-        self._slab, self._checks = _slab_shear(design), SideChecks.new()
+        self._slab, self._checks = slice_width_shear(design), SideChecks.new()
         self._as_built = _fingerprint(new.state)
         self._pushovers: dict[str, Capacity] = {}
 
@@ -220,7 +217,7 @@ class SliceModel(FoundationModel):
 
     def snapshot(self) -> SliceSnapshot:
         """The slices as they are. Later loads replace them, and do not change them."""
-        return SliceSnapshot(self.design, self.built, self.slices)
+        return SliceSnapshot(self.design, self.built, self.slices, self._checks)
 
     def needs_new_snapshot(self, snapshot: Snapshot) -> bool:
         """Whether any slice has had an FE solution since."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,13 +11,19 @@ from assessment.errors import SolverError
 from assessment.fe.cycle_jump import CycleJumpIntegrator
 from assessment.fe.equilibrium import one_thread
 from assessment.fe.pushover import push, settle
-from assessment.foundation.projection import HEAVY, USUAL_SLOPE, Future, LifeProjection, Lives
-from assessment.gravity.design import GravityDesign
+from assessment.foundation.projection import EXPECTED, SIZES, Future, Life, Lives, soonest
+from assessment.foundation.result import CAPACITY, FATIGUE_DAMAGE, MEASURES, MINER_SUMS
+from assessment.gravity.design import GravityDesign, gravity_design
+from assessment.gravity.linear_sums import FAR as LONGEST
+from assessment.gravity.linear_sums import SLOPES
+from assessment.gravity.side_checks import PLATE, SideChecks
+from assessment.gravity.slab_shear import slice_width_shear
 from assessment.gravity.slice.capacity import Capacity, needs_new_pushover
-from assessment.gravity.slice.damage import worst_damage
+from assessment.gravity.slice.damage import plate_levels, worst_damage
 from assessment.gravity.slice.integrator import new_slice
 from assessment.gravity.slice.state_transfer import transferred_state
 from assessment.gravity.units import MNM, in_millimetres
+from assessment.solid.limits import first_crossing
 from counting.blocks import COUNT, MAXIMUM, MINIMUM, Block
 
 FAR = 400.0
@@ -30,58 +37,85 @@ CLOSE = 1.1
 """Under this many times the required capacity, cracking alone can end the life, so it is followed closely."""
 
 
+@dataclass(frozen=True)
+class _Run:
+    """The damage `measures` at the `times` at which the slice still stood, and the time of its `end`."""
+
+    times: Sequence[float]
+    measures: Sequence[dict[str, float]]
+    end: float
+
+    def rate(self, key: str) -> float:
+        """What a mean year added to a measure."""
+        return max((self.measures[-1][key] - self.measures[0][key]) / max(self.times[-1], FIRST_STEP), 1e-30)
+
+    def years_to_one(self, key: str) -> float:
+        """After the run a measure goes on at its mean rate. Without a single step it ends with the run."""
+        values = np.array([[found[key]] for found in self.measures])
+        if values[-1, 0] >= 1:
+            return first_crossing(np.array(self.times), values)[0]
+        if len(self.times) == 1:
+            return self.end
+        return min(self.times[-1] + (1 - float(values[-1, 0])) / self.rate(key), LONGEST)
+
+
 def project(
-    design: GravityDesign, built: Capacity, slices: Sequence[CycleJumpIntegrator], future: Future
-) -> LifeProjection:
+    design: GravityDesign,
+    built: Capacity,
+    slices: Sequence[CycleJumpIntegrator],
+    checks: SideChecks,
+    future: Future,
+) -> Lives:
     """Run the slices on, a step at a time, until the capacity is under the required one.
 
-    Only the most loaded direction is followed, and the most damaged one if that is another. Each is run under
-    the expected loads and under `HEAVY` times those.
+    Only the most loaded direction is followed, and the most damaged one if that is another. The side checks
+    follow every direction.
     """
     year = in_millimetres(future.year)
     damaged = [_fatigue_damage(integrator) for integrator in slices]
     loaded, most_damaged = int(np.argmax([_pseudo_damage(block) for block in year])), int(np.argmax(damaged))
     directions = {loaded, most_damaged} if damaged[most_damaged] > 1.5 * damaged[loaded] + 0.02 else {loaded}
     found = [_project_slice(design, built, slices[k], year[k], future) for k in sorted(directions)]
-    weakest = min(found, key=lambda projection: projection.expected.capacity)
-    soonest = min(found, key=lambda projection: projection.expected.code)
-    expected, heavy, spent = (
-        Lives(getattr(weakest, key).capacity, getattr(soonest, key).code)
-        for key in ("expected", "heavy", "spent")
-    )
-    return LifeProjection(expected, heavy, spent)
+    lives = {end: soonest([one[end] for one in found]) for end in found[0]}
+    return lives | {
+        "miner_shear": checks.shear_life(
+            lambda years: slice_width_shear(gravity_design(future.design_after(years))), year
+        ),
+        PLATE: checks.plate_life(design, [plate_levels(integrator) for integrator in slices], year),
+    }
 
 
 def _project_slice(
     design: GravityDesign, built: Capacity, start: CycleJumpIntegrator, year: Block, future: Future
-) -> LifeProjection:
-    heavier = Block(year.bins * [HEAVY, HEAVY, 1, 1], HEAVY * year.minimum, HEAVY * year.maximum)
-    heavy, code_rate = _run(design, built, start, heavier, future)
-    if min(heavy.capacity, heavy.code) >= FAR:
-        gain = HEAVY**USUAL_SLOPE
-        expected, code_rate = Lives(gain * heavy.capacity, gain * heavy.code), code_rate / gain
-    else:
-        expected, code_rate = _run(design, built, start, year, future)
-    by_code, used = min(_miner_sum(start) / max(code_rate, 1e-300), FAR), _fatigue_damage(start)
-    by_capacity = expected.capacity * used / max(1 - used, 1e-9)
-    return LifeProjection(expected, heavy, Lives(min(by_capacity, by_code), by_code))
+) -> Lives:
+    sized = (Block(year.bins * [x, x, 1, 1], x * year.minimum, x * year.maximum) for x in SIZES)
+    runs, so_far = [_run(design, built, start, block, future) for block in sized], _measures(start)
+    lives = {
+        key: Life([run.years_to_one(key) for run in runs], so_far[key], SLOPES[key], so_far[key])
+        for key in MEASURES
+    }
+    # A broken bar has used all its life, but the capacity has not. The Miner sums tell that by their rate.
+    expected, code = runs[EXPECTED], max(MINER_SUMS, key=so_far.__getitem__)
+    spent = min(so_far[code] / expected.rate(code), FAR)
+    used = min(_fatigue_damage(start), spent / (spent + expected.end))
+    return {CAPACITY: Life([run.end for run in runs], used, SLOPES[CAPACITY])} | lives
 
 
 def _run(
     design: GravityDesign, built: Capacity, start: CycleJumpIntegrator, year: Block, future: Future
-) -> tuple[Lives, float]:
-    """The lives, and the Miner sum of a mean year.
+) -> _Run:
+    """Until the capacity is too low.
 
     The run pushes the way that the tower leans. While the design stays, damage only grows, so one pushover
     at the end shows whether the other side held throughout.
     """
     side_loaded = math.copysign(1.0, year.minimum + year.maximum)
     if future.design_after(FAR) == design:
-        lives, rate, last = _run_pushing((side_loaded,), design, built, start, year, future)
+        run, last = _run_pushing((side_loaded,), design, built, start, year, future)
         with suppress(SolverError):
             if last is None or _carries(last, (-side_loaded,), future.required_mnm * MNM):
-                return lives, rate
-    return _run_pushing((side_loaded, -side_loaded), design, built, start, year, future)[:2]
+                return run
+    return _run_pushing((side_loaded, -side_loaded), design, built, start, year, future)[0]
 
 
 def _run_pushing(
@@ -91,14 +125,14 @@ def _run_pushing(
     start: CycleJumpIntegrator,
     year: Block,
     future: Future,
-) -> tuple[Lives, float, CycleJumpIntegrator | None]:
+) -> tuple[_Run, CycleJumpIntegrator | None]:
     """Also returns the slice as it was when it last passed a pushover."""
     integrator, checked, passed = start.copy(), None, None
     close = built.capacity < CLOSE * (future.required_mnm * MNM)
     options = start.options.model_copy(
         update={"jump_scale": start.options.jump_scale * (1 if close else LONGER_JUMPS)}
     )
-    times, sums, end = [0.0], [_miner_sum(start)], FAR
+    times, sums, end = [0.0], [_measures(start)], FAR
     while times[-1] < FAR:
         step = FIRST_STEP + GROWTH * times[-1]
         try:
@@ -122,12 +156,8 @@ def _run_pushing(
             end = times[-1] + step / 2
             break
         times.append(times[-1] + step)
-        sums.append(_miner_sum(integrator))
-    rate = (sums[-1] - sums[0]) / max(times[-1], FIRST_STEP)
-    code = (
-        float(np.interp(1.0, sums, times)) if sums[-1] >= 1 else times[-1] + (1 - sums[-1]) / max(rate, 1e-9)
-    )
-    return Lives(end, code), rate, passed
+        sums.append(_measures(integrator))
+    return _Run(times, sums, end), passed
 
 
 def _carries(integrator: CycleJumpIntegrator, signs: Sequence[float], moment: float) -> bool:
@@ -143,16 +173,12 @@ def _is_weakened(integrator: CycleJumpIntegrator) -> bool:
     return bool(np.concatenate(shares).min() < WEAKENED)
 
 
-def _miner_sum(integrator: CycleJumpIntegrator) -> float:
-    damage = integrator.damage
-    return float(
-        np.concatenate([damage.concrete["miner_sum"], damage.bars["miner_sum"], damage.anchors]).max()
-    )
+def _measures(integrator: CycleJumpIntegrator) -> dict[str, float]:
+    return {key: worst.value for key, worst in worst_damage([integrator]).items()}
 
 
 def _fatigue_damage(integrator: CycleJumpIntegrator) -> float:
-    damage = worst_damage([integrator])
-    return max(damage["rebar"].value, damage["concrete"].value)
+    return max(map(_measures(integrator).__getitem__, FATIGUE_DAMAGE))
 
 
 def _pseudo_damage(block: Block) -> float:

@@ -39,7 +39,7 @@ class SolidModel(FoundationModel):
     """The weakest of 12 sectors governs. Ratios refer to `first_capacity`, the first design's, in N mm."""
 
     design_type = GravityDesign
-    version = "solid 1"
+    version = "solid 2"
     methods: ClassVar[Mapping[str, str]] = {
         "Capacity": "The least of flexure, crushing, bar fracture, anchor yield, shear, punching and "
         "pull-out, in a nonlinear FE solid of cracked concrete.",
@@ -156,7 +156,7 @@ class SolidModel(FoundationModel):
 
     def snapshot(self) -> SolidSnapshot:
         """The solid as it is. Later loads replace it, and do not change it."""
-        return SolidSnapshot(self.design, self.integrator)
+        return SolidSnapshot(self.design, self.integrator, self._checks)
 
     def needs_new_snapshot(self, snapshot: Snapshot) -> bool:
         """Whether there has been an FE solution since."""

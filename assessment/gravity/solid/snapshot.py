@@ -11,9 +11,10 @@ from assessment.fe.damage import FatigueDamage
 from assessment.fe.dtypes import Records
 from assessment.fe.storage import archived, pack, unpack
 from assessment.foundation.interface import Snapshot
-from assessment.foundation.projection import Future, LifeProjection
+from assessment.foundation.projection import Effect, Future, Lives
 from assessment.gravity.design import GravityDesign
-from assessment.gravity.solid.projection import project
+from assessment.gravity.side_checks import SideChecks
+from assessment.gravity.solid.projection import effects, project
 from assessment.solid.cycle_jump import SolidIntegrator
 
 
@@ -23,10 +24,15 @@ class SolidSnapshot(Snapshot):
 
     design: GravityDesign
     integrator: SolidIntegrator
+    checks: SideChecks
 
-    def project(self, future: Future) -> LifeProjection:
+    def project(self, future: Future) -> Lives:
         """Run the points that matter on through the years to come."""
-        return project(self.design, self.integrator, future)
+        return project(self.design, self.integrator, self.checks, future)
+
+    def effects(self, future: Future) -> tuple[Effect, Effect]:
+        """From new foundations on a coarse mesh."""
+        return effects(self.design, self.integrator.as_built.capacity.load, future)
 
     def same_as(self, other: Snapshot) -> bool:
         """Whether both have the same damage, peak loads and displacements."""
@@ -37,16 +43,22 @@ class SolidSnapshot(Snapshot):
         )
 
     def to_bytes(self) -> bytes:
-        """The fatigue damage and the peak loads."""
-        return archived(pack("damage", self.integrator.damage) | {"peaks": self.integrator.peaks})
+        """The fatigue damage, the side checks and the peak loads."""
+        damage = pack("damage", self.integrator.damage) | pack("checks", self.checks)
+        return archived(damage | {"peaks": self.integrator.peaks})
 
     def with_stored_damage(self, data: bytes) -> Self:
         """This solid with what `to_bytes` stored."""
         integrator = self.integrator.copy()
         with np.load(io.BytesIO(data)) as stored:
             integrator.damage, integrator.peaks = unpack("damage", FatigueDamage, stored), stored["peaks"]
-        return replace(self, integrator=integrator)
+            return replace(self, integrator=integrator, checks=unpack("checks", SideChecks, stored))
 
     def _arrays(self) -> Iterator[Records]:
         one = self.integrator
-        yield from (*vars(one.damage).values(), one.peaks, *one.table.solved.values())
+        yield from (
+            *vars(one.damage).values(),
+            *vars(self.checks).values(),
+            one.peaks,
+            *one.table.solved.values(),
+        )

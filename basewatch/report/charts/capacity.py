@@ -18,6 +18,7 @@ from basewatch.report.drawing import (
     HALF,
     INK,
     PALE_BLUE,
+    RUST,
     Drawing,
     Label,
     Pen,
@@ -30,7 +31,7 @@ from counting.periods import YEAR_NS
 _EVENT_MARKS = {"strengthening": "R", "preload": "P"}
 _OVERLOADS = 8
 _LINE, _AHEAD, _BAND = Pen(BLUE, width=2.2), Pen(BLUE, width=1.6, dash=DASHED), Pen(fill=PALE_BLUE)
-_DEMAND = Pen(INK, width=1.2)
+_DEMAND, _OVERTURNS = Pen(INK, width=1.2), Pen(RUST, width=2.2)
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class ForecastBand:
 
 def forecast_band(result: TurbineResult) -> ForecastBand | None:
     now, forecast, from_ns = result.assessment, result.forecast, result.data.until_ns
-    if not (now and forecast and from_ns) or now.capacity_mnm <= forecast.required_capacity_mnm:
+    if not (now and forecast and from_ns) or now.resistance_mnm <= forecast.required_capacity_mnm:
         return None
     lives, horizon = list(vars(forecast.capacity_life_years).values()), forecast.horizon_years
     to_design_end = (clock.midnight_ns(date.fromisoformat(forecast.design_life_end)) - from_ns) / YEAR_NS
@@ -71,6 +72,8 @@ def capacity_over_time(result: TurbineResult, history: Sequence[DatedAssessment]
             "95th percentile. Only the timing is forecast, not the shape of the fall."
         )
         caption += "" if ahead.times_ns[2] else " The band goes on beyond the horizon."
+    if history[-1].assessment.overturns_first:
+        caption += " This is its strength alone: it overturns at a lower moment."
     if marks := _marks(result):
         keys = {"O": "an overload", "I": "an inspection", "P": "a preload", "R": "a repair"}
         caption += f" Along the top, {', '.join(f'{k} is {keys[k]}' for k in keys if k in marks.values())}."
@@ -108,6 +111,9 @@ def _over_time(
     moments = [*(y for _, y in points), *limits.values(), last.design_moment_mnm]
     times = [points[0][0], points[-1][0], *marks]
     legend = {"Assessed": _LINE, "Design demand": _DEMAND}
+    if last.overturns_first:
+        moments.append(last.stability_mnm)
+        legend["Overturns"] = _OVERTURNS
     if ahead:
         moments.append(ahead.required)
         times.append(ahead.end_ns)
@@ -123,6 +129,8 @@ def _over_time(
         fall = [(median, capacity), (median, ahead.required)] if median else [(ahead.end_ns, capacity)]
         chart.plot(_AHEAD, [(now_ns, capacity), *fall])
     chart.level_line(_DEMAND, last.design_moment_mnm)
+    if last.overturns_first:
+        chart.level_line(_OVERTURNS, last.stability_mnm)
     free_from = chart.top - 8
     for level, limit in sorted(limits.items(), key=lambda item: -item[1]):
         look = LOOKS[level]
@@ -150,11 +158,14 @@ def pushover(result: TurbineResult) -> Figure | None:
     legend = {"As built": first}
     legend |= {"Now": _LINE} if now.pushover else {}
     legend["Design demand"] = _DEMAND
+    legend |= {"Overturns": _OVERTURNS} if now.overturns_first else {}
     rotations, moments = zip(*built.pushover, *now.pushover, strict=True)
     across = linear("Rotation of the tower base (mrad)", min(0, *rotations), max(rotations))
     up = linear(f"Moment ({MNM})", min(0, *moments), max(*moments, now.design_moment_mnm))
     chart = Chart((HALF, 250), across, up, legend).frame()
     chart.level_line(_DEMAND, now.design_moment_mnm)
+    if now.overturns_first:
+        chart.level_line(_OVERTURNS, now.stability_mnm)
     chart.plot(first, built.pushover)
     caption = (
         "The model pushed until it fails, towards its weakest sector. The highest point is the capacity."

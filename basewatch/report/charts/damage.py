@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from assessment.foundation.result import FATIGUE_DAMAGE, MINER_SUMS, Assessment
+from assessment.foundation.result import FATIGUE_DAMAGE, MEASURES, MINER_SUMS, Assessment
 from assessment.lifetime.checkpoint import DatedAssessment
 from basewatch.report.charts.axes import Chart, calendar, linear, rows
 from basewatch.report.document import Figure
@@ -109,7 +109,7 @@ def _rose(values: np.ndarray, weakest_deg: int, name: str) -> Drawing:
 
 def beside_miner_sums(now: Assessment) -> Figure:
     values = {key: worst.value for key, worst in now.damage.items()}
-    keys = ("concrete", "miner_concrete", "rebar", "miner_rebar", "miner_anchor")
+    keys = ("concrete", "miner_concrete", "rebar", "miner_rebar", "miner_anchor", "miner_shear")
     across = linear("Damage (1 is the limit)", 0, 1.25 * max(1, *(values[key] for key in keys)), 4)
     limit = Pen(INK, dash=DOTTED)
     legend = {"In load order": _SOLID, "Miner sum": _PALE, "Limit": limit}
@@ -121,7 +121,8 @@ def beside_miner_sums(now: Assessment) -> Figure:
         chart.drawing.labels.append(Label(x + 5, y, wording.damage(key, values[key]), colour=INK))
     caption = (
         "Fatigue damage follows the loads in their order, with mean strengths. A Miner sum is the Eurocodes' "
-        "check, with design strengths and no regard to order, so it is usually the higher."
+        "check, with design strengths and no regard to order, so it is usually the higher. That in shear has "
+        "mean strengths, and counts only where the slab has no links."
     )
     return Figure("Damage in order, beside the Miner sums", caption, chart.drawing)
 
@@ -129,11 +130,11 @@ def beside_miner_sums(now: Assessment) -> Figure:
 def measured_against_estimated(result: TurbineResult, now: Assessment) -> Figure:
     estimated, measured = now.estimated, result.measured_share
     shares = {"Time in service": (measured, min(result.estimated_share, 1 - measured))}
-    for key, name in MEASURE_NAMES.items():
+    for key in MEASURES:
         if total := now.damage[key].value:
             part = estimated.damage[key] if estimated else 0.0
             share = min(1.0, max(0.0, part / total)) if result.monitored else 1.0
-            shares[name] = 1 - share, share
+            shares[MEASURE_NAMES[key]] = 1 - share, share
     legend = {"Measured": _SOLID, "Estimated": _PALE, "Not counted": _EMPTY}
     chart = Chart(
         (HALF, 210), linear("Share by source of loads (%)", 0, 100), rows(list(shares)), legend

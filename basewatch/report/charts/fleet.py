@@ -36,15 +36,17 @@ def capacity_against_demand(fleet: Sequence[TurbineSummary], *, alone: bool) -> 
     if not any(result.assessment for result in shown):
         return None
     caption = "A bar should reach past its black mark, the extreme load that the design must carry."
+    if any(result.assessment and result.assessment.overturns_first for result in shown):
+        caption += " A bar ends at the overturning moment where that is less than the strength."
     caption += f" These are the {_BARS} most urgent." if len(fleet) > _BARS else ""
     widths = (FULL, HALF) if alone else (HALF,)
     return Figure("Capacity against demand", caption, *(_bars(shown, width) for width in widths))
 
 
 def _moments(result: TurbineResult) -> tuple[float, ...]:
-    """Capacity now, capacity as built, and design demand. Empty without an assessment."""
+    """The moment that it can take now and could as built, and the design demand. Empty if not assessed."""
     now, built = result.assessment, result.as_built
-    return (now.capacity_mnm, built.as_built_capacity_mnm, built.design_moment_mnm) if now and built else ()
+    return (now.resistance_mnm, built.resistance_mnm, built.design_moment_mnm) if now and built else ()
 
 
 def _bars(shown: Sequence[TurbineResult], width: int) -> Drawing:

@@ -43,6 +43,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 def fleet_row(rank: int, summary: TurbineSummary) -> Row:
     result, advice, change = summary.result, summary.advice, summary.change
     status, forecast = status_document(result), result.forecast
+    now = result.assessment
     return {
         "rank": rank,
         "id": result.id,
@@ -67,6 +68,12 @@ def fleet_row(rank: int, summary: TurbineSummary) -> Row:
         "change_until": change and clock.iso(clock.from_ns(change.until_ns)),
         "open_alerts": ", ".join(f"{rule} ({level})" for rule, level in status["open_alerts"].items()),
         "inputs_hash": summary.inputs_hash,
+        # Columns are added at the end, so that the others keep their places.
+        "margin_governed_by": now and ("stability" if now.overturns_first else "strength"),
+        "governing_measure": now and now.governing_measure[0],
+        "life_used": now and now.life_used,
+        "life_ended_by": forecast and forecast.ended_by,
+        "damage_miner_shear": result.damage("miner_shear"),
     }
 
 

@@ -2,36 +2,44 @@ import numpy as np
 import pytest
 from scipy.stats import lognorm, norm
 
-from assessment.foundation.projection import HEAVY, SOFT_SOIL, WEAK_CONCRETE, Effect, LifeProjection, Lives
+from assessment.foundation.projection import SIZES, SOFT_SOIL, WEAK_CONCRETE, Effect, Life, LifeProjection
 from assessment.lifetime import uncertainty
+
+ENDS = "capacity", "miner_rebar"
+
+
+def fifth_power(left, spent):
+    return dict.fromkeys(ENDS, Life([left / size**5 for size in SIZES], spent / (left + spent), 5))
 
 
 def test_the_range_is_the_log_normal_one_of_the_whole_life():
     """Life goes with the fifth power of the load, and 10 of its 40 years are spent."""
-    projection = LifeProjection(Lives(30, 30), Lives(30 / HEAVY**5, 30 / HEAVY**5), Lives(10, 10))
-    lives = uncertainty.sample(projection, uncertainty.Uncertainty(0.05, 0.0, 0.0), elapsed=1.0)
-    for years, spread in (lives.capacity, np.hypot(0.2 * np.log(10), 0.25)), (lives.code, 0.25):
+    projection = LifeProjection(fifth_power(30, 10))
+    lives = uncertainty.sample(projection, uncertainty.Uncertainty(0.05, 0.0, 0.0), 1.0, {}).years
+    for years, spread in (lives["capacity"], np.hypot(0.2 * np.log(10), 0.25)), (lives["miner_rebar"], 0.25):
         wanted = 40 * np.exp(spread * norm.ppf([0.05, 0.5, 0.95])) - 11
         assert list(vars(uncertainty.quantiles(years, 100)).values()) == pytest.approx(wanted, rel=0.1)
-    assert uncertainty.quantiles(lives.capacity, 20).p95 == 20
+    assert uncertainty.quantiles(lives["capacity"], 20).p95 == 20
 
 
 def test_soil_and_concrete_widen_the_range_by_their_effects():
     """Life goes with the square of the soil's modulus, and capacity with the concrete's strength."""
-    lives = Lives(30, 30), Lives(30 / HEAVY**5, 30 / HEAVY**5), Lives(0, 0)
-    projection = LifeProjection(*lives, Effect(SOFT_SOIL**2, SOFT_SOIL**2), Effect(capacity=WEAK_CONCRETE))
-    found = uncertainty.sample(projection, uncertainty.Uncertainty(0, 0, 0, 0.3, 0.1, 0.9), elapsed=0.0)
-    assert np.quantile(found.code, 0.05) == pytest.approx(30 * np.exp(0.6 * norm.ppf(0.05)), rel=0.06)
-    too_weak = (found.given_survival().capacity == 0).mean()
+    soft = Effect(lives=dict.fromkeys(ENDS, [SOFT_SOIL**2] * len(SIZES)))
+    projection = LifeProjection(fifth_power(30, 0), soft, Effect(capacity=WEAK_CONCRETE))
+    found = uncertainty.sample(projection, uncertainty.Uncertainty(0, 0, 0, 0.3, 0.1, 0.9), 0.0, {})
+    assert np.quantile(found.years["miner_rebar"], 0.05) == pytest.approx(
+        30 * np.exp(0.6 * norm.ppf(0.05)), rel=0.06
+    )
+    too_weak = (found.given_survival()["capacity"] == 0).mean()
     assert too_weak == pytest.approx(norm.cdf(np.log(0.9) / 0.1), abs=0.015)
 
 
 def test_the_years_survived_cut_off_the_lives_that_would_have_ended():
     """The whole life has a median of 40 years, and 30 have passed."""
-    projection = LifeProjection(Lives(10, 10), Lives(10 / HEAVY**5, 10 / HEAVY**5), Lives(30, 30))
-    found = uncertainty.sample(projection, uncertainty.Uncertainty(0.0, 0.0, 0.0), elapsed=0.0)
+    projection = LifeProjection(fifth_power(10, 30))
+    found = uncertainty.sample(projection, uncertainty.Uncertainty(0.0, 0.0, 0.0), 0.0, {})
     whole = lognorm(0.2 * np.log(10), scale=40)
-    assert (found.capacity == 0).mean() == pytest.approx(whole.cdf(30), abs=0.02)
+    assert (found.years["capacity"] == 0).mean() == pytest.approx(whole.cdf(30), abs=0.02)
     wanted = whole.ppf(whole.cdf(30) + whole.sf(30) * np.array([0.05, 0.5, 0.95])) - 30
-    standing = uncertainty.quantiles(found.given_survival().capacity, 100)
+    standing = uncertainty.quantiles(found.given_survival()["capacity"], 100)
     assert list(vars(standing).values()) == pytest.approx(wanted, rel=0.15)

@@ -21,7 +21,8 @@ def test_the_status_opens_with_who_how_soon_why_and_what_to_do(farm, cli):
     ]
     for part in (
         "(critical) Why: The model of the foundation failed under the recorded loads.",
-        "Capacity is 0.00 times the design moment, and fatigue damage is",
+        "Capacity is 0.00 times the design moment. Failed at",
+        "Most of its life used: ",
         "Do: Stop the turbine, keep people clear, and call a structural engineer.",
         f"{FAILED} (warning) Why: The assessment failed, so the capacity is unknown.",
         "(warning) Why: A load passed the design's extreme.",

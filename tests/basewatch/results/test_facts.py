@@ -1,22 +1,26 @@
 import pytest
 
-from assessment.foundation.result import Forecast, Range
-from basewatch.results.wording import end_of_life
+from assessment.foundation.result import CAPACITY, LIMITS, STABILITY, Forecast, Range
+from basewatch.results.wording import END_NAMES, end_of_life
 
-CAPACITY, CODE = "the capacity falls under the required 135.6 MN*m", "a Palmgren-Miner sum reaches 1"
+
+def clause(end):
+    return end_of_life(Forecast(*[Range(1, 2, 3)] * 3, 0.1, "2040-01-01", 50, 135.63, 365, end))
 
 
 @pytest.mark.parametrize(
-    ("capacity", "code", "end"),
+    ("end", "words"),
     [
-        ((2, 9), (8, 30), CAPACITY),
-        ((0, 0), (0, 0), CAPACITY),
-        ((8, 30), (2, 9), CODE),
-        ((0, 11), (0, 0), CODE),
-        ((1, 20), (3, 6), f"{CAPACITY} or {CODE}"),
-        ((3, 6), (1, 20), f"{CAPACITY} or {CODE}"),
+        (CAPACITY, "the capacity falls under the required 135.6 MN*m"),
+        (STABILITY, "the overturning moment is under the required 135.6 MN*m"),
+        ("miner_shear", "the Palmgren-Miner sum of the slab in shear reaches 1"),
+        (None, "the capacity falls under the required 135.6 MN*m or a damage measure reaches its limit"),
     ],
 )
-def test_the_life_alert_names_the_end_that_its_figures_belong_to(capacity, code, end):
-    lives = (Range(*years, 50) for years in (map(min, capacity, code), capacity, code))
-    assert end_of_life(Forecast(*lives, 0.1, "2040-01-01", 50, 135.63, 365)) == end
+def test_the_life_alert_names_the_end_that_its_figures_belong_to(end, words):
+    assert clause(end) == words
+
+
+def test_every_end_has_words_of_its_own():
+    ends = CAPACITY, STABILITY, *LIMITS
+    assert len({clause(end) for end in ends}) == len({END_NAMES[end] for end in ends}) == len(ends)

@@ -7,10 +7,9 @@ from pydantic import TypeAdapter
 from assessment.errors import SolverError
 from assessment.foundation.events import Event
 from assessment.foundation.maintenance import MaintenanceHistory
-from assessment.foundation.projection import Future
+from assessment.foundation.projection import EXPECTED, Future
 from assessment.gravity.slice.capacity import as_built
 from assessment.gravity.slice.model import SliceModel
-from assessment.gravity.slice.projection import project
 from counting.blocks import DIRECTIONS, Block
 
 COARSE = {"element_mm": 600}
@@ -91,17 +90,15 @@ def test_only_a_strengthening_ends_a_failure(design, damaged):
 
 def test_the_projection_is_the_life_that_the_model_then_has(damaged):
     year = along_x(115, 5e4)
-    projection = project(
-        damaged.design, damaged.built, damaged.slices, Future(year, lambda _: damaged.design, 135.6)
-    )
+    lives = damaged.snapshot().project(Future(year, lambda _: damaged.design, 135.6))
     model, years, code_years = damaged.copy(), 0.0, None
     while not model.slices[0].failure:
         model.apply(along_x(115, 5e3))
         years += 0.1
         code_years = code_years or (years if model.damage()["miner_rebar"] >= 1 else None)
-    assert projection.expected.capacity == pytest.approx(years, rel=0.25)
-    assert projection.expected.code == pytest.approx(code_years, rel=0.25, abs=0.1)
-    assert projection.heavy.capacity < projection.expected.capacity
+    assert lives["capacity"].years[EXPECTED] == pytest.approx(years, rel=0.25)
+    assert lives["miner_rebar"].years[EXPECTED] == pytest.approx(code_years, rel=0.25, abs=0.1)
+    assert lives["capacity"].years[EXPECTED + 1] < lives["capacity"].years[EXPECTED]
 
 
 def test_a_weak_side_ends_the_life_though_the_loads_lean_away_from_it(damaged):
@@ -114,7 +111,7 @@ def test_a_weak_side_ends_the_life_though_the_loads_lean_away_from_it(damaged):
     low, high = sorted([0.0, 2e7 * sign])
     away = [Block(np.array([[low, high, 10, 3.0]]), low, high)] * DIRECTIONS
     future = Future(away, lambda _: model.design, (weak + strong) / 2)
-    assert project(model.design, model.built, model.slices, future).expected.capacity < 0.1
+    assert model.snapshot().project(future)["capacity"].years[EXPECTED] < 0.1
 
 
 def test_damage_that_is_not_a_number_is_never_read_as_none(damaged):

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from assessment.codes import en1992
 from assessment.foundation.events import BarLoss, Corrosion
-from assessment.foundation.projection import Future
+from assessment.foundation.projection import EXPECTED, Future
 from assessment.foundation.result import MINER_SUMS
 from assessment.gravity.solid.analysis import bar_stress_ranges, solid_block_test, solid_result
 from assessment.gravity.solid.model import SolidModel
@@ -205,21 +205,21 @@ def test_the_projection_agrees_with_living_through_the_years():
         replace(a, bins=np.vstack([a.bins, b.bins]))
         for a, b in zip(wind(0, 100, 4e4, 30), wind(30, 80, 1e6, 30), strict=True)
     ]
-    model, projection = new(), new().snapshot().project(Future(year, lambda _: DESIGN, 135.6))
+    model, future = new(), Future(year, lambda _: DESIGN, 135.6)
+    lives, (soft_soil, weak_concrete) = model.snapshot().project(future), model.snapshot().effects(future)
     years = 0.0
     while model.assess().capacity_mnm >= 135.6:
         if years == 5:
-            assert model.snapshot().project(
-                Future(year, lambda _: DESIGN, 135.6)
-            ).spent.capacity == pytest.approx(5, rel=0.1)
+            used = model.snapshot().project(future)["capacity"].used
+            assert used * lives["capacity"].years[EXPECTED] == pytest.approx(5, rel=0.1)
         model.apply([replace(block, bins=block.bins * [1, 1, 0.25, 1]) for block in year])
         years += 0.25
-    assert projection.expected.capacity == pytest.approx(years, rel=0.05) and years > 5
-    assert projection.expected.code == pytest.approx(
+    assert lives["capacity"].years[EXPECTED] == pytest.approx(years, rel=0.05) and years > 5
+    assert min(lives[key].years[EXPECTED] for key in MINER_SUMS) == pytest.approx(
         years / max(model.damage()[key] for key in MINER_SUMS), rel=0.05
     )
-    assert projection.heavy.capacity < 0.6 * years
-    assert projection.soft_soil.capacity_life < 0.9 and projection.weak_concrete.capacity < 1
+    assert lives["capacity"].years[EXPECTED + 1] < 0.6 * years
+    assert soft_soil.lives["capacity"][EXPECTED] < 0.9 and weak_concrete.capacity < 1
 
 
 def test_corrosion_ends_a_life_when_the_bars_left_are_too_few():
@@ -232,7 +232,9 @@ def test_corrosion_ends_a_life_when_the_bars_left_are_too_few():
         return DESIGN.after(rust, date(2000, 1, 1) + timedelta(days=365.25 * years))
 
     start = new().changed(design_after(0), (), rebuilt=False)
-    years = start.snapshot().project(Future(wind(20, 40, 1e5), design_after, 135.6)).expected.capacity
+    years = (
+        start.snapshot().project(Future(wind(20, 40, 1e5), design_after, 135.6))["capacity"].years[EXPECTED]
+    )
     assert (
         new(design_after(0.93 * years)).assess().capacity_mnm
         > 135.6
@@ -297,3 +299,15 @@ def test_a_gauge_on_a_bar_reads_its_stress_over_its_modulus():
         < model.strain_per_moment(90, 5000, 120, "hoop", 1)
     )
     assert model.strain_per_moment(90, 3000, 2700, "vertical", -1) is None
+
+
+def test_a_bar_can_end_its_life_while_the_capacity_is_still_enough():
+    """Less capacity is required than the largest load so far, under which a cracked bar breaks."""
+    model = after(wind(0, 120, 1))
+    lives, years = model.snapshot().project(Future(wind(0, 100, 1e5), lambda _: DESIGN, 60)), 0.0
+    year = [replace(block, bins=block.bins * [1, 1, 0.25, 1]) for block in wind(0, 100, 1e5)]
+    while model.damage()["rebar"] < 1:
+        model.apply(year)
+        years += 0.25
+    assert lives["rebar"].years[EXPECTED] == pytest.approx(years, rel=0.05, abs=0.25)
+    assert lives["rebar"].years[EXPECTED] < lives["capacity"].years[EXPECTED]
