@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import threading
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,8 @@ from prometheus_client.parser import text_string_to_metric_families
 from basewatch import farm_status, load_farm
 from basewatch.config.scaffold import template
 from basewatch.ledger.database import open_ledger
+from basewatch.service import listener
+from basewatch.service.health import Health
 from tests.servers import PASSWORD, USER, wait_for
 
 SECOND_NS = 10**9
@@ -124,6 +127,19 @@ def results(farm, turbine):
             rows = db.execute(f"SELECT * FROM {table} WHERE turbine = ? ORDER BY 2, 3, 4", (turbine,))
             found[table] = [tuple(row)[1:] for row in rows]
     return found
+
+
+@contextmanager
+def listening(farm):
+    """Gives the health of the farm's MQTT listener, once every turbine has tried to subscribe."""
+    health = Health()
+    with listener.listening(farm, health):
+        wait_for(lambda: all(part.tried for part in health.parts().values()))
+        yield health
+
+
+def received(health, count):
+    wait_for(lambda: sum(health.counts().values()) >= count)
 
 
 class Service:

@@ -4,6 +4,7 @@ import base64
 import json
 import logging
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -148,14 +149,14 @@ class Influxd(_Process):
 class Mosquitto(_Process):
     """A broker that keeps sessions across a clean restart. A certificate also makes it want a password."""
 
-    def __init__(self, folder, certificate=None):
+    def __init__(self, folder, certificate=None, settings=""):
         super().__init__(folder)
-        self.certificate = certificate
+        self.certificate, self.settings = certificate, settings
         self.url = f"mqtt{'s' if certificate else ''}://127.0.0.1:{self.port}"
 
     def command(self):
         lines = [f"listener {self.port} 127.0.0.1", f"allow_anonymous {str(not self.certificate).lower()}"]
-        lines += ["persistence true", f"persistence_location {self.folder}/", "user root"]
+        lines += ["persistence true", f"persistence_location {self.folder}/", "user root", self.settings]
         if self.certificate:
             users = self.folder / "users"
             subprocess.run([find_program("mosquitto_passwd"), "-c", "-b", users, USER, PASSWORD], check=True)
@@ -165,7 +166,15 @@ class Mosquitto(_Process):
 
     def publish(self, topic, payloads):
         """Returns once the broker has acknowledged them all."""
-        publish.multiple([(topic, payload, 1, False) for payload in payloads], "127.0.0.1", self.port)
+        self.publish_each([(topic, payload) for payload in payloads])
+
+    def publish_each(self, messages):
+        publish.multiple([(*message, 1, False) for message in messages], "127.0.0.1", self.port)
+
+    def clients(self):
+        """The id of each connection so far, but for those of publishers."""
+        found = re.findall(r"New client connected from \S+ as (\S+)", (self.folder / "log").read_text())
+        return [name for name in found if not name.startswith("auto-")]
 
 
 class _Dask(_Process):

@@ -1,6 +1,7 @@
 """The farm file's tables for InfluxDB and MQTT, and the connections that they describe."""
 
 import hashlib
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
 from urllib.parse import urlsplit
@@ -14,7 +15,7 @@ from ingest.options import PathText
 
 if TYPE_CHECKING:  # The clients are slow to import, and most commands need neither.
     from ingest.streams.influx_server import InfluxServer
-    from ingest.streams.mqtt import Subscription
+    from ingest.streams.mqtt import Session
 
 Variable = Annotated[str, Field(pattern=ENVIRONMENT_NAME)]
 
@@ -23,6 +24,13 @@ def _topic_filter(topic: str) -> str:
     levels = topic.split("/")
     if "#" in levels[:-1] or any(len(level) > 1 and {"+", "#"} & set(level) for level in levels):
         raise ValueError("+ must stand for a whole level, and # for the last")
+    # A broker answers any of these by closing the connection, which other turbines share.
+    if re.search(r"[\x00-\x1f\x7f-\x9f\ufdd0-\ufdef\ufffe\uffff]", topic):
+        raise ValueError("must hold no control characters, such as a line break")
+    if len(levels) > 200 or len(topic.encode()) > 65_535:
+        raise ValueError("may have at most 200 levels and 65,535 bytes")
+    if levels[0] == "$share" and not re.match(r"\$share/[^/+#]+/.", topic):
+        raise ValueError("a shared subscription is written $share/GROUP/TOPIC")
     return topic
 
 
@@ -127,13 +135,24 @@ class MqttSource(_Server):
     def place(self) -> str:
         return f"the topic {self.topic!r}"
 
-    def subscription(self, folder: Path, farm_name: str, turbine_id: str) -> "Subscription":
-        from ingest.streams.mqtt import Subscription
+    def client_id_in(self, farm_name: str) -> str:
+        """Turbines that reach one broker in the same way have the same id, and so share a connection."""
+        way = self.url, self.username, *self._secret_places(), self.ca_file, self.verify_tls
+        return self.client_id or _client_id(farm_name, *map(repr, way))
 
-        # 23 letters and digits, which is all that a broker must accept. A new topic gets a new session.
-        identity = hashlib.sha256(f"{farm_name}\0{turbine_id}\0{self.topic}".encode()).hexdigest()
-        client_id = self.client_id or f"basewatch{identity[:14]}"
-        password = read_secret(*self._secret_places(), folder)
-        return Subscription(
-            self.url, self.topic, client_id, self.username, password, self._authority(folder), self.verify_tls
+    def unshared_client_id(self, farm_name: str, turbine_id: str) -> str:
+        """The id that the turbine had when each had a connection of its own. A broker may still keep it."""
+        return self.client_id or _client_id(farm_name, turbine_id, self.topic)
+
+    def session(self, folder: Path, farm_name: str) -> "Session":
+        from ingest.streams.mqtt import Session
+
+        login = self.username, read_secret(*self._secret_places(), folder)
+        return Session(
+            self.url, self.client_id_in(farm_name), *login, self._authority(folder), self.verify_tls
         )
+
+
+def _client_id(*parts: str) -> str:
+    """23 letters and digits, which is all that a broker must accept."""
+    return "basewatch" + hashlib.sha256("\0".join(parts).encode()).hexdigest()[:14]

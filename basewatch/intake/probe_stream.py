@@ -54,7 +54,7 @@ def describe_stream(
         if isinstance(source, MqttSource):
             from ingest.streams.mqtt import probe  # Its client is slow to import.
 
-            probe(source.subscription(farm.folder, farm.title, turbine.id))
+            probe(source.session(farm.folder, farm.title), source.topic)
             yield f"{source.url} grants a subscription to {source.place}."
         stream, until_ns = open_stream(farm, turbine), settled_ns(turbine, clock.now())
         page = stream and next_page(stream, earliest_ns(turbine), until_ns, until_ns)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from pathlib import Path
 from typing import Any
 
 from basewatch import clock
@@ -68,10 +69,14 @@ def source_failure(error: Exception) -> str:
     return str(error) if isinstance(error, ReadError) else described(error)
 
 
+def spool_folder(farm: Farm) -> Path:
+    """The folder of the MQTT spools, which lies beside the ledger."""
+    return farm.ledger_path.with_name(f"{farm.ledger_path.name}.spool")
+
+
 def spool_of(farm: Farm, turbine: Turbine) -> Spool:
-    """The turbine's MQTT spool, which lies in a folder beside the ledger."""
-    ledger = farm.ledger_path
-    return Spool(ledger.with_name(f"{ledger.name}.spool") / f"{fingerprint(turbine.id)[:16]}.sqlite")
+    """The turbine's MQTT spool."""
+    return Spool(spool_folder(farm) / f"{fingerprint(turbine.id)[:16]}.sqlite")
 
 
 def open_stream(farm: Farm, turbine: Turbine) -> Stream | None:

@@ -4,7 +4,7 @@ import hashlib
 import sqlite3
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -48,23 +48,18 @@ class Spool(SampleStore):
 
     @contextmanager
     def opened(self, *, create: bool = False) -> Iterator[sqlite3.Connection]:
-        """A connection to the spool. Without `create`, a spool that does not exist reads as an empty one."""
-        try:
-            if create:
-                self.path.parent.mkdir(parents=True, exist_ok=True)
-            location = self.path if create or self.path.exists() else ":memory:"
-            with closing(sqlite3.connect(location, timeout=_BUSY_TIMEOUT_S)) as db:
-                if not db.execute("PRAGMA user_version").fetchone()[0]:
-                    db.executescript(_TABLES)
-                db.execute("PRAGMA synchronous = FULL")
+        """A connection to read, or with `create` to write. A spool that does not exist reads as empty."""
+        if create:
+            with SpoolWriter(self, patience_s=_BUSY_TIMEOUT_S).turn() as db:
                 yield db
-        except sqlite3.DatabaseError as error:
-            raise self._unusable(str(error)) from None
-        except OSError as error:
-            raise self._unusable(error.strerror or str(error)) from None
-
-    def _unusable(self, cause: str) -> StoreError:
-        return StoreError(f"the MQTT spool {self.path} cannot be used: {cause}. Check the disk's free space")
+            return
+        with failures_named(self.path), ExitStack() as stack:
+            location = self.path if self.path.exists() else ":memory:"
+            db = stack.enter_context(closing(sqlite3.connect(location, timeout=_BUSY_TIMEOUT_S)))
+            if not _has_tables(db):  # Only a writer may add them to the file.
+                db = stack.enter_context(closing(sqlite3.connect(":memory:")))
+                db.executescript(_TABLES)
+            yield db
 
     def names(self) -> list[str]:
         with self.opened() as db:
@@ -95,12 +90,6 @@ class Spool(SampleStore):
         with self.opened() as db:
             return db.execute("SELECT max(reason) FROM trouble").fetchone()[0]
 
-    def note_trouble(self, reason: str | None) -> None:
-        """Notes why messages are not reaching the spool, or with None that they are."""
-        with self.opened(create=True) as db, db:
-            db.execute("DELETE FROM trouble")
-            db.execute("INSERT INTO trouble VALUES (?)", (reason,))
-
     def lately_set_aside(self, now_ns: int) -> tuple[int, str | None]:
         """How many messages were set aside in the last day, and why the last one was."""
         query = "SELECT count(*), reason, max(number) FROM set_aside WHERE received_ns > ?"
@@ -114,12 +103,86 @@ class Spool(SampleStore):
         """
         with self.opened() as db:
             query = "SELECT start_ns, count FROM windows WHERE received_ns < ?"
-            for start_ns, count in db.execute(query, (received_before_ns,)).fetchall():
+            old = db.execute(query, (received_before_ns,)).fetchall()
+        with closing(SpoolWriter(self, keep_open=True, patience_s=_BUSY_TIMEOUT_S)) as writer:
+            for start_ns, count in old:
                 if count <= taken.get(start_ns, 0):
-                    with db:  # Matching the count spares a window that has just grown.
+                    with writer.turn() as db, db:  # Matching the count spares a window that has just grown.
                         gone = "DELETE FROM windows WHERE start_ns = ? AND count = ?"
                         if db.execute(gone, (start_ns, count)).rowcount:
                             db.execute("DELETE FROM pieces WHERE start_ns = ?", (start_ns,))
+
+
+class SpoolWriter:
+    """Writes to a spool in turn with every other writer, in this process or another.
+
+    Up to version 3.51.2, SQLite can corrupt a WAL file if two connections write or checkpoint at the same
+    moment. A commit may checkpoint after SQLite's own lock is released, so a lock file covers both.
+    """
+
+    def __init__(self, spool: Spool, *, keep_open: bool = False, patience_s: float = 2) -> None:
+        self._path, self._keep_open, self._patience_s = spool.path, keep_open, patience_s
+        self._db: sqlite3.Connection | None = None
+
+    @contextmanager
+    def turn(self) -> Iterator[sqlite3.Connection]:
+        """The connection, for as long as no other may write. The spool is created if it does not exist."""
+        import filelock  # Slow to import, and only writers need it.
+
+        with failures_named(self._path):
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+            lock = filelock.FileLock(self._path.with_suffix(".lock"))
+            with lock.acquire(self._patience_s, poll_interval=0.005):
+                keep = False
+                try:
+                    yield self._connection()
+                    keep = self._keep_open
+                finally:
+                    if not keep:
+                        self.close()
+
+    def close(self) -> None:
+        """Closing needs no turn: it checkpoints only if SQLite finds no other connection."""
+        if self._db:
+            self._db.close()
+            self._db = None
+
+    def _connection(self) -> sqlite3.Connection:
+        if (
+            not self._path.exists()
+        ):  # It has been moved or deleted, and what went to the old file would be lost.
+            self.close()
+        if not self._db:
+            self._db = sqlite3.connect(self._path, timeout=self._patience_s, check_same_thread=False)
+            self._db.executescript("PRAGMA synchronous = FULL; PRAGMA cache_size = 32")
+            if not _has_tables(self._db):
+                self._db.executescript(_TABLES)
+        return self._db
+
+
+@contextmanager
+def failures_named(path: Path) -> Iterator[None]:
+    """Turns a failure of the disk or of SQLite into a StoreError that names the file."""
+    try:
+        yield
+    except TimeoutError:
+        raise StoreError(f"the MQTT spool {path} cannot be used: another writer holds it") from None
+    except (sqlite3.DatabaseError, OSError) as error:
+        cause = getattr(error, "strerror", None) or error
+        damaged = type(error) is sqlite3.DatabaseError
+        advice = "Move that file away to start a new one" if damaged else "Check the disk's free space"
+        raise StoreError(f"the MQTT spool {path} cannot be used: {cause}. {advice}") from None
+
+
+def _has_tables(db: sqlite3.Connection) -> bool:
+    return bool(db.execute("PRAGMA user_version").fetchone()[0])
+
+
+def note_trouble(db: sqlite3.Connection, reason: str | None) -> None:
+    """Notes why messages are not reaching the spool, or with None that they are."""
+    with db:
+        db.execute("DELETE FROM trouble")
+        db.execute("INSERT INTO trouble VALUES (?)", (reason,))
 
 
 def store_message(db: sqlite3.Connection, earliest_ns: int, topic: str, payload: bytes) -> str | None:

@@ -6,9 +6,8 @@ import signal
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from threading import Event, Thread
+from threading import Event
 
-from basewatch.config.connections import MqttSource
 from basewatch.config.designs import read_designs
 from basewatch.config.farm import Farm, load_farm
 from basewatch.errors import InputError
@@ -17,7 +16,7 @@ from basewatch.pipeline import JOB_MODULE
 from basewatch.service.endpoints import endpoints
 from basewatch.service.health import Health
 from basewatch.service.jobs import Jobs
-from basewatch.service.listener import Listener
+from basewatch.service.listener import listening
 from basewatch.service.log import log
 from basewatch.service.metrics import Metrics
 from basewatch.service.schedule import Schedule
@@ -50,26 +49,11 @@ def serve(farm: Farm, workers: int, address: tuple[str, int], scheduler: str | N
 def _running(farm: Farm, workers: int, address: tuple[str, int], scheduler: str | None) -> Iterator[Health]:
     health, stop = Health(), Event()
     schedule = Schedule(Jobs(farm, workers, health, stop, scheduler).all(), health, stop)
-    # Listeners stop last, so that the broker has no cause to drop messages while a run ends.
-    stop_listening = Event()
-    listeners = [
-        Thread(
-            target=Listener(farm, turbine, turbine.source, health).run, args=(stop_listening,), daemon=True
-        )
-        for turbine in farm.turbines
-        if isinstance(turbine.source, MqttSource)
-    ]
-    with endpoints(*address, health, Metrics(farm, health)) as port:
+    # Listening stops last, so that the broker has no cause to drop messages while a run ends.
+    with endpoints(*address, health, Metrics(farm, health)) as port, listening(farm, health):
         log("info", "started", farm=farm.title, host=address[0], port=port, pid=os.getpid())
-        for listener in listeners:
-            listener.start()
-        try:
-            with schedule:
-                yield health
-        finally:
-            stop_listening.set()
-            for listener in listeners:
-                listener.join()
+        with schedule:
+            yield health
 
 
 def _next_farm(farm: Farm, health: Health, received: list[int]) -> Farm | None:

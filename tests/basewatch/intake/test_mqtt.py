@@ -1,22 +1,20 @@
 """MQTT as a source, against a real mosquitto."""
 
 import json
-import threading
-from contextlib import contextmanager
 
 import numpy as np
 
 from basewatch import farm_alerts, run_farm
 from basewatch.intake.read_stream import spool_of
-from basewatch.service.health import Health
-from basewatch.service.listener import Listener
 from tests.live_farm import (
     SECOND_NS,
     Samples,
     from_files,
     from_influx,
     from_mqtt,
+    listening,
     moments,
+    received,
     results,
     status_of,
 )
@@ -30,23 +28,6 @@ GAUGES = {
     "section": {"outer_diameter_m": 5.0, "wall_mm": 35},
     "temperature": {"column": "heat", "unit": "degC"},
 }
-
-
-@contextmanager
-def listening(farm):
-    health, stop, turbine = Health(), threading.Event(), farm.turbines[0]
-    thread = threading.Thread(target=Listener(farm, turbine, turbine.source, health).run, args=(stop,))
-    thread.start()
-    try:
-        wait_for(lambda: health.report()["status"] != "starting")
-        yield health
-    finally:
-        stop.set()
-        thread.join()
-
-
-def received(health, count):
-    wait_for(lambda: sum(health.counts().values()) >= count)
 
 
 def strains():
