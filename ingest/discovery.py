@@ -4,11 +4,12 @@ import hashlib
 import re
 from pathlib import Path
 
-from ingest.formats.hawc2 import partner
+from ingest.formats.pairs import companion, is_header
+
+__all__ = ["companion", "digest", "name_order", "only_describes"]
 
 _READ_BYTES = 2**20
 _NUMBERS = re.compile(r"([0-9]+)")
-_HAWC2_PARTNERS = {".sel": ".dat", ".dat": ".sel"}
 
 
 def name_order(name: str) -> tuple[list[str | int], str]:
@@ -27,17 +28,9 @@ def digest(path: Path, size: int) -> str:
     return content.hexdigest()
 
 
-def companion(path: Path) -> Path | None:
-    """The other file of a HAWC2 pair (.sel and .dat), or None if there is none."""
-    suffix = _HAWC2_PARTNERS.get(path.suffix.lower())
-    return partner(path, suffix) if suffix else None
-
-
-def only_describes(path: Path, data: set[Path]) -> bool:
+def only_describes(path: Path, listed: set[Path]) -> bool:
     """Whether a file only describes another, and so is not a record of its own.
 
-    That is true of a TDMS index, and of a HAWC2 .sel file whose .dat file is listed. `data` holds the paths
-    of the listed .dat files, without their suffix.
+    That is true of a TDMS index, and of a HAWC2 or Bladed header whose data file is `listed`.
     """
-    suffix = path.suffix.lower()
-    return suffix == ".tdms_index" or (suffix == ".sel" and path.with_suffix("") in data)
+    return path.suffix.lower() == ".tdms_index" or (is_header(path) and companion(path) in listed)

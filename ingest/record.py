@@ -20,12 +20,16 @@ from ingest.source import file_errors
 
 @dataclass(frozen=True)
 class Channel:
-    """A column of a record. `number` counts from 1; `aliases` are other names that find it."""
+    """A column of a record. `number` counts from 1; `aliases` are other names that find it.
+
+    `caution` continues a sentence that begins with its name, for a user who takes it as Mx or My.
+    """
 
     name: str
     unit: str | None
     number: int
     aliases: tuple[str, ...] = ()
+    caution: str | None = None
 
 
 def folded(name: str) -> str:
@@ -96,9 +100,11 @@ class Record(ABC):
         if not found:
             raise MissingChannel(f"no channel {quoted(name)}. {self._suggestion(str(name))}", self.path)
         if len(found) > 1:
-            choices = ", ".join(f"{channel.number} {quoted(channel.name)}" for channel in found[:12])
+            # Long names often differ only at their ends, so they are cut later than usual.
+            choices = ", ".join(f"{channel.number} {channel.name[:120]!r}" for channel in found[:12])
+            more = f" and {len(found) - 12} more" if len(found) > 12 else ""
             raise MissingChannel(
-                f"{quoted(name)} fits columns {choices}: give one's number or name", self.path
+                f"{quoted(name)} fits columns {choices}{more}: give one's number or name", self.path
             )
         return found[0]
 
@@ -168,7 +174,7 @@ def check_column_count(count: int, path: Path) -> None:
         raise ReadError(f"has {count:,} columns; the limit is {MAX_COLUMNS:,}", path)
 
 
-def nanoseconds(seconds: NDArray[np.floating], path: Path) -> NDArray[np.int64]:
+def nanoseconds(seconds: NDArray[np.floating], path: Path | None) -> NDArray[np.int64]:
     """Converts seconds to whole nanoseconds. Raises ReadError for a time that no clock could show."""
     if not np.all(np.abs(seconds) < FARTHEST_NS / 1e9):
         raise ReadError("the file is damaged: its times are out of range", path)

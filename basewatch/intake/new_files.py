@@ -11,6 +11,7 @@ from basewatch.config.fingerprint import fingerprint
 from basewatch.ledger.files import FileLog
 from ingest.discovery import companion, name_order, only_describes
 from ingest.errors import storable
+from ingest.formats.arrays import installed_libraries
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,8 @@ class Found:
 
     def attempt(self, turbine: Turbine) -> str:
         """The stamp to store with a rejection. It changes with anything that could make the file usable."""
-        return f"{self.stamp}:{fingerprint(turbine.source_fingerprint, turbine.commissioned_ns)}"
+        settings = fingerprint(turbine.source_fingerprint, turbine.commissioned_ns, installed_libraries())
+        return f"{self.stamp}:{settings}"
 
 
 @dataclass(frozen=True)
@@ -82,8 +84,8 @@ def list_pattern(farm: Farm, given: str) -> Listing:
         )
         if not own and (file := _found(name.as_posix(), path)):
             files.append(file)
-    data = {file.path.with_suffix("") for file in files if file.name.lower().endswith(".dat")}
-    files = [file for file in files if not only_describes(file.path, data)]
+    listed = {file.path for file in files}
+    files = [file for file in files if not only_describes(file.path, listed)]
     if files:
         *earlier, last = sorted(files, key=lambda file: name_order(file.name))
         return Listing([*earlier, replace(last, followed=False)])

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ingest.errors import ReadError
+from ingest.formats.pairs import beside
 from ingest.limits import CHUNK_ROWS, MAX_COLUMNS
 from ingest.options import ReadOptions
 from ingest.record import Channel, Record, nanoseconds
@@ -22,12 +23,6 @@ _SIZES = re.compile(
 def is_sel(head: bytes) -> bool:
     """Whether these first bytes are those of a HAWC2 .sel file."""
     return re.search(rb"Scans +Channels +Time", head) is not None
-
-
-def partner(path: Path, suffix: str) -> Path | None:
-    """The file of the same name with this suffix, in lower or upper case, or None if there is none."""
-    candidates = (path.with_suffix(form) for form in (suffix, suffix.upper()))
-    return next((other for other in candidates if other.is_file()), None)
 
 
 class Hawc2Record(Record):
@@ -58,7 +53,7 @@ class Hawc2Record(Record):
         ]
         super().__init__(opened_as, options, channels)
         self.format = f"HAWC2 {'binary' if self._binary else 'ASCII'}"
-        if (data := partner(sel, ".dat")) is None:
+        if (data := beside(sel, ".dat")) is None:
             raise ReadError(f"the HAWC2 data file {sel.with_suffix('.dat').name} is not beside it", sel)
         self._data = data
         if self._binary and (size := data.stat().st_size) != 2 * width * self._rows:

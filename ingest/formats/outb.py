@@ -21,9 +21,20 @@ WITH_TIME, WITHOUT_TIME, UNCOMPRESSED, WITH_NAME_LENGTH = 1, 2, 3, 4
 
 
 def is_outb(head: bytes) -> bool:
-    """Whether these first bytes are those of OpenFAST binary output."""
-    ids = WITH_TIME, WITHOUT_TIME, UNCOMPRESSED, WITH_NAME_LENGTH
-    return len(head) >= 2 and head[0] in ids and head[1] == 0
+    """Whether these first bytes are those of OpenFAST binary output.
+
+    Its only mark is a small number, with which many other formats begin too. So its sizes and its time step
+    must be possible as well, as far as `head` reaches.
+    """
+    if len(head) < 2 or head[0] not in (WITH_TIME, WITHOUT_TIME, UNCOMPRESSED, WITH_NAME_LENGTH) or head[1]:
+        return False
+    sizes = head[4:] if head[0] == WITH_NAME_LENGTH else head[2:]
+    if len(sizes) < 24:
+        return True
+    width, rows, first, second = struct.unpack_from("<iidd", sizes)
+    return (
+        0 < width <= MAX_COLUMNS and rows >= 0 and 1e-9 <= (first if head[0] == WITH_TIME else second) < 1e30
+    )
 
 
 class OutbRecord(Record):

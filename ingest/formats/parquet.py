@@ -1,16 +1,18 @@
 """Apache Parquet. A unit comes from the column's name or its `unit` metadata."""
 
+import base64
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from ingest.errors import ReadError
+from ingest.formats.arrow_rows import timed_rows
 from ingest.limits import CHUNK_ROWS
 from ingest.options import ReadOptions
+from ingest.samples import Notes
 from ingest.source import Source
 from ingest.tables.cells import Batch
 from ingest.tables.decoding import decode_legacy
@@ -43,6 +45,18 @@ def _unit(field: pa.Field) -> str | None:
     return bare(decode_legacy(metadata.get(b"unit") or metadata.get(b"units") or b""))
 
 
+def _int96_instants(file: pq.ParquetFile) -> set[str]:
+    """The columns of INT96 times, which Spark and Hive write in UTC, although the type has no zone.
+
+    A file that Arrow wrote has a schema of its own, which may say that a column holds local times.
+    """
+    names = {column.path for column in file.schema if column.physical_type == "INT96"}
+    if names and (stored := (file.metadata.metadata or {}).get(b"ARROW:schema")):
+        schema = pa.ipc.read_schema(pa.py_buffer(base64.b64decode(stored)))
+        names -= {field.name for field in schema if pa.types.is_timestamp(field.type) and not field.type.tz}
+    return names
+
+
 class ParquetRecord(TableRecord):
     format = "Parquet"
 
@@ -51,12 +65,15 @@ class ParquetRecord(TableRecord):
         with self._open() as file:
             schema = file.schema_arrow
             self._names = schema.names
+            self._in_utc = _int96_instants(file)
             labels = [name.strip() for name in self._names]
             super().__init__(source.path, options, labelled_channels(labels, [_unit(f) for f in schema]))
             head = next(file.iter_batches(100), None)
             sample = [_as_text(_plain(array)) for array in head.columns] if head else [[] for _ in schema]
         self._decimal = options.decimal or "."
         self._set_clock(sample)
+        if options.timezone and self._in_utc.intersection(self._names[i] for i in self._time_columns):
+            self.note("Parquet's INT96 times are in UTC, so timezone was not applied.")
 
     @contextmanager
     def _open(self) -> Iterator[pq.ParquetFile]:
@@ -67,24 +84,16 @@ class ParquetRecord(TableRecord):
                 raise ReadError("the Parquet file is truncated: it has no footer", path)
             try:
                 yield pq.ParquetFile(file, buffer_size=1 << 16, pre_buffer=False)
-            except (pa.ArrowException, OSError, UnicodeError, KeyError) as error:
+            except (pa.ArrowException, OSError, ValueError, KeyError) as error:
                 raise ReadError(f"the Parquet file is damaged: {str(error)[:200]!r}", path) from None
 
     def _batches(self, columns: Sequence[int], quiet: bool = False) -> Iterator[Batch]:
         wanted = sorted({*columns, *self._time_columns}) or [0]
-        done = 0
         with self._open() as file:
-            for part in file.iter_batches(CHUNK_ROWS, columns=[self._names[i] for i in wanted]):
-                arrays = {i: _plain(part.column(self._names[i])) for i in wanted}
-                timed = np.ones(part.num_rows, bool)
-                for i in self._time_columns:
-                    timed &= ~arrays[i].is_null(nan_is_null=True).to_numpy(zero_copy_only=False)
-                if not timed.all():
-                    arrays = {i: array.filter(timed) for i, array in arrays.items()}
-                    if not quiet:
-                        first = f"row {done + np.argmin(timed) + 1}"
-                        self._notes.count("Rows without a time, left out", first, int((~timed).sum()))
-                rows = done + 1 + np.flatnonzero(timed)
-                done += part.num_rows
-                if len(rows):
-                    yield Batch(self.path, len(rows), arrays, lambda row, rows=rows: f"row {rows[row]}")  # type: ignore[misc]
+            parts = file.iter_batches(CHUNK_ROWS, columns=[self._names[i] for i in wanted])
+            arrays = ({i: self._column(part, self._names[i]) for i in wanted} for part in parts)
+            yield from timed_rows(arrays, self._time_columns, self.path, Notes() if quiet else self._notes)
+
+    def _column(self, part: pa.RecordBatch, name: str) -> pa.Array:
+        array = _plain(part.column(name))
+        return array.cast(pa.timestamp(array.type.unit, "UTC")) if name in self._in_utc else array

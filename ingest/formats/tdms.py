@@ -1,41 +1,56 @@
 """National Instruments TDMS, through npTDMS, which also applies DAQmx scaling."""
 
 import os
+import re
 import struct
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from typing import IO, Any
+from itertools import pairwise
+from typing import IO, Any, get_args
 
 import numpy as np
 from nptdms import TdmsFile
 from numpy.typing import NDArray
 
-from ingest.errors import ReadError, quoted
-from ingest.limits import CHUNK_ROWS
+from ingest.errors import ReadError, UnitError, quoted
+from ingest.formats.tdms_pieces import (
+    EARLIEST,
+    LATEST,
+    Changes,
+    Waveform,
+    property_changes,
+    rescaled_at,
+    stated_units,
+    waveform,
+)
+from ingest.formats.time_units import seconds_in
+from ingest.limits import BLOCK_BYTES, CHUNK_ROWS
 from ingest.options import ReadOptions
 from ingest.record import Channel, Record, nanoseconds
-from ingest.samples import Chunk, Times, side_by_side
+from ingest.samples import Chunk, Floats, Times
 from ingest.source import Source
 from ingest.tables.clock import is_time_name
-from ingest.units import bare
+from ingest.tables.table import split_label
+from ingest.units import Kind, bare, conversion
 
 LEAD_IN_BYTES = 28
 BIG_ENDIAN = 1 << 6
-# A waveform with no real start carries LabVIEW's zero, the year 1904.
-EARLIEST, LATEST = np.datetime64("1971-01-01"), np.datetime64("2100-01-01")
+# A writer gives a segment this length until it has finished the segment.
+UNKNOWN_LENGTH = 2**64 - 1
+# More seconds than this, which is 19 years, were not counted from the start of a waveform.
+LONGEST_ELAPSED_S = 6e8
 
 
 @dataclass(frozen=True)
-class _Timing:
-    """A channel's clock: a start and a step, or another channel that holds the times."""
+class _Track:
+    """A channel that holds the times of others: as dates, or in units of `unit_s` from `start_ns`."""
 
-    rows: int
-    dated: bool = False
+    place: tuple[str, str]
+    dated: bool
+    unit_s: float = 1.0
     start_ns: int = 0
-    step_s: float | None = None
-    track: tuple[str, str] | None = None
 
 
 def _in_chunks(channel: Any) -> Iterator[NDArray[Any]]:
@@ -57,40 +72,53 @@ def _in_chunks(channel: Any) -> Iterator[NDArray[Any]]:
         yield np.concatenate(held)
 
 
+def _unit_in_name(name: str) -> str:
+    """The unit of time at the end of a name such as time_ms, if there is one."""
+    ending = name.partition("_")[2]
+    return ending if seconds_in(ending) else ""
+
+
 class TdmsRecord(Record):
     """Each channel is timed by its waveform properties, by a time channel in its group, or by `rate_hz`."""
 
     format = "TDMS"
 
     def __init__(self, source: Source, options: ReadOptions) -> None:
-        self._source = source
-        with self._open() as file:
+        self._source, self.options = source, options
+        self._changes: dict[str, Changes] = {}
+        self._cut_short = False
+        with self._open(first=True) as file:
             found = [channel for group in file.groups() for channel in group.channels()]
             self._places = [(c.group_name, c.name) for c in found]
             uses = Counter(c.name for c in found)
             channels = []
             for number, channel in enumerate(found, 1):
-                full, properties = f"{channel.group_name}/{channel.name}", channel.properties
-                unit = bare(str(properties.get("unit_string") or properties.get("NI_UnitDescription") or ""))
+                full = f"{channel.group_name}/{channel.name}"
+                unit = bare(self._units(channel)[0])
                 channels.append(
                     Channel(channel.name if uses[channel.name] == 1 else full, unit, number, (full,))
                 )
             super().__init__(source.path, options, channels)
-            self._timings = [self._timing(c, file[c.group_name].channels()) for c in found]
+            tracks = {group.name: self._tracks(group.channels()) for group in file.groups()}
+            self._timings = [self._timing(c, tracks[c.group_name]) for c in found]
+            timed = [timing for c, timing in zip(found, self._timings, strict=True) if len(c) and timing]
         if not found:
             raise ReadError("the TDMS file has no channels", self.path)
-        timed = [timing for timing in self._timings if timing.rows and (timing.step_s or timing.track)]
+        if self._cut_short:
+            self.note("The logger did not finish the file's last segment, which was read as far as it goes.")
         self.timed = bool(timed)
         self.dated = self.timed and all(timing.dated for timing in timed)
-        self._regular = not any(timing.track for timing in timed)
+        self._regular = all(isinstance(timing, Waveform) and len(timing.steps_s) == 1 for timing in timed)
 
     @contextmanager
-    def _open(self) -> Iterator[Any]:
+    def _open(self, first: bool = False) -> Iterator[Any]:
         with self._source.seekable() as stream:
             self._check_segments(stream)
             try:
+                if first:
+                    self._changes = property_changes(stream, self._source.path)
                 with TdmsFile.open(stream) as file:
-                    if file.file_status.incomplete_final_segment:
+                    if file.file_status.incomplete_final_segment and not self._cut_short:
                         raise ValueError("its last segment holds less data than it says")
                     yield file
             except ReadError:
@@ -100,77 +128,154 @@ class TdmsRecord(Record):
 
     def _check_segments(self, stream: IO[bytes]) -> None:
         """Refuses a truncated file, which npTDMS would read as far as it goes, with no error."""
-        size, at = stream.seek(0, os.SEEK_END), 0
+        size, at, path = stream.seek(0, os.SEEK_END), 0, self._source.path
         while at < size:
             stream.seek(at)
             lead = stream.read(LEAD_IN_BYTES)
             if not b"TDSm".startswith(lead[:4]):
-                raise ReadError(
-                    f"the TDMS file is damaged: no segment starts at byte {at:,}", self._source.path
-                )
+                raise ReadError(f"the TDMS file is damaged: no segment starts at byte {at:,}", path)
             at += LEAD_IN_BYTES
             if len(lead) == LEAD_IN_BYTES:
-                at += struct.unpack_from(">Q" if lead[4] & BIG_ENDIAN else "<Q", lead, 12)[0]
+                length = struct.unpack_from(">Q" if lead[4] & BIG_ENDIAN else "<Q", lead, 12)[0]
+                if length == UNKNOWN_LENGTH:
+                    self._check_unfinished(stream, lead)
+                    length = size - at
+                at += length
         if at > size:
-            raise ReadError("the TDMS file is truncated, or still being written", self._source.path)
+            raise ReadError("the TDMS file is truncated, or still being written", path)
         stream.seek(0)
 
-    def _timing(self, channel: Any, group: Sequence[Any]) -> _Timing:
-        rows, properties = len(channel), channel.properties
-        chosen = self.options.time_column
-        if isinstance(chosen, str | int):
-            tracks = [c for c in group if c.name == self._places[self.find(chosen).number - 1][1]]
-        elif step := float(properties.get("wf_increment", 0)):
-            if not step >= 1e-9:
-                raise ValueError(f"wf_increment is {step}")
-            start = properties.get("wf_start_time")
-            dated = isinstance(start, np.datetime64) and bool(EARLIEST < start < LATEST)
-            start_ns = int(start.astype("datetime64[ns]").astype(np.int64)) if dated else 0
-            offset_ns = int(nanoseconds(np.array(float(properties.get("wf_start_offset", 0))), self.path))
-            return _Timing(rows, dated, start_ns + offset_ns, step)
-        else:
-            tracks = [c for c in group if c.dtype.kind == "M"] or [
-                c
-                for c in group
-                if len(c.name) > 2 and is_time_name(c.name) and c.properties.get("unit_string", "s") == "s"
-            ]
-        for track in tracks:
-            if len(track) == rows and track.dtype.kind in "Mfiu":
-                dated = track.dtype.kind == "M"
-                return _Timing(rows, dated, track=(track.group_name, track.name))
-        return _Timing(rows, step_s=self.options.rate_hz and 1 / self.options.rate_hz)
+    def _check_unfinished(self, stream: IO[bytes], lead: bytes) -> None:
+        """Accepts a segment of unknown length, if nothing is writing to it and it is the file's last."""
+        path = self._source.path
+        if not self.options.finished:
+            raise ReadError(
+                "the TDMS file is still being written, or was truncated by a power cut: "
+                "finished = true reads it as far as it goes",
+                path,
+            )
+        # A logger that starts again may append to the file, and its segments would then pass for samples.
+        segment_start = re.compile(b"TDSm.{4}" + re.escape(lead[8:12]), re.DOTALL)
+        tail = b""
+        while block := stream.read(BLOCK_BYTES):
+            if segment_start.search(tail + block):
+                raise ReadError("the TDMS file is damaged: more segments follow an unfinished one", path)
+            tail = block[-LEAD_IN_BYTES:]
+        self._cut_short = True
+
+    def _units(self, channel: Any) -> dict[int, str]:
+        return stated_units(self._changes.get(channel.path, {}), len(channel))
+
+    def _tracks(self, group: Sequence[Any]) -> list[tuple[int, _Track]]:
+        """The channels of a group that may hold its times, each with its length. The likeliest is first."""
+        chosen, tracks = self.options.time_column, []
+        if chosen != "" and isinstance(chosen, str | int):
+            chosen = self._places[(self._matches(chosen) or [self.find(chosen)])[0].number - 1][1]
+        for channel in sorted(group, key=lambda channel: channel.dtype.kind != "M"):
+            name, unit = split_label(channel.name)
+            unit = self._units(channel)[0] or unit or _unit_in_name(name)
+            dated, unit_s = channel.dtype.kind == "M", seconds_in(unit or "s")
+            if isinstance(chosen, str):
+                wanted = channel.name == chosen
+            else:  # A bare T is more often a temperature.
+                wanted = dated or bool(is_time_name(name) and unit_s and (len(name) > 2 or unit))
+            if wanted and channel.dtype.kind in "Mfiu":
+                tracks.append((len(channel), _Track((channel.group_name, channel.name), dated, unit_s or 1)))
+        return tracks
+
+    def _timing(self, channel: Any, tracks: Sequence[tuple[int, _Track]]) -> Waveform | _Track | None:
+        rows, rate_hz = len(channel), self.options.rate_hz
+        track = next((track for length, track in tracks if length == rows or self._cut_short), None)
+        if track and self.options.time_column is not None:
+            return track
+        changes = self._changes.get(channel.path, {})
+        wave = waveform(changes, rows, self.path)
+        # LabVIEW gives a step of 1 to data that came without one.
+        placeholder = wave is None or changes[0]["wf_increment"] == 1
+        if track and (placeholder or (track.dated and not (wave and wave.dated))):
+            if wave and wave.dated and not track.dated:
+                return _Track(track.place, True, track.unit_s, wave.starts_ns[0])
+            return track
+        if rate_hz and (wave is None or (wave.steps_s == (1,) and not wave.dated)):
+            return Waveform(False, (0,), (0,), (1 / rate_hz,))
+        return wave
 
     def clock_of(self, channel: Channel) -> Hashable:
         return self._timings[channel.number - 1]
 
     def _read(self, channels: Sequence[Channel]) -> Iterator[Chunk]:
-        timings = {self._timings[channel.number - 1] for channel in channels}
-        if len(timings) > 1:
+        if len({self.clock_of(channel) for channel in channels}) > 1:
             raise ReadError(f"{', '.join(c.name for c in channels)} are not sampled together", self.path)
         with self._open() as file:
-            data = [file[group][name] for group, name in (self._places[c.number - 1] for c in channels)]
-            for channel in data:
-                if len(channel) and channel.dtype.kind not in "fiub":
-                    raise ReadError(f"channel {quoted(channel.name)} does not hold numbers", self.path)
-            for timing in timings or {t for t in self._timings if t.step_s or t.track or not self.timed}:
-                if self.timed and timing.rows and not (timing.step_s or timing.track):
-                    raise ReadError(f"{quoted(channels[0].name)} has no times: set rate_hz", self.path)
-                streams = [_in_chunks(channel) for channel in data]
-                track = _in_chunks(file[timing.track[0]][timing.track[1]]) if timing.track else None
-                for start in range(0, timing.rows, CHUNK_ROWS):
-                    count = min(CHUNK_ROWS, timing.rows - start)
-                    with np.errstate(all="ignore"):
-                        values = side_by_side([next(stream) for stream in streams], count)
-                    if track:
-                        times = self._tracked_times(next(track), timing)
-                    else:
-                        seconds = np.arange(start, start + count) * (timing.step_s or 1.0)
-                        times = timing.start_ns + nanoseconds(seconds, self.path)
-                    yield Chunk(times, values)
+            stored = [file[group][name] for group, name in self._places]
+            data = [stored[channel.number - 1] for channel in channels]
+            lengths: dict[Waveform | _Track | None, int] = {}
+            for channel in channels or self.channels:
+                timing, rows = self._timings[channel.number - 1], len(stored[channel.number - 1])
+                if timing or not self.timed:
+                    lengths[timing] = max(rows, lengths.get(timing, 0))
+                elif channels and rows:
+                    raise ReadError(f"{quoted(channel.name)} has no times: set rate_hz", self.path)
+            for timing, rows in lengths.items():
+                streams = [self._values(channel) for channel in data]
+                for times in self._times(file, timing, rows):
+                    # A channel that ends before the others is missing from there on.
+                    values = np.full((len(data), len(times)), np.nan)
+                    for column, stream in zip(values, streams, strict=True):
+                        part = next(stream, column)[: len(times)]
+                        column[: len(part)] = part
+                    yield Chunk(times, values.T)
 
-    def _tracked_times(self, track: NDArray[Any], timing: _Timing) -> Times:
-        if not timing.dated:
-            return nanoseconds(track.astype(float), self.path)
-        if not np.all((track > EARLIEST) & (track < LATEST)):
-            raise ValueError("its times are out of range")
-        return track.astype("datetime64[ns]").astype(np.int64)
+    def _values(self, channel: Any) -> Iterator[Floats]:
+        """A channel's values in chunks, all in the unit of its first segment."""
+        subject, units = f"channel {quoted(channel.name)}", self._units(channel)
+        if len(channel) and channel.dtype.kind not in "fiub":
+            raise ReadError(f"{subject} does not hold numbers", self.path)
+        if row := rescaled_at(self._changes.get(channel.path, {}), len(channel)):
+            raise ReadError(f"{subject} changes its scaling after {row:,} samples: split the file", self.path)
+        pieces = []
+        for first, stop in pairwise([*units, len(channel)]):
+            if units[first] != units[0]:
+                if (change := _unit_change(units[first], units[0])) is None:
+                    words = f"from {quoted(units[0])} to {quoted(units[first])} after {first:,} samples"
+                    raise ReadError(f"{subject} changes its unit {words}: split the file", self.path)
+                pieces.append((first, stop, *change))
+        for number, stored in enumerate(_in_chunks(channel)):
+            with np.errstate(all="ignore"):
+                values, start = stored.astype(float), number * CHUNK_ROWS
+                for first, stop, scale, offset in pieces:
+                    part = values[max(first - start, 0) : max(stop - start, 0)]
+                    part[:] = part * scale + offset
+            yield values
+
+    def _times(self, file: Any, timing: Waveform | _Track | None, rows: int) -> Iterator[Times]:
+        if not isinstance(timing, _Track):
+            wave = timing or Waveform(False, (0,), (0,), (1.0,))
+            for start in range(0, rows, CHUNK_ROWS):
+                with np.errstate(all="ignore"):
+                    times = wave.times(np.arange(start, min(start + CHUNK_ROWS, rows)), self.path)
+                yield times
+            return
+        for number, track in enumerate(_in_chunks(file[timing.place[0]][timing.place[1]])):
+            track = track[: max(rows - number * CHUNK_ROWS, 0)]
+            if track.dtype.kind != "M":
+                with np.errstate(all="ignore"):
+                    seconds = track.astype(float) * timing.unit_s
+                if timing.start_ns and np.any(np.abs(seconds) > LONGEST_ELAPSED_S):
+                    name = quoted(timing.place[1])
+                    raise ReadError(f"{name} does not count from wf_start_time: set time_column", self.path)
+                yield timing.start_ns + nanoseconds(seconds, self.path)
+            elif np.all((track > EARLIEST) & (track < LATEST)):
+                yield track.astype("datetime64[ns]").astype(np.int64)
+            else:
+                raise ValueError("its times are out of range")
+
+
+def _unit_change(unit: str, target: str) -> tuple[float, float] | None:
+    """The scale and the offset that take a value from one unit to another, if both are of a known kind."""
+    for kind in get_args(Kind):
+        with suppress(UnitError):
+            if kind != "signal":
+                old, new = conversion(unit, kind), conversion(target, kind)
+                return old.scale / new.scale, (old.offset - new.offset) / new.scale
+    return None

@@ -3,31 +3,57 @@
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import IO
 
+import pyarrow as pa
 from python_calamine import CalamineWorkbook
 
 from ingest.errors import ReadError, quoted
 from ingest.formats.delimited import DelimitedRecord, Text
+from ingest.formats.unread import unread_by_name
 from ingest.limits import BLOCK_BYTES, MAX_SHEET_CELLS
 from ingest.options import ReadOptions
 from ingest.record import Record, folded
 from ingest.source import Source, check_expansion
+from ingest.tables.cells import Batch, numbers
 
 _CELL = re.compile(rb"""\br=["']([A-Za-z]+)(\d{1,12})""")
+_FROM_1904 = re.compile(rb"""\bdate1904\s*=\s*["'](1|true)["']""")
+_DAYS_FROM_1900_TO_1904 = 1462
+
+
+class _Sheet1904(DelimitedRecord):
+    """A sheet whose serial dates count from 1904. Cells that are formatted as dates need no correction."""
+
+    def _batches(self, columns: Sequence[int], quiet: bool = False) -> Iterator[Batch]:
+        for batch in super()._batches(columns, quiet):
+            if self._time and self._time.form == "excel":
+                column = self._time.columns[0]
+                days = numbers(batch, column, self._decimal, ())
+                batch.columns[column] = pa.array(days + _DAYS_FROM_1900_TO_1904)
+                self.note("The workbook counts its serial dates from 1904.")
+            yield batch
+
+
+def _counts_from_1904(source: Source) -> bool:
+    with source.seekable() as file, zipfile.ZipFile(file) as archive:
+        return "xl/workbook.xml" in archive.namelist() and bool(
+            _FROM_1904.search(archive.read("xl/workbook.xml"))
+        )
 
 
 def open_workbook(source: Source, options: ReadOptions) -> Record:
     """The sheet that `options.sheet` names or, without that key, the one sheet that holds data."""
     sheets = _sheets_as_text(source, options.sheet)
+    sheet_type = _Sheet1904 if _counts_from_1904(source) else DelimitedRecord
     records, errors = {}, []
     for name, data in sheets.items():
         text = Text(source.path, partial(_blocks, data), "utf-8", finished=True)
         try:
-            records[name] = DelimitedRecord(text, text.head(), options)
+            records[name] = sheet_type(text, text.head(), options)
         except ReadError as error:
             errors.append(error)
     if not records:
@@ -83,9 +109,10 @@ def _check_size(file: IO[bytes], path: Path) -> None:
     try:
         with zipfile.ZipFile(file) as archive:
             parts = archive.infolist()
-            check_expansion(path, path.stat().st_size, sum(part.file_size for part in parts))
             if not any(part.filename.startswith("xl/") for part in parts):
-                raise ReadError("is a zip archive, not an Excel workbook: unpack it first", path)
+                advice = "is a zip archive, not an Excel workbook: unpack it first"
+                raise ReadError(unread_by_name(path) or advice, path)
+            check_expansion(path, path.stat().st_size, sum(part.file_size for part in parts))
             for part in parts:
                 rows, letters, tail = 0, b"", b""
                 with archive.open(part) as stream:

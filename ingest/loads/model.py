@@ -3,6 +3,7 @@
 They are in OpenFAST's tower-base frame: x is downwind, y is to its left and z is up.
 """
 
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -72,6 +73,12 @@ class LoadModel:
         if channels.yaw and (with_yaw or channels.frame == "nacelle"):
             self.sensors.append(Sensor(channels.yaw, "angle"))
         self._matrix = bending_matrix(channels.bearings_rad)
+
+    def crossed(self) -> "LoadModel":
+        """The model that takes the channel given as mx for My, and the one given as my for Mx."""
+        model = copy(self)
+        model.sensors = [self.sensors[1], self.sensors[0], *self.sensors[2:]]
+        return model
 
     def calibrated(self, sensor: Sensor, times_ns: Times, readings: Floats) -> Floats:
         """A gauge's readings as the base moment that would cause them. Other readings are unchanged."""

@@ -9,6 +9,7 @@ import numpy as np
 from ingest.channels import LoadChannels
 from ingest.errors import ReadError
 from ingest.formats import DEFAULT_OPTIONS, open_record
+from ingest.loads.axes import in_tower_axes
 from ingest.loads.channel_groups import GAP_STEPS, Tape, find_channel_groups, typical_step
 from ingest.loads.faults import SENTINELS, QualityLimits
 from ingest.loads.model import LoadModel
@@ -30,8 +31,9 @@ class LoadRecord:
     def __init__(
         self, records: Sequence[Record], model: LoadModel, quality_limits: QualityLimits | None = None
     ) -> None:
-        self._records, self._model, self._limits = records, model, quality_limits
+        self._records, self._limits = records, quality_limits
         self._notes = Notes()
+        self._model = model = in_tower_axes(model, records, self._notes)
         self.dated = records[0].dated
         for record in records:
             if record.dated != self.dated:

@@ -1,14 +1,17 @@
 import gzip
 import io
 import struct
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import openpyxl
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+from asammdf import Signal
 from nptdms import ChannelObject, TdmsWriter
+
+from tests.ingest.formats import writers
 
 MX, MY = np.arange(40) * 0.5 - 3, np.arange(40) % 7 * 100.0
 START = datetime.fromisoformat("2026-03-14T10:00")
@@ -64,7 +67,7 @@ def signal():
 
 
 @pytest.fixture(scope="session")
-def samples():
+def samples(tmp_path_factory):
     """The same 40 samples at 2 Hz in every format."""
     text = "time,mx,my\n" + "".join(f"{t.isoformat()}Z,{x},{y}\n" for t, x, y in ROWS)
     toa5 = (
@@ -74,7 +77,24 @@ def samples():
     table = pa.table(
         {"time": pa.array(TIMES, pa.timestamp("us", "UTC")), "mx": MX, "my": MY.astype(np.int32)}
     )
+    folder, seconds = tmp_path_factory.mktemp("samples"), np.arange(40) / 2
+    since = {"units": f"seconds since {START}"}
+    variables = {"loads": {"time": START.replace(tzinfo=UTC).timestamp() + seconds, "mx": MX, "my": MY}}
+    described = {"time": (seconds, since), "mx": (MX, {"units": "kNm"}), "my": (MY, {"units": "kNm"})}
+    signals = [Signal(values, seconds, name=name, unit="kNm") for name, values in (("mx", MX), ("my", MY))]
+    arrays = {
+        "mat5": writers.matlab(folder / "5.mat", variables, "5"),
+        "mat7": writers.matlab(folder / "7.mat", variables, "7"),
+        "mat7.3": writers.matlab(folder / "73.mat", variables, "7.3"),
+        "hdf5": writers.hdf5(folder / "a.h5", described),
+        "netcdf3": writers.netcdf(folder / "3.nc", described, "NETCDF3_CLASSIC"),
+        "netcdf4": writers.netcdf(folder / "4.nc", described, "NETCDF4"),
+        "mdf4": writers.mdf(folder / "a.mf4", [signals], START.replace(tzinfo=UTC)),
+        "mdf4 packed": writers.mdf(folder / "b.mf4", [signals], START.replace(tzinfo=UTC), compression=2),
+    }
     return {
+        **{form: path.read_bytes() for form, path in arrays.items()},
+        "netcdf3.gz": gzip.compress(arrays["netcdf3"].read_bytes(), mtime=0),
         **{f"outb{i}": outb(i) for i in (1, 2, 3, 4)},
         "csv": text.encode(),
         "toa5": (toa5 + "".join(f'"{t}",1,{x},{y}\r\n' for t, x, y in ROWS)).encode(),

@@ -1,7 +1,5 @@
 import gzip
 import io
-import os
-import random
 import subprocess
 import sys
 
@@ -10,20 +8,7 @@ import openpyxl
 import pytest
 
 from ingest import MissingChannel, ReadError, open_record
-
-BINARY = [
-    "outb1",
-    "outb2",
-    "outb3",
-    "outb4",
-    "csv.gz",
-    "outb.gz",
-    "parquet",
-    "tdms",
-    "tdms with times",
-    "xlsx",
-]
-FORMS = [*BINARY, "csv", "toa5", "out", "influx"]
+from tests.ingest.formats.writers import BINARY, FORMS
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -41,53 +26,6 @@ def test_format_is_recognised_by_content(samples, signal, write, read, form):
 def test_truncation_is_reported(samples, write, read, form, share):
     with pytest.raises(ReadError, match="truncated"):
         read(write(samples[form][: int(share * len(samples[form]))]))
-
-
-def damaged(intact, seed):
-    """FUZZ_ROUNDS lengthens the run."""
-    rng = random.Random(seed)
-    for _ in range(int(os.environ.get("FUZZ_ROUNDS", "25"))):
-        data = bytearray(intact)
-        for _ in range(rng.choice([1, 1, 2, 8])):
-            at = rng.randrange(min(len(data), rng.choice([120, len(data)])) or 1)
-            marks = bytes([rng.choice(b',;"\n\r\t .-e:#\0')])
-            patch = rng.choice([bytes([rng.randrange(256)]), marks, b"\xff" * 4, b"9" * 12, b""])
-            data[at : at + rng.choice([len(patch), len(patch), 0, 9])] = patch
-        yield bytes(data)
-
-
-def assert_read_or_refused(read, path, *channels):
-    try:
-        got = read(path, *channels)
-    except ReadError as error:
-        assert str(path.with_suffix("")) in str(error)
-    else:
-        assert (np.diff(got.times) > 0).all()
-        assert not np.isinf(got.values).any()
-
-
-@pytest.mark.parametrize("form", FORMS)
-def test_damage_gives_a_result_or_a_refusal(samples, write, read, form):
-    for data in damaged(samples[form], form):
-        assert_read_or_refused(read, write(data))
-
-
-@pytest.mark.parametrize("form", ["ASCII", "BINARY"])
-@pytest.mark.parametrize("spoilt", ["a.sel", "a.dat"])
-def test_damage_gives_a_result_or_a_refusal_in_hawc2(write, read, form, spoilt):
-    channels = "".join(
-        f"{i:6}      {name:31}{unit:11}it\n" for i, name, unit in ((1, "Time", "s"), (2, "Mx", "kNm"))
-    )
-    sel = f"   Scans    Channels    Time [sec]      Format\n  3  2  0.300  {form}\n\n{channels}"
-    files = {"a.sel": sel.encode(), "a.dat": b" 1.0E-01  5.0E+00\n 2.0E-01 -6.0E+00\n 3.0E-01  7.0E+00\n"}
-    if form == "BINARY":
-        files["a.sel"] += b"Scale factors:\n 1.0E-01\n 1.0E+00\n"
-        files["a.dat"] = np.array([1, 2, 3, 5, -6, 7], "<i2").tobytes()
-    path, _ = (write(data, name) for name, data in files.items())
-    assert read(path, ["Mx"]).values[:, 0].tolist() == [5, -6, 7]
-    for data in damaged(files[spoilt], form + spoilt):
-        write(data, spoilt)
-        assert_read_or_refused(read, path, ["Mx"])
 
 
 @pytest.mark.parametrize("rows", [5, 7, 30])
@@ -157,6 +95,6 @@ def test_channels_are_found_by_name_or_number(write):
 
 
 def test_import_is_light():
-    heavy = {"pandas", "pint", "nptdms", "python_calamine", "pyarrow"}
+    heavy = {"pandas", "pint", "nptdms", "python_calamine", "pyarrow", "h5py", "asammdf", "scipy"}
     code = f"import sys, ingest; print({heavy} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"

@@ -75,3 +75,14 @@ def test_first_rows(shared, read, name, channel, first, step_s, value):
     assert got.times[0] == np.datetime64(first, "ns").astype(int)
     assert (got.times[1] - got.times[0]) / 1e9 == step_s
     assert got.values[0, 0] == pytest.approx(value)
+
+
+@pytest.mark.parametrize("mark", "$%")
+@pytest.mark.parametrize(
+    ("form", "samples", "cycles", "largest"),
+    [("ascii", 200, 2, 1_330_329.5), ("binary", 600, 5, 1_334_483.5)],
+)
+def test_bladed(shared, read, mark, form, samples, cycles, largest):
+    got = read(shared / f"records/bladed/Bladed_out_{form}.{mark}41", ["Blade 1 My at 0.0 m"])
+    ranges, counts = counted(got.values[:, 0])
+    assert (len(got.times), counts.sum(), ranges.max()) == (samples, cycles, largest)
