@@ -28,6 +28,10 @@ class MissingChannel(ReadError):
     """The record has no channel of that name, or more than one."""
 
 
+class Unfinished(ReadError):
+    """The file's writer has not closed it. It can be read with `finished`, once nothing writes to it."""
+
+
 class UnitError(ReadError):
     """A channel's unit is unknown, absent, of the wrong kind, or contradicts the file."""
 

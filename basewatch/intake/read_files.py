@@ -17,7 +17,7 @@ from basewatch.workers.prefetch import ahead, drawn_ahead
 from counting.spans import Span, Spans
 from ingest import LoadChunk, LoadRecord, MissingChannel, QualityLimits, ReadError
 from ingest.discovery import digest, name_order
-from ingest.errors import storable
+from ingest.errors import Unfinished, storable
 from ingest.loads.model import LoadModel
 from ingest.loads.record import open_records
 from ingest.samples import Times
@@ -212,7 +212,8 @@ def reason_without_name(found: Found, error: Exception) -> str:
 
 def is_lasting(error: Exception) -> bool:
     """Whether the fault lies in the file's content, and not in the clock, the disk or the network."""
-    passing = isinstance(error, _InTheFuture | _PartnerAwaited) or isinstance(error.__context__, OSError)
+    waits = isinstance(error, _InTheFuture | _PartnerAwaited | Unfinished)
+    passing = waits or isinstance(error.__context__, OSError)
     return isinstance(error, ReadError | UnusableRecord) and not passing
 
 

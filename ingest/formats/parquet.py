@@ -84,6 +84,9 @@ class ParquetRecord(TableRecord):
                 raise ReadError("the Parquet file is truncated: it has no footer", path)
             try:
                 yield pq.ParquetFile(file, buffer_size=1 << 16, pre_buffer=False)
+            except pa.ArrowNotImplementedError as error:
+                problem = "the Parquet file needs a feature that pyarrow lacks: save it again with Snappy"
+                raise ReadError(f"{problem}: {str(error)[:200]!r}", path) from None
             except (pa.ArrowException, OSError, ValueError, KeyError) as error:
                 raise ReadError(f"the Parquet file is damaged: {str(error)[:200]!r}", path) from None
 

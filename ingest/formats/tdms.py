@@ -14,7 +14,7 @@ import numpy as np
 from nptdms import TdmsFile
 from numpy.typing import NDArray
 
-from ingest.errors import ReadError, UnitError, quoted
+from ingest.errors import ReadError, Unfinished, UnitError, quoted
 from ingest.formats.tdms_pieces import (
     EARLIEST,
     LATEST,
@@ -149,7 +149,7 @@ class TdmsRecord(Record):
         """Accepts a segment of unknown length, if nothing is writing to it and it is the file's last."""
         path = self._source.path
         if not self.options.finished:
-            raise ReadError(
+            raise Unfinished(
                 "the TDMS file is still being written, or was truncated by a power cut: "
                 "finished = true reads it as far as it goes",
                 path,

@@ -29,6 +29,7 @@ _BY_CONTENT: list[tuple[bytes, str, str]] = [
     (rb"CDF\x05", "NetCDF in its CDF-5 form", "convert it with nccopy -k nc4"),
     (rb"\x0e\x03\x13\x01", "an HDF4 file", "convert it with h4toh5"),
     (rb"ARROW1\0|FEA1", "an Arrow or Feather file", "save it as Parquet"),
+    (rb"PARE.{0,200}\0", "an encrypted Parquet file", "save it without encryption"),
     (rb"\x93NUMPY", "a NumPy array", "save it as CSV, Parquet or HDF5"),
     (rb"\x80[\x04\x05]\x95", "a Python pickle", "save it as CSV or Parquet"),
     (rb"SQLite format 3\0", "an SQLite database", "export its table as CSV"),

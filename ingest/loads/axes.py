@@ -26,6 +26,12 @@ def in_tower_axes(model: LoadModel, records: Sequence[Record], notes: Notes) -> 
             notes.say(f"{quoted(channel.name)} {channel.caution}.")
     axes = [match[1].lower() for channel in channels if (match := _HAWC2_MOMENT.match(channel.name))]
     if axes != ["x", "y"]:
+        from_hawc2 = any(record and record.format.startswith("HAWC2") for record in holders)
+        if channels and (axes or from_hawc2) and axes != ["y", "x"]:
+            notes.say(
+                "HAWC2's y axis points downwind, and these channels' names do not tell their axes, so they "
+                "were not turned. Give the moment about HAWC2's x axis as my, and the other as mx."
+            )
         return model
     notes.say(
         f"HAWC2's y axis points downwind, so {quoted(channels[0].name)} was read as My, "

@@ -64,8 +64,6 @@ def list_columns(
         for array in contents.arrays:
             if (size := math.prod(array.shape)) * max(array.dtype.itemsize, 4) > most:
                 left_out[array.place] = f"declares {size:,} values, which is more than the file can hold"
-            elif sum(length > 1 for length in array.shape) > 2:
-                left_out[array.place] = "has more than two dimensions"
             elif array.dtype.kind not in "fiubMSUO":
                 left_out[array.place] = "does not hold real numbers"
             elif size:
@@ -162,6 +160,8 @@ def _described(array: Array, words: Sequence[str], width: int, arrays: dict[Plac
 def _columns(array: Array, arrays: dict[Place, Array], time_lengths: set[int], sample: bool) -> list[Column]:
     axis = _time_axis(array, arrays, time_lengths)
     rows = array.shape[axis]
+    if sum(length > 1 for other, length in enumerate(array.shape) if other != axis) > 1:
+        raise ReadError("it has more than one dimension besides time")
     if (width := math.prod(array.shape) // rows) > MAX_COLUMNS:
         raise ReadError(f"it has {width:,} columns; the limit is {MAX_COLUMNS:,}")
     labels = [f":{index + 1}" if width > 1 else "" for index in range(width)]

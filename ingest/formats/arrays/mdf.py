@@ -13,7 +13,7 @@ import numpy as np
 from asammdf import MDF
 from numpy.typing import NDArray
 
-from ingest.errors import ReadError
+from ingest.errors import ReadError, Unfinished
 from ingest.formats.arrays.contents import Array, Contents, Place
 from ingest.record import nanoseconds
 from ingest.samples import FARTHEST_NS, Floats, epoch_ns
@@ -30,7 +30,7 @@ def open_arrays(file: IO[bytes], finished: bool) -> Iterator[Contents]:
         file.seek(0)
         if identification.startswith(b"UnFinMF") or any(identification[60:62]):
             if not finished:
-                raise ReadError(
+                raise Unfinished(
                     "the MDF file is still being written, or its logger did not close it: "
                     "finished = true reads it as far as it goes"
                 )

@@ -78,7 +78,8 @@ def _replies(process: "subprocess.Popen[bytes]", request: object, path: Path) ->
         else:
             _idle.setdefault(os.getpid(), []).append(process)
     if kind == "refused":
-        raise ReadError(value, path)
+        error_type, problem = value
+        raise error_type(problem, path)
     if kind == "unreachable":
         raise OSError(*value)
     if kind != "done":
@@ -142,7 +143,7 @@ def _next_reply(items: Iterator[object]) -> tuple[str, Any]:
     except StopIteration:
         return "done", None
     except ReadError as error:
-        return "refused", error.problem
+        return "refused", (type(error), error.problem)
     except MemoryError:
         return "exhausted", "it needs far more memory than a file of its size can"
     except Exception as error:  # The libraries meet damage with errors of many types.

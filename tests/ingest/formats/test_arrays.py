@@ -234,6 +234,19 @@ def test_netcdf_dimensions_tell_stations_from_times(tmp_path, read, form):
         read(tmp_path / "a.nc", ["wind"])
 
 
+@pytest.mark.parametrize("steps", [1, 3])
+def test_a_grid_is_left_out_by_name_and_costs_no_other_variable(tmp_path, read, steps):
+    with netCDF4.Dataset(tmp_path / "a.nc", "w", format="NETCDF3_CLASSIC") as file:
+        for name, length in {"time": steps, "lat": 2, "lon": 4}.items():
+            file.createDimension(name, length)
+        file.createVariable("time", "f8", ("time",))[:] = SECONDS[:steps]
+        file.createVariable("my", "f8", ("time",))[:] = MY[:steps]
+        file.createVariable("wind", "f4", ("time", "lat", "lon"))[:] = 8
+    assert_loads(read(tmp_path / "a.nc", ["my"]), ELAPSED_NS[:steps], MY[:steps, None])
+    with pytest.raises(MissingChannel, match=r"'wind' cannot be used.*besides time"):
+        read(tmp_path / "a.nc", ["wind"])
+
+
 def test_mdf_values_are_converted_and_invalid_ones_are_missing(tmp_path, read):
     with_a_fault = {"val_0": 255, "text_0": b"no signal", "default_addr": {"a": 10.0, "b": 0.0}}
     signals = [

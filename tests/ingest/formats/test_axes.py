@@ -27,6 +27,13 @@ def test_hawc2_moments_are_turned_into_the_towers_axes(write, columns):
     assert ("'Mx coo: tower' was read as My" in notes) == (columns != (2, 1))
 
 
+@pytest.mark.parametrize("names", [("Tower side", "Tower fore"), ("Mx coo: tower", "Mz coo: tower")])
+def test_hawc2_moments_whose_names_tell_no_axes_are_pointed_out(write, names):
+    moments, notes = loads(write, hawc2("BINARY", {names[0]: [1] * 3, names[1]: [2] * 3}), *names)
+    assert moments.tolist() == [1e3, 2e3]
+    assert "were not turned" in notes
+
+
 def test_bladeds_tower_axes_need_no_turning(write):
     files = bladed("single", np.full((3, 2, 2), [2e6, 32e6]))
     moments, notes = loads(write, files, "Tower Mx at 0 m", "Tower My at 0 m")
