@@ -11,11 +11,14 @@ from ingest.errors import quoted
 from ingest.loads.faults import SENTINELS
 from ingest.samples import DAY_NS, WINDOW_NS, Floats, Mask, Times
 from ingest.scada_channels import Scada
+from ingest.strays import without_strays
 from ingest.units import bare, channel_conversion
 
 _METRES_A_SECOND = {"m/s": 1.0, "ms-1": 1.0, "mps": 1.0, "km/h": 1 / 3.6, "mph": 0.44704, "kn": 1852 / 3600}
 _MAX_WIND, _MAX_YAW_DEG = 75.0, 1440.0
 _MIN_WIND_FOR_POWER = 1.5
+_RESET_CLOCK_NS = 3652 * DAY_NS
+"""1980. No turbine has SCADA from before it, and a clock that was reset shows 1970."""
 _NO_POWER = [code for code in SENTINELS if code < 0 or code > 30_000]
 
 
@@ -30,15 +33,15 @@ class ScadaRows:
     wind: Floats
     yaw_deg: Floats
     power: Floats
-    span_ns: tuple[int, int]
-    """The first and last window that the file has any row for, believable or not."""
+    stated_ns: Times
+    """The start of each window that the file has any row for, believable or not."""
     notes: list[str]
 
 
 def read_scada(path: Path, scada: Scada, now_ns: int) -> ScadaRows:
     """Reads one SCADA file. Rows less than ten minutes apart are averaged over their window.
 
-    A row without a believable wind speed is left out, and counted in a note.
+    A row without a believable time or wind speed is left out, and counted in a note.
     """
     record = open_record(path, scada)
     specs = {key: spec for key in ("wind", "yaw", "power") if (spec := getattr(scada, key))}
@@ -46,11 +49,16 @@ def read_scada(path: Path, scada: Scada, now_ns: int) -> ScadaRows:
     to_degrees = _yaw_scale(record, scada.yaw) * (-1 if scada.yaw_clockwise else 1) if scada.yaw else 1.0
     if not record.dated:
         raise ReadError("has no dates, and SCADA is placed by them: set time_column", path)
-    chunks = list(record.chunks([spec.column for spec in specs.values()]))
+    chunks = list(without_strays(record.chunks([spec.column for spec in specs.values()]), record.note))
     times = np.concatenate([np.zeros(0, np.int64), *(chunk.times_ns for chunk in chunks)])
     values = np.concatenate([np.zeros((0, len(specs))), *(chunk.values for chunk in chunks)])
     if len(times) and times.max() > now_ns + DAY_NS:
         raise ReadError("has rows over a day in the future: check day_first and timezone", path)
+    if (reset := times < _RESET_CLOCK_NS).any():
+        if 2 * reset.sum() > len(times):
+            raise ReadError("most of its rows are stamped before 1980: check time_format", path)
+        record.note(f"Rows stamped before 1980, left out: {reset.sum():,}.")
+        times, values = times[~reset], values[~reset]
     columns = dict.fromkeys(("yaw", "power"), np.full(len(times), np.nan)) | dict(
         zip(specs, values.T, strict=True)
     )
@@ -72,8 +80,7 @@ def read_scada(path: Path, scada: Scada, now_ns: int) -> ScadaRows:
         return np.where(counts > 0, sums / np.maximum(counts, 1), np.nan)
 
     heading = np.degrees(np.arctan2(mean(np.sin(np.radians(yaw))), mean(np.cos(np.radians(yaw)))))
-    span = (int(starts.min()), int(starts.max())) if len(starts) else (0, 0)
-    return ScadaRows(slots, mean(wind), heading.round(3), mean(power), span, notes)
+    return ScadaRows(slots, mean(wind), heading.round(3), mean(power), np.unique(starts), notes)
 
 
 def _lasting(rows: Mask) -> Mask:

@@ -46,6 +46,9 @@ def count(
     missing_values: Annotated[
         list[str] | None, typer.Option(metavar="VALUE", help="A value that means missing; repeat it.")
     ] = None,
+    finished: Annotated[
+        bool, typer.Option("--finished/--growing", help="Whether a last line without a line end is whole.")
+    ] = True,
 ) -> None:
     """Count the rainflow cycles of one channel of one file."""
     from basewatch.analysis.channel_count import count_channel
@@ -66,7 +69,7 @@ def count(
         "header_line": header_line,
         "sheet": sheet,
         "missing_values": missing_values or (),
-        "finished": True,
+        "finished": finished,
     }
     with closing(CycleExport(cycles, markov, bins)) as export:
         result = count_channel(

@@ -8,14 +8,13 @@ from basewatch.config.farm import Farm, FileSource, Turbine
 from basewatch.errors import BasewatchError
 from basewatch.intake.new_files import Found, list_files
 from basewatch.intake.read_files import reason
-from basewatch.intake.shm_files import list_shm_files, open_shm_file
+from basewatch.intake.shm_files import file_readings, list_shm_files, open_shm_file
 from basewatch.intake.shm_stream import open_shm_stream
 from basewatch.shm.expected import misplaced
 from basewatch.shm.indicators import indicators_of
 from ingest import ReadError
 from ingest.samples import joined
 from ingest.shm_channels import ShmSensor
-from ingest.shm_readings import valid_readings
 
 _SHOWN_IN = {
     "tilt": (1e3, "mrad"),
@@ -50,7 +49,7 @@ def _latest_readings(
     for found in reversed(files):
         try:
             record = open_shm_file(turbine, found, clock.to_ns(clock.now()))
-            chunks = list(valid_readings(record, sensor))
+            chunks = list(file_readings(record, sensor))
         except Exception as error:  # An earlier file may still hold it.
             fault = fault or reason(found, error)
             continue
@@ -61,5 +60,6 @@ def _latest_readings(
                 f"  {sensor.name} in {found.name}: {len(values):,} valid readings, from {values.min():.4g} "
                 f"to {values.max():.4g} {unit}"
             )
+            yield from (f"    Note: {note}" for note in record.notes)
             return
     problems.append(f"no file has a valid reading of the SHM channel {sensor.name}. {fault or ''}".strip())

@@ -58,24 +58,73 @@ def take_in_scada(run: Run, turbine: Turbine, state: TurbineState, notes: list[t
         with transaction(run.db):
             store.note_file(file)
             if read:
-                notes += [(found.name, note) for note in read.notes]
-                _store_rows(run.db, turbine, state, found.name, read)
+                disputes = _store_rows(run.db, turbine, state, found.name, read)
+                notes += [(found.name, note) for note in (*_notes(turbine, read), *disputes)]
             save_state(run.db, state)
 
 
-def _store_rows(db: Database, turbine: Turbine, state: TurbineState, name: str, read: ScadaRows) -> None:
-    """Stores a file's rows. They replace its own earlier rows, and those of files before it in name order."""
-    store = ScadaStore(db, turbine.id)
-    stored = store.rows(*read.span_ns)
+def _store_rows(db: Database, turbine: Turbine, state: TurbineState, name: str, read: ScadaRows) -> list[str]:
+    """Stores a file's rows, and returns a note on each file that disagrees with them.
+
+    In the windows that it has rows for, it replaces its own earlier rows, and those of files before it in
+    name order. A file that is overwritten every day leaves the earlier days as they are.
+    """
+    store, stated = ScadaStore(db, turbine.id), set(read.stated_ns.tolist())
+    in_span = store.rows(min(stated), max(stated)) if stated else {}
+    stored = {row: file for row, file in in_span.items() if row[0] in stated}
+    offered = {row[0]: row for row in _rows(read)}
     later = {file for file in set(stored.values()) if name_order(file) > name_order(name)}
     taken = {row[0] for row, file in stored.items() if file in later}
-    new = {row[0]: row for row in _rows(read) if row[0] not in taken}
+    new = {start_ns: row for start_ns, row in offered.items() if start_ns not in taken}
     old = {row for row, file in stored.items() if file == name or row[0] in new}
     store.replace(old, new.values(), name)
     state.scada_ns += (len(new) - len(old)) * WINDOW_NS
     if changed := old.symmetric_difference(new.values()):
         # The row before may prove to be a stop.
         _note_change(db, turbine, state, min(row[0] for row in changed) - WINDOW_NS)
+    # The last window of a growing file may have been averaged from only some of its rows.
+    last = max((row for row, file in stored.items() if file == name), key=lambda row: row[0], default=None)
+    return list(_disputes(name, offered, {row: file for row, file in stored.items() if row != last}))
+
+
+def _disputes(name: str, offered: dict[int, Row], others: dict[Row, str]) -> Iterator[str]:
+    """A note for each file whose rows differ from those `offered` by more than rounding."""
+    windows: dict[str, list[int]] = {}
+    for row, file in others.items():
+        if row[0] in offered and _differ(row, offered[row[0]]):
+            windows.setdefault(file, []).append(row[0])
+    for file, starts in windows.items():
+        other = "its own earlier rows" if file == name else file
+        winner = "The new rows" if file == name else f"The rows of {max(name, file, key=name_order)}"
+        yield (
+            f"Windows in which it disagrees with {other}: {len(starts):,}, the first at "
+            f"{_minute(min(starts))} UTC. {winner} count."
+        )
+
+
+def _differ(one: Row, other: Row) -> bool:
+    (_, wind, yaw, power), (_, other_wind, other_yaw, other_power) = one, other
+    turned = 0 if yaw is None or other_yaw is None else abs((yaw - other_yaw + 180) % 360 - 180)
+    same_power = (
+        power is None or other_power is None or math.isclose(power, other_power, rel_tol=0.01, abs_tol=1)
+    )
+    return abs(wind - other_wind) > 0.1 or turned > 1 or not same_power
+
+
+def _notes(turbine: Turbine, read: ScadaRows) -> list[str]:
+    # The day of commissioning has no zone, so rows of the day before it are no surprise.
+    if not (early := int((read.start_ns < turbine.commissioned_ns - clock.DAY_NS).sum())):
+        return read.notes
+    return [
+        *read.notes,
+        f"Windows from before the turbine was commissioned on {turbine.commissioned}: {early:,}, the first "
+        f"at {_minute(int(read.start_ns[0]))} UTC. They are stored, but their time adds NO DAMAGE. If it "
+        "ran then, correct `commissioned`.",
+    ]
+
+
+def _minute(time_ns: int) -> str:
+    return clock.minute(clock.from_ns(time_ns))
 
 
 def unusable_scada(db: Database, farm: Farm, turbine: Turbine) -> Iterator[str]:
@@ -103,6 +152,7 @@ def describe_scada(farm: Farm, turbine: Turbine, problems: list[str]) -> Iterato
     listing = list_pattern(farm, turbine.scada.path)
     if not listing.files:
         problems.append(listing.error or f"no file matches {turbine.scada.path}")
+    earlier: dict[str, ScadaRows] = {}
     for found in listing.files:
         try:
             read = read_scada(found.path, turbine.scada, clock.to_ns(clock.now()))
@@ -111,9 +161,18 @@ def describe_scada(farm: Farm, turbine: Turbine, problems: list[str]) -> Iterato
             continue
         line = f"{found.name}: SCADA for {len(read.wind):,} windows"
         if len(read.wind):
-            first, last = (clock.minute(clock.from_ns(int(start))) for start in read.start_ns[[0, -1]])
+            first, last = (_minute(int(start)) for start in read.start_ns[[0, -1]])
             line += f" from {first} to {last} UTC, with a mean wind of {read.wind.mean():.1f} m/s"
-        yield " ".join([f"{line}.", *read.notes])
+        others = {row: name for name, one in earlier.items() if _overlap(one, read) for row in _rows(one)}
+        disputes = _disputes(found.name, {row[0]: row for row in _rows(read)} if others else {}, others)
+        earlier[found.name] = read
+        yield " ".join([f"{line}.", *_notes(turbine, read), *disputes])
+
+
+def _overlap(one: ScadaRows, other: ScadaRows) -> bool:
+    if not (len(one.start_ns) and len(other.start_ns)):
+        return False
+    return bool(one.start_ns[0] <= other.start_ns[-1] and other.start_ns[0] <= one.start_ns[-1])
 
 
 def _settings(scada: Scada) -> str:

@@ -25,6 +25,7 @@ from ingest import Chunk, ReadOptions, Record, open_record
 from ingest.interval_sums import IntervalSums, by_day
 from ingest.shm_channels import ShmSensor
 from ingest.shm_readings import valid_readings
+from ingest.strays import without_strays
 
 NOT_USED = "NOT USED for structural health monitoring"
 
@@ -105,7 +106,9 @@ def take_shm_files(
             for channel, covered in read.spans.items():
                 store.store_spans(channel, covered)
             store.store_stamps(read.stamps)
-        notes += read.notes
+        # A file that also holds loads has had most of its notes from them.
+        said = set(notes)
+        notes += [note for note in read.notes if note not in said]
 
 
 def report_worker_failure(run: Run, turbine: Turbine, error: Exception) -> None:
@@ -120,6 +123,12 @@ def open_shm_file(turbine: Turbine, found: Found, now_ns: int) -> Record:
     if has_settled(found, now_ns):
         options = options.model_copy(update={"finished": True})
     return open_record(found.path, options)
+
+
+def file_readings(record: Record, sensor: ShmSensor) -> Iterator[Chunk]:
+    """A sensor's valid readings, without the few that are stamped far from all the others."""
+    readings = valid_readings(record, sensor)
+    return without_strays(readings, record.note) if record.dated else readings
 
 
 def _sensors(turbine: Turbine) -> list[ShmSensor]:
@@ -141,6 +150,7 @@ def _read_files(
     read, settings = _Read(spans), _settings(turbine)
     for found, start_ns in files:
         errors: list[Exception] = []
+        remarks: dict[str, None] = {}
         waits = False
         try:
             record = open_shm_file(turbine, found, now_ns)
@@ -151,12 +161,14 @@ def _read_files(
             shift_ns = 0 if record.dated else (start_ns or 0) - (record.span_ns() or (0, 0))[0]
             for sensor in _expected(turbine, record):
                 try:
-                    _add(read, sensor, _timed(turbine, valid_readings(record, sensor), shift_ns, now_ns))
+                    _add(read, sensor, _timed(turbine, file_readings(record, sensor), shift_ns, now_ns))
+                    remarks |= dict.fromkeys(record.notes)
                 except Exception as error:  # One sensor's fault does not cost the others.
                     errors.append(error)
             waits = record.row_held_back
         except Exception as error:
             errors.append(error)
+        read.notes += [(found.name, remark) for remark in remarks]
         read.notes += [(found.name, f"{NOT_USED}: {reason_without_name(found, error)}") for error in errors]
         if not waits and all(map(is_lasting, errors)):
             read.stamps[found.name] = f"{found.stamp}:{settings}"
