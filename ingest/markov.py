@@ -63,7 +63,7 @@ def read_markov(path: Path, unit: str, options: ReadOptions = DEFAULT_OPTIONS) -
         record.demand_every_cell()
     if record.doubtful_lines:
         raise ReadError("has a cell that is not a number", path, f"line {record.doubtful_lines[0]}")
-    if isinstance(record, TableRecord) and any(is_number(c.aliases[0]) for c in record.channels[1:2]):
+    if isinstance(record, TableRecord) and _has_numbers_for_names(record):
         rows, multiple = _grid(record, unit), _multiple(record, None)
     else:
         rows, multiple = _list(record, unit)
@@ -73,6 +73,11 @@ def read_markov(path: Path, unit: str, options: ReadOptions = DEFAULT_OPTIONS) -
     if not len(counts):
         raise ReadError("holds no cycles", path)
     return MarkovRows(ranges, means, multiple * counts, scale, multiple, record.notes)
+
+
+def _has_numbers_for_names(record: TableRecord) -> bool:
+    headings = [channel.aliases[0] for channel in record.channels[1:] if channel.aliases[0]]
+    return 2 * sum(map(is_number, headings)) > len(headings)
 
 
 def _cells(record: Record, channels: Sequence[Channel]) -> Floats:
@@ -122,9 +127,7 @@ def _grid(record: TableRecord, unit: str) -> Floats:
     for stated in re.findall(_BRACKETS, label):
         _check_unit(record, "grid", bare(stated), unit)
     cells = _cells(record, record.channels)
-    headings = pa.array([channel.aliases[0] for channel in others])
-    batch = Batch(record.path, len(others), {0: headings}, lambda _: "the row of headings")
-    across = numbers(batch, 0, record.decimal, ())
+    across = np.array([_heading(record, channel) for channel in others])
     down, counts = cells[:, 0], cells[:, 1:]
     filled = ~np.isnan(counts)
     _refuse_rows(record, (np.isnan(down) & filled.any(axis=1)) | (counts < 0).any(axis=1))
@@ -139,6 +142,12 @@ def _grid(record: TableRecord, unit: str) -> Floats:
             "has a range under zero: check the order of range and mean in its corner", record.path
         )
     return np.column_stack([ranges[filled], means[filled], counts[filled]])
+
+
+def _heading(record: TableRecord, channel: Channel) -> float:
+    column = channel.number - 1
+    batch = Batch(record.path, 1, {column: pa.array(channel.aliases[:1])}, lambda _: "the row of headings")
+    return float(numbers(batch, column, record.decimal, ())[0])
 
 
 def _check_unit(record: Record, what: str, stated: str | None, unit: str) -> None:

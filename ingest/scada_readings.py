@@ -69,6 +69,11 @@ def read_scada(path: Path, scada: Scada, now_ns: int) -> ScadaRows:
     valid = (wind > 0) & (wind < _MAX_WIND)
     valid &= ~_lasting((wind < _MIN_WIND_FOR_POWER) & (power > 0))
     notes = record.notes
+    if not len(times):
+        notes.append("It holds no rows.")
+    notes += [
+        f"Its {key} column holds no value." for key in specs if len(times) and np.isnan(columns[key]).all()
+    ]
     if not valid.all():
         notes.append(f"{(~valid).sum():,} of {len(valid):,} SCADA rows have no believable wind speed.")
     starts = (times - (scada.stamp == "end")) // WINDOW_NS * WINDOW_NS

@@ -109,7 +109,9 @@ class DelimitedRecord(TableRecord):
         self._decimal_known = options.decimal is not None
         self._decimal = options.decimal or "."
         self._decimal_doubt: ReadError | None = None
-        self._learn_decimal(chain.from_iterable([row[:200] for row in layout.rows]))
+        # The names count too, since those of a grid are numbers.
+        names = layout.labels if all(map(is_number, layout.labels[1:])) else []
+        self._learn_decimal(chain.from_iterable([row[:200] for row in (names, *layout.rows)]))
         self._set_clock(self._sample)
 
     def _learn_decimal(self, cells: Iterable[str]) -> None:

@@ -61,8 +61,12 @@ class Batch:
         return Batch(self.path, len(kept), columns, lambda row: self.place(int(kept[row])))
 
 
+def _plain_marks(cell: str) -> str:
+    return cell if cell.isascii() else cell.translate(_TYPOGRAPHIC)
+
+
 def is_number(cell: str) -> bool:
-    return len(cell) < 64 and _NUMBER.fullmatch(cell) is not None
+    return len(cell) < 64 and _NUMBER.fullmatch(_plain_marks(cell)) is not None
 
 
 def is_missing(cell: str) -> bool:
@@ -90,7 +94,7 @@ def decimal_mark(cells: Iterable[str], delimiter: str, path: Path) -> tuple[str 
     """
     votes = {".": 0, ",": 0}
     doubtful, whole = [], False
-    cells = list(cells)
+    cells = list(map(_plain_marks, cells))
     text = " ".join(cells)
     used = [re.escape(mark) for mark in votes if mark in text]
     one_sided = len(used) == 1 and not re.search(rf"{used[0]}\d\d\d{used[0]}", text)
@@ -150,7 +154,7 @@ def numbers(batch: Batch, column: int, decimal: str, missing: Sequence[float | s
 
 
 def _not_numbers(batch: Batch, column: int, bad: Mask, decimal: str) -> ReadError:
-    """BadRows, unless the cells suggest that the whole column is being read with the wrong decimal mark."""
+    """BadRows, unless the cells suggest that the whole column writes its numbers in another way."""
     cells, other = pc.utf8_trim_whitespace(batch.columns[column].fill_null("")), ".,"[decimal == "."]
     problem = f"in column {column + 1} is not a number. "
     contrary = bad & matching(cells, rf"^[-+]?(\d+|\d{{1,3}}([{decimal}]\d{{3}})+)([{other}]\d+)?$")
@@ -162,6 +166,13 @@ def _not_numbers(batch: Batch, column: int, bad: Mask, decimal: str) -> ReadErro
         if proving.sum() <= contrary.sum():
             row = int(np.argmax(contrary))
             return batch.error(row, cells[row].as_py(), about_mark)
+    if (negative := matching(cells, r"^(\([\d.,]+\)|[\d.,]+-)$")).any() and not matching(
+        cells, r"^-\d"
+    ).any():
+        row = int(np.argmax(negative))
+        return batch.error(
+            row, cells[row].as_py(), f"{problem}Write a negative number with its minus in front"
+        )
     if is_number(cells[int(np.argmax(bad))].as_py()):
         return batch.bad_rows(bad, cells, about_mark)
     return batch.bad_rows(bad, cells, f"{problem}If it marks a missing value, add it to missing_values")

@@ -19,7 +19,7 @@ from ingest.units import bare
 
 HBM_CATMAN = "HBM catman ASCII"
 ONE_COLUMN = "\x1f"
-COMMENT_MARKS = ("#", "//", "%", "!")
+COMMENT_MARKS = ("#", "//", "%", "!", "```")
 _UNIT = re.compile(
     r"\[.*\]|\(.*\)|[kKMG]?N.{0,2}m|[mµμu]?s|secs?|min|[kM]?[NW]|[kM]?Pa"
     r"|[mµμu]?[mV](/[msV].{0,2})?|deg ?[CF]?|°[CF]?|rad"

@@ -44,6 +44,7 @@ def add(site, tables):
         ("range;mean;count [-]\n10;20;850.000\n30;40;2.000\nTotal;;852.000\n", {"decimal": ","}),
         ("range;mean;count\n10,0;20;850.000\n30;40;2.000\n", {}),
         ("range [MNm] down / mean [MNm] across,20,40\n10,850000,0\n30,,2000\n", {}),
+        ("```\nrange down / mean across;20,0;\uff14\uff10\uff0c0\n10;850000;0\n30;0;2000\n```\n", {}),
         ("Tower base\nmean \\ range;10,0;30,0\n20,0;850000;0\n40,0;0;2000\n", {}),
     ],
 )

@@ -125,6 +125,12 @@ def test_one_number_that_tells_against_the_decimal_mark_refuses_the_file(write, 
         read(write("t;mx;my\n" + whole + "30000;850.000;2\n"))
 
 
+@pytest.mark.parametrize("negative", ["(80.5)", "80.5-"])
+def test_rare_negative_peaks_in_another_notation_are_not_dropped(write, read, negative):
+    with pytest.raises(ReadError, match=r"line 102: .*minus in front"):
+        read(write(table(range(100)) + f"100,{negative},1\n"))
+
+
 def test_typed_and_long_form_tables_lose_only_their_bad_rows(write, read, tmp_path):
     seconds = [253_402_214_400 if i == 7 else 1_770_000_000 + i for i in range(50)]  # The year 9999.
     pq.write_table(pa.table({"time": pa.array(seconds, pa.timestamp("s")), "mx": range(50)}), tmp_path / "p")
