@@ -8,6 +8,7 @@ from datetime import date
 from alerts.delivery import DeliveryError, sender_for
 from basewatch import clock
 from basewatch.cases.as_built import AsBuiltModel, solve_designs
+from basewatch.cases.design_loads import design_load_notes
 from basewatch.config.connections import InfluxDatabase
 from basewatch.config.designs import read_designs, read_maintenance
 from basewatch.config.farm import Farm, FileSource, Turbine
@@ -61,6 +62,7 @@ def check_farm(farm: Farm, *, every_record: bool, progress: Progress) -> Checked
             elif turbine.monitored:
                 lines += describe_stream(farm, turbine, model.quality_limits, problems)
             lines += describe_scada(farm, turbine, problems)
+            lines += design_load_notes(farm, turbine)
             lines += [
                 f"{event.date}: {event.finding}."
                 for event in read_maintenance(farm, turbine, model.design).until(date.max)

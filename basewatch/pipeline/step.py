@@ -10,6 +10,7 @@ from assessment.lifetime.replay import Replayed
 from basewatch import clock
 from basewatch.cases.as_built import AsBuiltModel
 from basewatch.cases.assemble import assemble_case
+from basewatch.cases.design_loads import design_load_notes
 from basewatch.cases.load_estimate import LoadEstimator
 from basewatch.cases.reference_period import ReferencePeriod
 from basewatch.config.farm import FileSource, Turbine
@@ -96,6 +97,7 @@ def _current_case(step: Step, writer: StepWriter) -> Generator[Job, Any, Case]:
         writer.write_held()
         try:
             estimate = yield from estimator.build()
+            step.run.result.notes += [f"{turbine.id}: {note}" for note in design_load_notes(farm, turbine)]
         except DatabaseError:
             raise  # The ledger's fault ends the whole run.
         except ReadError as error:  # Its design loads cannot be used.

@@ -118,6 +118,15 @@ def test_a_start_up_is_warned_of_until_it_is_skipped(site):
         design_spectrum(site.folder, turbine.unmonitored.model_copy(update={"skip_s": 600}), 0)
 
 
+@pytest.mark.usefixtures("solve_each_design_once")
+def test_check_and_run_give_the_warning(site, cli):
+    simulate(site.folder)
+    site.record("a.csv")
+    farm, _ = add(site, SIMULATIONS + 'time_column = "Sekunden"\ntime_format = "seconds"\n')
+    assert "set skip_s = 60" in " ".join(cli("check", site.folder).out.split())
+    assert any("T1: run.csv: WARNING: a transient" in note for note in run_farm(farm).notes)
+
+
 def test_a_later_transient_is_found_and_turbulence_is_not():
     t = np.arange(0, 600, 0.1)
     for seed in range(10):
