@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from counting.blocks import COUNT, DIRECTIONS, MAXIMUM, MINIMUM, SECTORS, WINDOW_NS, Block
-from counting.four_point import close_cycles
+from counting.four_point import Count, close_cycles
 from counting.packing import Format, split
 from counting.residue import half_cycles
 from counting.rotation import rotated
@@ -39,11 +39,15 @@ def pseudo_damage(window: CountedWindow) -> float:
 
     It ranks windows by the fatigue damage that they would do, without knowing the structure.
     """
-    total = 0.0
-    for bins, residue, *_ in window.directions:
-        total += float(bins[:, COUNT] @ (bins[:, MAXIMUM] - bins[:, MINIMUM]) ** _SLOPE)
-        total += (np.abs(np.diff(residue.astype(np.float64))) ** _SLOPE).sum() / 2
-    return total
+    return sum(map(direction_pseudo_damage, window.directions))
+
+
+def direction_pseudo_damage(count: Count) -> float:
+    """One direction's part of `pseudo_damage`."""
+    bins, halves = count.bins, np.abs(np.diff(count.residue.astype(np.float64)))
+    return float(
+        bins[:, COUNT] @ (bins[:, MAXIMUM] - bins[:, MINIMUM]) ** _SLOPE + (halves**_SLOPE).sum() / 2
+    )
 
 
 def representatives(
@@ -82,9 +86,19 @@ class CaptureMatrix:
     def extrapolate(self, wanted: ScadaBins, adjust: Adjust = lambda window: window) -> LoadSpectrum:
         """The estimated loads of the ten-minute periods in `wanted`.
 
-        Each period draws a window from the nearest SCADA bin, which is rotated to the period's sector and
-        passed through `adjust`. An unknown sector is taken as the most frequent one. The windows are counted
-        in order as one record, so the slow cycles from one window to the next are included.
+        The windows that they draw are passed through `adjust`, and counted in order as one record. So the
+        slow cycles from one window to the next are included.
+        """
+        drawn, order, repeats = self.draw(wanted)
+        windows = list(map(adjust, drawn))
+        blocks = [_count_in_order(windows, direction, order, repeats) for direction in range(DIRECTIONS)]
+        return LoadSpectrum.of([blocks], len(wanted) * WINDOW_NS / 1e9)
+
+    def draw(self, wanted: ScadaBins) -> tuple[list[CountedWindow], Indices, Indices]:
+        """The distinct windows drawn, the position of each period's among them, and how often each comes.
+
+        Each period draws a window from the nearest SCADA bin, which is rotated to the period's sector. An
+        unknown sector is taken as the most frequent one.
         """
         picks, sectors = self._picks(wanted), wanted.sector.copy()
         known = sectors[sectors != UNKNOWN]
@@ -95,11 +109,8 @@ class CaptureMatrix:
             picks * SECTORS + rotations, return_inverse=True, return_counts=True
         )
         picked = {pick: CountedWindow.from_bytes(self.stored[pick]) for pick in set(picks.tolist())}
-        windows = [
-            adjust(rotated(picked[variant // SECTORS], variant % SECTORS)) for variant in variants.tolist()
-        ]
-        blocks = [_count_in_order(windows, direction, order, repeats) for direction in range(DIRECTIONS)]
-        return LoadSpectrum.of([blocks], len(wanted) * WINDOW_NS / 1e9)
+        windows = [rotated(picked[variant // SECTORS], variant % SECTORS) for variant in variants.tolist()]
+        return windows, order, repeats
 
     def count_out_of_range(self, wanted: ScadaBins) -> int:
         """The number of periods in `wanted` that lie beyond the matrix, so their loads may be too low.

@@ -77,7 +77,8 @@ def solid_curves(test: SolidBlockTest) -> list[Curve]:
     for integrator in (test.start, test.standing) if round(test.standing.cycles) else (test.start,):
         sector, capacity = integrator.weakest()
         moved, loads = integrator.table.curve(sector, capacity.load)
-        towards = f"towards {np.degrees(test.as_built.structure.bearing(sector)):.0f}°" if sector else ""
+        degrees = np.degrees(test.as_built.structure.bearing(sector))
+        towards = f"towards {degrees:.0f}° anticlockwise from x" if sector else ""
         curves.append(Curve(_counted(integrator.cycles), moved, loads, capacity.load, towards))
     return curves
 

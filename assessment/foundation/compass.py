@@ -7,6 +7,7 @@ be converted only where x is north. All angles are in degrees.
 import re
 
 POINTS = ("N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW")
+_WORDS = {"N": "north", "E": "east", "S": "south", "W": "west"}
 _POINT_DEG = 360 / len(POINTS)
 _DEGREES = re.compile(r"([0-9]{1,3}(?:\.[0-9]+)?) *(?:°|deg|degrees)?")
 
@@ -29,6 +30,12 @@ def opposite(degrees: float) -> float:
 def point_of(bearing_deg: float) -> str:
     """The nearest of the 16 points of the compass, such as "NNE"."""
     return POINTS[round(bearing_deg / _POINT_DEG) % len(POINTS)]
+
+
+def in_words(bearing_deg: float, unit: str = "°") -> str:
+    """Such as "north-east (compass 45°)"."""
+    name = "-".join(_WORDS[letter] for letter in point_of(bearing_deg))
+    return f"{name} (compass {bearing_deg:g}{unit})"
 
 
 def parse_bearing(direction: str | float) -> float:

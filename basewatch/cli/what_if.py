@@ -16,7 +16,17 @@ def what_if(
     ] = 0,
     curtail: Annotated[
         list[int] | None,
-        typer.Option(metavar="DEG", help="Park it when it leans to this sector. Repeatable."),
+        typer.Option(
+            metavar="DEG", help="Park it when it leans to this sector, anticlockwise from x. Repeatable."
+        ),
+    ] = None,
+    curtail_wind_from: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COMPASS", help="Park it in wind from here, such as SW or 240. Repeatable."),
+    ] = None,
+    curtail_leaning_to: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COMPASS", help="Park it when it leans this way, such as NE or 60. Repeatable."),
     ] = None,
     retension: Annotated[
         float | None, typer.Option(metavar="KN", help="Tension each anchor to this.")
@@ -33,11 +43,11 @@ def what_if(
     from basewatch.terminal import print_json, say, showing_progress
 
     farm = basewatch.load_farm(location)
+    on_compass = tuple(curtail_wind_from or ()), tuple(curtail_leaning_to or ())
+    changes = Changes(derate, tuple(curtail or ()), retension, design_life, *on_compass)
     with showing_progress() as progress:
         progress(f"{turbine}: running the model ahead")
-        found = compare(
-            farm, turbine, Changes(derate, tuple(curtail or ()), retension, design_life), scheduler
-        )
+        found = compare(farm, turbine, changes, scheduler)
     for note in found.notes:
         say(f"Note: {note}", "yellow")
     if as_json:

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from assessment.foundation.design import Design
-from assessment.foundation.events import Strengthening
+from assessment.foundation.events import Finding, Strengthening
 from assessment.foundation.maintenance import MaintenanceHistory
 from assessment.foundation_types import design_type, model_type
 from basewatch.config.farm import Farm, Turbine
 from basewatch.config.fingerprint import fingerprint
+from basewatch.config.north import x_is_north
 from basewatch.config.toml_input import parse, read_toml
 from basewatch.errors import InputError
 
@@ -39,6 +40,11 @@ def read_designs(farm: Farm) -> dict[str, DesignFile]:
 
 def read_maintenance(farm: Farm, turbine: Turbine, design: Design) -> MaintenanceHistory:
     """The turbine's events, checked against its design."""
+    for number, event in enumerate(turbine.events, 1):
+        if isinstance(event, Finding) and event.compass_side is not None:
+            require_north(
+                farm, turbine, farm.key(turbine, f"events[{number}].compass_side"), "Put it in the note"
+            )
     later = {
         event.design: _read_design(farm, turbine, f"events[{number}].design", event.design).description
         for number, event in enumerate(turbine.events, 1)
@@ -51,6 +57,15 @@ def read_maintenance(farm: Farm, turbine: Turbine, design: Design) -> Maintenanc
     if error := next(maintenance.validation_errors(), None):
         raise InputError(f"{farm.key(turbine, error[0])}: {error[1]}")
     return maintenance
+
+
+def require_north(farm: Farm, turbine: Turbine, key: str, instead: str) -> None:
+    """Refuse the compass direction under this key or option, unless it can be tied to the turbine's axes."""
+    if not x_is_north(turbine, farm):
+        raise InputError(
+            f"{key}: north is not known for {turbine.id}, since its channels have no compass bearings. "
+            f"{instead}, or see docs/reference/directions.md."
+        )
 
 
 def _read_design(farm: Farm, turbine: Turbine, key: str, name: str) -> DesignFile:

@@ -18,7 +18,7 @@ from basewatch.results.advice import advise, headline, urgency
 from basewatch.results.alerts import AlertResult
 from basewatch.results.notes import notes_on
 from basewatch.results.turbine import TurbineResult
-from basewatch.results.wording import END_NAMES, days_in_words, governing_measure, margin, minute
+from basewatch.results.wording import END_NAMES, days_in_words, governing_measure, lean, margin, minute
 from basewatch.shm.indicators import IndicatorResult
 from basewatch.terminal import console, plain
 
@@ -135,16 +135,18 @@ def _state(result: TurbineResult) -> str:
         return ""
     times = f"{margin(now.margin)} times the design moment"
     figures = f"It overturns at {times}, before it breaks" if now.overturns_first else f"Capacity is {times}"
-    return f"{figures}. {_weakest_place(now)} {_governing_damage(now)}"
+    return f"{figures}. {_weakest_place(now, result.x_is_north)} {_governing_damage(now)}"
 
 
 def _governing_damage(now: Assessment) -> str:
     return f"Most of its life used: {governing_measure(now)}."
 
 
-def _weakest_place(now: Assessment) -> str:
+def _weakest_place(now: Assessment, x_is_north: bool) -> str:
     governing, lead = now.governing, "Failed at" if now.failed else "Weakest place:"
-    return f"{lead} {governing.location} ({governing.mode}), sector {governing.sector_deg} deg."
+    return (
+        f"{lead} {governing.location} ({governing.mode}), {lean(governing.sector_deg, x_is_north, ' deg')}."
+    )
 
 
 def _print_notes(out: Console, results: Sequence[TurbineResult], run_notes: Collection[str]) -> None:
@@ -239,7 +241,7 @@ def _structure_notes(result: TurbineResult) -> Iterator[str]:
     if not (now := result.assessment):
         return
     if not advise(result).is_structural:  # Otherwise the answer has named it.
-        yield _weakest_place(now)
+        yield _weakest_place(now, result.x_is_north)
         yield _governing_damage(now)
     if now.forecast and now.forecast.ended_by:
         yield f"Its life is ended by: {END_NAMES[now.forecast.ended_by]}."

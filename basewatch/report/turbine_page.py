@@ -98,6 +98,10 @@ def _capacity(result: TurbineResult, detail: Detail) -> Iterator[Block]:
         "Moment that overturns the foundation": moment(built.stability_mnm if built else None),
         "Largest moment recorded": moment(result.data.peak_mnm) if result.monitored else "Not measured",
     }
+    if now:
+        facts["Weakest direction"] = wording.sentence(
+            wording.lean(now.governing.sector_deg, result.x_is_north)
+        )
     if result.unconfirmed_peak_mnm:
         facts["UNCONFIRMED peak: an overload or a sensor fault"] = moment(result.unconfirmed_peak_mnm)
     if forecast := result.forecast:
@@ -112,7 +116,7 @@ def _capacity(result: TurbineResult, detail: Detail) -> Iterator[Block]:
         }
     yield Facts(facts)
     if now and detail.model:
-        yield figures(section(detail.model, now.governing))
+        yield figures(section(detail.model, now.governing, result.x_is_north))
     elif now:
         yield Text(
             "No section is drawn: the design file cannot be read, or has changed since the assessment."
@@ -126,12 +130,14 @@ def _damage(result: TurbineResult) -> Iterator[Block]:
         return
     yield Text(f"The measure that has used most of its life governs. {wording.governing_measure(now)}.")
     yield figures(
-        *damage.by_sector(now), damage.beside_miner_sums(now), damage.measured_against_estimated(result, now)
+        *damage.by_sector(now, result.x_is_north),
+        damage.beside_miner_sums(now),
+        damage.measured_against_estimated(result, now),
     )
     rows = []
     for key, name in MEASURE_NAMES.items():
         worst = now.damage[key]
-        where = f"{worst.location}, sector {worst.sector_deg}°" if worst.value else "Nowhere"
+        where = wording.place(worst, result.x_is_north, "°") if worst.value else "Nowhere"
         rows.append((name, wording.damage(key, worst.value), where))
     value = "Value" if result.monitored else "Estimated"
     yield plain_table([Column("Measure", 3.3), Column(value, 1.2), Column("Where it is worst", 7.5)], rows)
@@ -148,7 +154,7 @@ def _loads(result: TurbineResult, detail: Detail) -> Iterator[Block]:
     if cycles is None:
         yield Text(wording.sentence(detail.problem or "no load cycles were measured in this period."))
         return
-    yield figures(loads.load_spectrum(cycles), loads.markov(cycles))
+    yield figures(loads.load_spectrum(cycles, result.x_is_north), loads.markov(cycles))
     if cycles.read < cycles.windows:
         yield Text(
             f"Drawn from {cycles.read:,} of the period's {cycles.windows:,} windows: the {HIGHEST} with "

@@ -3,12 +3,15 @@
 from dataclasses import dataclass
 
 from basewatch.cases.load_estimate import usual_sector
-from basewatch.config.farm import Farm, Turbine
+from basewatch.config.farm import Farm
+from basewatch.config.north import x_is_north
 from basewatch.ledger.database import Database
 from basewatch.ledger.load_estimates import LoadEstimateStore
 from basewatch.results.loads import PeriodCycles
 from counting.blocks import SECTORS
 from counting.spectrum import LoadSpectrum
+
+__all__ = ["Directions", "directions", "x_is_north"]
 
 
 @dataclass(frozen=True)
@@ -26,12 +29,3 @@ def directions(db: Database, farm: Farm, turbine_id: str, cycles: PeriodCycles |
     if estimate and estimate.future and estimate.days is not None:
         wind = usual_sector(LoadSpectrum.from_bytes(estimate.future)) * 360 // SECTORS
     return Directions(x_is_north(farm.turbine(turbine_id), farm), wind)
-
-
-def x_is_north(turbine: Turbine, farm: Farm) -> bool:
-    """A turbine with borrowed loads has the reference turbine's axes, but only their yaws tie the two."""
-    if turbine.reference_turbine is None:
-        return turbine.channels.x_is_north
-    reference = farm.turbine(turbine.reference_turbine)
-    headings = (one.scada and one.scada.yaw and one.scada.yaw_clockwise for one in (turbine, reference))
-    return all(headings) and x_is_north(reference, farm)

@@ -48,7 +48,7 @@ def farm_status(farm: Farm) -> list[dict[str, Any]]:
 def status_document(result: TurbineResult) -> dict[str, Any]:
     """One turbine of `status --json`."""
     data, built, now = result.data, result.as_built, result.assessment
-    forecast = asdict(result.forecast) if result.forecast else None
+    forecast = result.forecast.to_document() if result.forecast else None
     remaining_life = forecast.pop("life_years") if forecast else dict.fromkeys(("p05", "p50", "p95"))
     return {
         "id": result.id,
@@ -70,6 +70,12 @@ def status_document(result: TurbineResult) -> dict[str, Any]:
         "sector_capacities_mnm": now and list(now.sector_capacities_mnm),
         "failed": now and now.failed,
         "governing": {key: now and getattr(now.governing, key) for key in ("sector_deg", "location", "mode")},
+        "x_is_north": result.x_is_north,
+        "margin": now and now.margin,
+        "margin_governed_by": now and ("stability" if now.overturns_first else "strength"),
+        "governing_measure": now and now.governing_measure[0],
+        "life_used": now and now.life_used,
+        "life_ended_by": result.forecast and result.forecast.ended_by,
         "damage": {key: result.damage(key) for key in MEASURES},
         "checks": {key: result.damage(key) for key in SIDE_CHECKS},
         "equivalent_loads_mnm": result.equivalent_loads_mnm,

@@ -43,8 +43,14 @@ def figures(document, path=""):
     return {key: value for part in parts for key, value in part.items()}
 
 
+def released_part_of_status(farm, cli):
+    """A turbine may gain keys. Those that it had keep their values."""
+    status, keys = cli("status", farm.path, "--json").json, RELEASED["status"]["turbines"][0]
+    return status | {"turbines": [{key: turbine[key] for key in keys} for turbine in status["turbines"]]}
+
+
 def test_the_status_and_the_alerts_are_as_released(farm, cli):
-    assert cli("status", farm.path, "--json").json == RELEASED["status"]
+    assert released_part_of_status(farm, cli) == RELEASED["status"]
     assert cli("alerts", farm.path, "--json").json == RELEASED["alerts"]
     history = capacity_history(farm, "T1")
     points = [[clock.iso(p.time), p.capacity_mnm, p.capacity_ratio, p.damage] for p in history]
@@ -77,7 +83,7 @@ def test_what_if_replays_the_life_on_the_solid_as_the_next_run_does(farm, cli):
     before = what_if()
     assert figures(before).keys() == figures(RELEASED["what_if"]).keys()
     assert "The model has changed" in before["notes"][0]
-    assert cli("status", farm.path, "--json").json == RELEASED["status"]
+    assert released_part_of_status(farm, cli) == RELEASED["status"]
     run_farm(farm)
     assert what_if() == before | {"notes": []}
 

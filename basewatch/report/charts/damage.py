@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from assessment.foundation import compass
 from assessment.foundation.result import FATIGUE_DAMAGE, MEASURES, MINER_SUMS, Assessment
 from assessment.lifetime.checkpoint import DatedAssessment
 from basewatch.report.charts.axes import Chart, calendar, linear, rows
@@ -57,13 +58,14 @@ def damage_over_time(result: TurbineResult, history: Sequence[DatedAssessment]) 
     return Figure("Fatigue damage over time", caption, chart.drawing)
 
 
-def by_sector(now: Assessment) -> list[Figure]:
+def by_sector(now: Assessment, x_is_north: bool) -> list[Figure]:
     if not now.sector_damage:
         return []
     damages, sums = (
         np.max([now.sector_damage[key] for key in keys], axis=0) for keys in (FATIGUE_DAMAGE, MINER_SUMS)
     )
-    where = "Seen from above, with 0° along the records' x axis. The weakest sector is in bold."
+    angles = "compass bearings" if x_is_north else "angles anticlockwise from the records' x axis"
+    where = f"Each side of the foundation from above, with {angles}."
     weakest = now.governing.sector_deg
     slight_damages, slight_sums = (
         " All are too small to show." * bool(v.max() < _MIN_SCALE / 20) for v in (damages, sums)
@@ -71,18 +73,19 @@ def by_sector(now: Assessment) -> list[Figure]:
     return [
         Figure(
             "Fatigue damage by sector",
-            f"The worse of concrete and bars. {where}{slight_damages}",
-            _rose(damages, weakest, "Fatigue damage"),
+            f"The worse of concrete and bars. {where} It is weakest with the tower leaning to the side in "
+            f"bold.{slight_damages}",
+            _rose(damages, weakest, "Fatigue damage", x_is_north),
         ),
         Figure(
             "Palmgren-Miner sum by sector",
-            f"The worst of concrete, bars and anchors.{slight_sums}",
-            _rose(sums, weakest, "Miner sum"),
+            f"The worst of concrete, bars and anchors. {where}{slight_sums}",
+            _rose(sums, weakest, "Miner sum", x_is_north),
         ),
     ]
 
 
-def _rose(values: np.ndarray, weakest_deg: int, name: str) -> Drawing:
+def _rose(values: np.ndarray, weakest_deg: int, name: str, x_is_north: bool) -> Drawing:
     factor, unit = (100, "%") if name == "Fatigue damage" else (1, "")
     scale = linear("", 0, factor * max(values.max(), _MIN_SCALE), 4)
     drawing, x, y, radius, step = Drawing(HALF, 290), HALF / 2, 134.0, 108.0, 360 // SECTORS
@@ -96,7 +99,8 @@ def _rose(values: np.ndarray, weakest_deg: int, name: str) -> Drawing:
         at_x, at_y = arc(x, y, radius + 17, degrees, degrees)[0]
         bold = degrees == weakest_deg
         colour = INK if bold else Label.colour
-        drawing.labels.append(Label(at_x + (at_x - x) / 20, at_y, f"{degrees}°", "middle", colour, bold=bold))
+        text = _on_compass(degrees) if x_is_north else f"{degrees}°"
+        drawing.labels.append(Label(at_x + (at_x - x) / 20, at_y, text, "middle", colour, bold=bold))
     # The rings are labelled through the least damaged quarter, where they hide nothing.
     heading = 90 * int(np.argmin([values[[0, 1, -1]].max(), np.inf, values[5:8].max()]))
     for tick, text in list(scale.ticks.items())[1:]:
@@ -105,6 +109,11 @@ def _rose(values: np.ndarray, weakest_deg: int, name: str) -> Drawing:
     title = f"Rings: {name} ({unit or '1 is the limit'})"
     drawing.labels.append(Label(x, 281, title, "middle"))
     return drawing
+
+
+def _on_compass(sector_deg: int) -> str:
+    bearing = compass.bearing_of(sector_deg)
+    return f"{bearing:g}°" if bearing % 90 else compass.point_of(bearing)
 
 
 def beside_miner_sums(now: Assessment) -> Figure:

@@ -11,7 +11,7 @@ from basewatch.report.charts.axes import Chart, calendar, decades, linear, power
 from basewatch.report.document import Figure
 from basewatch.report.drawing import BLUE, DASHED, FULL, GREY, HALF, Drawing, Label, Pen, box
 from basewatch.results.loads import Coverage, PeriodCycles
-from basewatch.results.wording import MNM, percent
+from basewatch.results.wording import MNM, lean, percent
 from basewatch.shm.indicators import IndicatorResult
 
 _SHADES = ("#dbe8f4", "#b3cfe6", "#83b0d6", "#528dc0", "#2a689f", "#0e3f6b")
@@ -19,7 +19,7 @@ _BINS = 24
 _TREND_POINTS = 200
 
 
-def load_spectrum(spectrum: PeriodCycles) -> Figure:
+def load_spectrum(spectrum: PeriodCycles, x_is_north: bool) -> Figure:
     order = np.argsort(-spectrum.ranges)
     ranges, exceeded = spectrum.ranges[order], np.log10(np.maximum(np.cumsum(spectrum.counts[order]), 0.5))
     levels = np.linspace(exceeded[0], exceeded[-1], 200)
@@ -28,8 +28,8 @@ def load_spectrum(spectrum: PeriodCycles) -> Figure:
     reached = ranges[np.minimum(np.searchsorted(exceeded, levels), len(ranges) - 1)]
     chart.plot(Pen(BLUE, width=2.2), np.column_stack([levels, reached]))
     caption = (
-        f"About {float(f'{spectrum.counts.sum():.2g}'):,.0f} cycles of tower moment towards sector "
-        f"{spectrum.sector_deg}°, the most loaded."
+        f"About {float(f'{spectrum.counts.sum():.2g}'):,.0f} cycles of tower moment in the most loaded "
+        f"direction, {lean(spectrum.sector_deg, x_is_north)}."
     )
     return Figure("Load spectrum", caption, chart.drawing)
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from assessment.foundation.compass import opposite
 from assessment.foundation.maps import Maps
 from assessment.foundation.result import Assessment
 from assessment.map_view import Floats, MapView
@@ -38,16 +39,6 @@ _COOL = (PALE_GREY, "#d3e4f3", "#a6c8e4", "#6fa5d0", "#3d7cb5", "#1a538a", "#0a2
 _CENTRE, _RADIUS, _MARGIN = np.array([HALF / 2, 180.0]), 134.0, 14.0
 _SECTION_TOP, _TALLEST_SECTION = 386.0, 130.0
 _STROKES_APART = 13.0
-_POINTS_OF_THE_COMPASS = (
-    "north",
-    "north-east",
-    "east",
-    "south-east",
-    "south",
-    "south-west",
-    "west",
-    "north-west",
-)
 
 
 @dataclass(frozen=True)
@@ -106,27 +97,19 @@ def _if_blank(damage: Floats) -> str:
 
 def _how_to_read(now: Assessment, directions: Directions) -> str:
     weakest, towards = now.governing.sector_deg, directions.wind_sector_deg
-    north, wind = (
-        f"North is up, and B lies to the {_on_compass(weakest)}.",
-        "No loads give a prevailing wind.",
-    )
+    north, wind = "North is up.", "No loads give a prevailing wind."
     if not directions.x_is_north:
         north = "North is not known for this turbine, so the x axis of its records is up."
     if towards is not None:
-        way = f"blows towards sector {towards}°"
+        way = f"blows towards {wording.side(towards, x_is_north=False)}"
         if directions.x_is_north:
-            way = f"comes from the {_on_compass(towards + 180)}"
+            way = f"comes from {wording.side(opposite(towards), x_is_north=True)}"
         wind = f"The prevailing wind, which brings most of the fatigue loading, {way}."
     return (
         "Each plan shows the foundation from above, with the worst value through its depth. The section "
-        f"under it runs from A to B, through the weakest sector, {weakest}°. {north} {wind}"
+        "under it runs from A to B, through the weakest sector: B lies to "
+        f"{wording.side(weakest, directions.x_is_north)}. {north} {wind}"
     )
-
-
-def _on_compass(sector_deg: int) -> str:
-    """Sectors run anticlockwise, and a compass runs clockwise."""
-    bearing = -sector_deg % 360
-    return f"{_POINTS_OF_THE_COMPASS[round(bearing / 45) % 8]} (compass {bearing}°)"
 
 
 def _the_moment(maps: Maps, now: Assessment) -> str:

@@ -9,7 +9,7 @@ from basewatch.report.charts.axes import Chart, linear
 from basewatch.report.document import Figure
 from basewatch.report.drawing import BLUE, FULL, GREY, HALF, INK, PALE_GREY, Drawing, Pen, arc
 from basewatch.report.levels import LOOKS
-from basewatch.results.wording import moment
+from basewatch.results.wording import moment, side
 
 _DAMAGE_THRESHOLD = 0.5
 _CLOSE_UP_M = 4.5
@@ -24,7 +24,7 @@ def governing_spot(governing: Governing) -> tuple[float, float] | None:
     return governing.downwind_mm / 1000, governing.height_mm / 1000
 
 
-def section(model: FoundationModel, governing: Governing) -> Figure:
+def section(model: FoundationModel, governing: Governing, x_is_north: bool) -> Figure:
     view, spot = model.section_view(governing.sector_deg, _DAMAGE_THRESHOLD), governing_spot(governing)
     in_mm = {_BARS: view.bars, _DAMAGED_BARS: view.damaged_bars, _CRACK: view.cracks}
     strokes, top_face = {pen: 1e-3 * lines for pen, lines in in_mm.items()}, 1e-3 * view.top_face
@@ -40,7 +40,7 @@ def section(model: FoundationModel, governing: Governing) -> Figure:
         width, load = view.cracks_shown
         cracked += f" Cracks are drawn where they open more than {width:g} mm at {moment(load)}."
     caption = (
-        f"To scale, with the tower leaning to the right, towards sector {governing.sector_deg}°. "
+        f"To scale, with the tower leaning to the right, towards {side(governing.sector_deg, x_is_north)}. "
         f"{'The ring marks where it gives way first' if spot else 'It gives way first at'}: "
         f"{governing.location} ({governing.mode}). {cracked}"
     )

@@ -14,7 +14,7 @@ from openpyxl.utils import get_column_letter
 from basewatch import clock
 from basewatch.report.summary import TurbineSummary
 from basewatch.results.status import status_document
-from basewatch.results.wording import visible
+from basewatch.results.wording import lean, visible
 
 Row = dict[str, Any]
 
@@ -69,11 +69,12 @@ def fleet_row(rank: int, summary: TurbineSummary) -> Row:
         "open_alerts": ", ".join(f"{rule} ({level})" for rule, level in status["open_alerts"].items()),
         "inputs_hash": summary.inputs_hash,
         # Columns are added at the end, so that the others keep their places.
-        "margin_governed_by": now and ("stability" if now.overturns_first else "strength"),
-        "governing_measure": now and now.governing_measure[0],
-        "life_used": now and now.life_used,
-        "life_ended_by": forecast and forecast.ended_by,
+        **{
+            key: status[key]
+            for key in ("margin_governed_by", "governing_measure", "life_used", "life_ended_by")
+        },
         "damage_miner_shear": result.damage("miner_shear"),
+        "weakest_direction": now and lean(now.governing.sector_deg, result.x_is_north),
     }
 
 

@@ -43,3 +43,23 @@ def test_the_years_survived_cut_off_the_lives_that_would_have_ended():
     wanted = whole.ppf(whole.cdf(30) + whole.sf(30) * np.array([0.05, 0.5, 0.95])) - 30
     standing = uncertainty.quantiles(found.given_survival()["capacity"], 100)
     assert list(vars(standing).values()) == pytest.approx(wanted, rel=0.15)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_lives_that_are_longer_at_each_size_are_longer_in_each_sample(seed):
+    """However steep or flat they are, and however much of the life is gone."""
+    rng = np.random.default_rng(seed)
+
+    def falling():
+        return np.sort(10 ** rng.uniform(-1, 3, len(SIZES)))[::-1]
+
+    as_is = {end: Life(falling(), rng.uniform(0, 0.99), 9) for end in ENDS}
+    longer = {
+        end: Life(life.years + falling() * rng.integers(2, size=4), 0, 9) for end, life in as_is.items()
+    }
+    unknown = uncertainty.Uncertainty(0.05, rng.uniform(0.03, 0.35), rng.uniform())
+    before, after = (
+        uncertainty.sample(LifeProjection(as_is), unknown, 0.05, {}, instead) for instead in (None, longer)
+    )
+    assert np.array_equal(before.outlived, after.outlived)
+    assert all((after.years[end] >= before.years[end] * (1 - 1e-12)).all() for end in ENDS)

@@ -40,6 +40,9 @@ def test_the_miner_sum_in_shear_ends_a_life(tmp_path, cli, kind, cycle, count):
     assert spent.forecast.life_years.p95 == spent.forecast.code_life_years.p95 == 0
 
     assert "Its life is ended by: Slab shear, Miner sum." in flowing(cli("status", tmp_path).out)
+    status = cli("status", tmp_path, "--json").json["turbines"][1]
+    assert status["governing_measure"] == status["life_ended_by"] == "miner_shear"
+    assert status["life_used"] == status["checks"]["miner_shear"]
     write_report(farm, tmp_path / "out")
     assert f"None left Slab shear, Miner sum: {spent.life_used:.2g}" in page_text(tmp_path / "out")
     row = csv_rows(tmp_path / "out")[0]
