@@ -1,4 +1,11 @@
-"""Whether measured loads are plausible, against SCADA and against the turbine's own past."""
+"""Whether measured loads are plausible, against SCADA and against the turbine's own past.
+
+`check.py` takes a day through the other modules:
+
+    readings -> expected -> dead, gain, direction, drift -> episodes -> learning -> past
+
+Each of the four tests says which windows show its fault. docs/theory/plausibility.md explains the method.
+"""
 
 from counting.plausibility.check import KINDS, VERSION, Doubt, check_day
 from counting.plausibility.past import Past
