@@ -12,7 +12,7 @@ from ingest.errors import ReadError, UnitError, quoted
 from ingest.formats import DEFAULT_OPTIONS, open_record
 from ingest.options import ReadOptions
 from ingest.record import Channel, Record, folded
-from ingest.samples import Floats
+from ingest.samples import Floats, Mask
 from ingest.tables.cells import Batch, is_number, numbers
 from ingest.tables.table import TableRecord
 from ingest.units import bare, conversion
@@ -62,7 +62,9 @@ def read_markov(path: Path, unit: str, options: ReadOptions = DEFAULT_OPTIONS) -
     if isinstance(record, TableRecord):
         record.demand_every_cell()
     if record.doubtful_lines:
-        raise ReadError("has a cell that is not a number", path, f"line {record.doubtful_lines[0]}")
+        line = record.doubtful_lines[0]
+        problem = f"{quoted(record.header[line - 1])} has a cell that is not a number"
+        raise ReadError(problem, path, f"line {line}")
     if isinstance(record, TableRecord) and _has_numbers_for_names(record):
         rows, multiple = _grid(record, unit), _multiple(record, None)
     else:
@@ -85,10 +87,9 @@ def _cells(record: Record, channels: Sequence[Channel]) -> Floats:
     return np.concatenate([np.zeros((0, len(channels))), *(chunk.values for chunk in chunks)])
 
 
-def _refuse_rows(record: Record, wrong: np.ndarray) -> None:
+def _refuse_rows(record: Record, wrong: Mask | np.bool_, problem: str) -> None:
     if wrong.any():
-        problem = f"row {wrong.argmax() + 1} of the cycles lacks a number, or has one under zero"
-        raise ReadError(problem, record.path)
+        raise ReadError(f"row {wrong.argmax() + 1} under the headings has {problem}", record.path)
 
 
 def _list(record: Record, unit: str) -> tuple[Floats, float]:
@@ -109,7 +110,10 @@ def _list(record: Record, unit: str) -> tuple[Floats, float]:
         channels.append(found[0])
     rows = _cells(record, channels)
     blank = np.isnan(rows)
-    _refuse_rows(record, (blank.any(axis=1) & ~blank.all(axis=1)) | (rows[:, 0] < 0) | (rows[:, 2] < 0))
+    for column, key in enumerate(_COLUMNS):
+        _refuse_rows(record, blank[:, column] & ~blank.all(axis=1), f"no number for its {key}")
+        if key != "mean":
+            _refuse_rows(record, rows[:, column] < 0, f"a {key} under zero")
     return rows, _multiple(record, channels[2].unit)
 
 
@@ -130,9 +134,10 @@ def _grid(record: TableRecord, unit: str) -> Floats:
     across = np.array([_heading(record, channel) for channel in others])
     down, counts = cells[:, 0], cells[:, 1:]
     filled = ~np.isnan(counts)
-    _refuse_rows(record, (np.isnan(down) & filled.any(axis=1)) | (counts < 0).any(axis=1))
-    if (np.isnan(across) & filled.any(axis=0)).any():
-        raise ReadError("a column of counts has no number at its head", record.path)
+    _refuse_rows(record, np.isnan(down) & filled.any(axis=1), f"no number for its {axes[1]}")
+    _refuse_rows(record, (counts < 0).any(axis=1), "a count under zero")
+    if (headless := np.isnan(across) & filled.any(axis=0)).any():
+        raise ReadError(f"column {headless.argmax() + 2} has counts, but no number at its head", record.path)
     if empty := int((~filled)[~np.isnan(down)][:, ~np.isnan(across)].sum()):
         record.note(f"{empty:,} empty cells of the grid were read as no cycles.")
     down, across = np.meshgrid(down, across, indexing="ij")

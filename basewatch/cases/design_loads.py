@@ -48,7 +48,7 @@ def _read_simulation(path: Path, loads: Simulations) -> tuple[Chunk, list[str]]:
     record = open_loads(path, loads.channels, loads.model_copy(update={"finished": True}))
     chunks = [Chunk(chunk.times_ns, np.column_stack([chunk.mx, chunk.my])) for chunk in record.chunks(0)]
     if not chunks:
-        raise ReadError("holds no loads", path)
+        raise ReadError("holds no rows of loads", path)
     whole = joined(chunks)
     kept = whole[whole.times_ns >= round(loads.skip_s * SECOND_NS)]
     if loads.skip_s and len(kept.times_ns) < 2:
@@ -66,7 +66,7 @@ def _simulations(folder: Path, loads: Simulations, sector: int) -> LoadSpectrum:
         mx, my = np.ascontiguousarray(moments.values.T)
         windows = [window for window in partial_windows(moments.times_ns, mx, my) if window.covered_ns]
         if not windows:
-            raise ReadError(f"{path}: holds no loads")
+            raise ReadError("has no two rows in succession with valid values of both moments", path)
         spectrum = LoadSpectrum.of_windows(rotated(count_window(window), sector) for window in windows)
         seeds = speeds.count(file.wind_m_s)
         parts.append(spectrum.scaled_to_duration(YEAR_S * shares[file.wind_m_s] / seeds))

@@ -27,6 +27,7 @@ _NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\xc2-\xc5][\x80-\xbf]|[\x81-\x83\x8
 _HINTS = {
     "Unescaped '\\'": "Write paths with / or in single quotes.",
     "Invalid hex value": "Write paths with / or in single quotes.",
+    "Invalid statement": "Each line must be a [table], a key = value or a # comment. Remove any other text.",
     "Invalid value": 'Text needs straight quotes, as in "T01"; a date is written 2026-01-31.',
     "Expected newline": "Numbers take a decimal point and no unit; a date is written 2026-01-31.",
 }

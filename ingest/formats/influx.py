@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
+from datetime import UTC
 
 import numpy as np
 import pyarrow as pa
@@ -9,7 +10,7 @@ import pyarrow as pa
 from ingest.errors import ReadError
 from ingest.formats.delimited import Text
 from ingest.limits import MAX_COLUMNS
-from ingest.options import ReadOptions
+from ingest.options import ReadOptions, parse_zone
 from ingest.ordering import in_time_order
 from ingest.record import Channel, Record
 from ingest.samples import Chunk, Notes, Times
@@ -128,9 +129,17 @@ class InfluxRecord(Record):
         return Chunk(times_ns, values)
 
     def _times(self, batch: Batch) -> Times:
-        times_ns = parse_stamps(batch, batch.columns[1], self.options.day_first).times_ns
-        refuse_far_times(batch, times_ns)
-        return times_ns
+        stamps = parse_stamps(batch, batch.columns[1], self.options.day_first)
+        refuse_far_times(batch, stamps.times_ns)
+        if not stamps.zoned.all():
+            if parse_zone(self.options.timezone or "UTC") != UTC:
+                # Its series follow one another, so the rows' order cannot settle a change of the clocks.
+                problem = (
+                    "has no zone, and timezone does not apply to an InfluxDB export: export RFC 3339 times"
+                )
+                raise batch.bad_rows(~stamps.zoned, batch.columns[1], problem)
+            self.note("Times without a zone were read as UTC.")
+        return stamps.times_ns
 
     def _ordered(self, chunks: Iterator[Chunk], width: int) -> Iterator[Chunk]:
         # Several series repeat each other's times by design, which is nothing to report.

@@ -21,6 +21,7 @@ from ingest.source import Source, check_expansion
 from ingest.tables.cells import Batch, numbers
 
 _CELL = re.compile(rb"""\br=["']([A-Za-z]+)(\d{1,12})""")
+_NUMBER_CELL = re.compile(rb"(?m)(?:^|\t)[-+]?\d[\d.,]*(?:[eE][-+]?\d+)?(?:\t|$)")
 _FROM_1904 = re.compile(rb"""\bdate1904\s*=\s*["'](1|true)["']""")
 _DAYS_FROM_1900_TO_1904 = 1462
 
@@ -48,9 +49,10 @@ def _counts_from_1904(source: Source) -> bool:
 def open_workbook(source: Source, options: ReadOptions) -> Record:
     """The sheet that `options.sheet` names or, without that key, the one sheet that holds data."""
     sheets = _sheets_as_text(source, options.sheet)
+    sheets_of_numbers = {name: data for name, data in sheets.items() if _NUMBER_CELL.search(data)}
     sheet_type = _Sheet1904 if _counts_from_1904(source) else DelimitedRecord
     records, errors = {}, []
-    for name, data in sheets.items():
+    for name, data in (sheets_of_numbers or sheets).items():
         text = Text(source.path, partial(_blocks, data), "utf-8", finished=True)
         try:
             records[name] = sheet_type(text, text.head(), options)

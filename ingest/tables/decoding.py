@@ -13,6 +13,8 @@ from ingest.limits import MAX_LINE_BYTES
 
 # Stands where a logger left NUL bytes, as it does when its power fails: what precedes it was cut short.
 CUT = "\0"
+# NULs before a delimiter, or after a word that ends its line, only pad a cell.
+_PADDING = re.compile(rb"\0(?:(?=[,;\t])|(?<=[A-Za-z]{2}\0)(?=\n))")
 _LINES_IN_A_CELL = 5
 _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _BYTE_ORDER_MARKS = (
@@ -107,8 +109,7 @@ def whole_lines(blocks: Iterable[bytes], encoding: str | None, path: Path) -> It
             if b"\r" in data:
                 data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         if b"\0" in data or b"\0" in rest:
-            # NULs before a delimiter only pad a cell.
-            data, rest = re.sub(b"\0(?=[,;\t])", b"", re.sub(b"\0+", b"\0", rest + data)), b""
+            data, rest = _PADDING.sub(b"", re.sub(b"\0+", b"\0", rest + data)), b""
         if end := data.rfind(b"\n") + 1:
             # One copy at most.
             data, rest = rest + memoryview(data)[:end] if rest else data[:end], data[end:]

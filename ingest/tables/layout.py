@@ -69,6 +69,9 @@ def _is_value(cell: str) -> bool:
 
 
 def _may_be_one_number(line: str) -> bool:
+    marks = re.findall("[.,]", line)
+    if len(set(marks)) > 1 and marks.count(marks[-1]) > 1:  # The decimal mark comes last, and once.
+        return False
     return is_number(line) and all(re.match(r"\d{3}(?!\d)", part) for part in line.split(",")[1:-1])
 
 

@@ -1,6 +1,7 @@
 """Markov matrices and simulations as design loads. All inputs are made up."""
 
 import numpy as np
+import openpyxl
 import pytest
 
 from basewatch import InputError, run_farm
@@ -63,6 +64,8 @@ def test_a_matrix_reads_the_same_however_it_is_written(tmp_path, text, options):
         ("Counts in millions\nrange,mean,count\n10,20,5\n", "line 1: .*may scale the counts"),
         ("range,mean,count\n" + "10,20,5\n" * 99 + "90,20,ERR\n", "line 101: 'ERR'"),
         ("range,mean,count\n" + "10,20,5\n" * 99 + "90,20,5,5\n", "line 101: 4 cells"),
+        ("range,mean,count\n10,20,5\n10,,5\n", "row 2 under the headings has no number for its mean"),
+        ("range,mean,count\n10,20,5\n10,-20,-5\n", "row 2 under the headings has a count under zero"),
         (",20,40\n10,1,2\n30,3,4\n", "a grid needs .* in its corner"),
         ("range/mean,20,40\n10,1,2\n30,3,4\n", "which way range and mean run"),
         ("range [kNm] down / mean across,20,40\n10,1,2\n", "unit says"),
@@ -73,6 +76,16 @@ def test_a_matrix_reads_the_same_however_it_is_written(tmp_path, text, options):
 def test_a_matrix_that_leaves_doubt_is_refused(tmp_path, text, problem):
     with pytest.raises(ReadError, match=problem):
         bins(tmp_path, text)
+
+
+def test_a_sheet_of_remarks_is_not_taken_for_a_second_matrix(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Exported on 2024-01-15"])
+    sheet = book.create_sheet("Bins")
+    for row in ("range", "mean", "count"), *BINS:
+        sheet.append(row)
+    book.save(tmp_path / "m.xlsx")
+    assert read_markov(tmp_path / "m.xlsx", "MN*m").counts.tolist() == [850_000, 2_000]
 
 
 def test_the_grid_that_count_writes_is_read(tmp_path, cli):

@@ -78,8 +78,14 @@ def test_either_folder_serves_as_data_and_plots_are_written(cli, tmp_path, given
     ("name", "text", "only", "message"),
     [
         (slender_beams.FILE, SLENDER + "200,300,900,,30,70\n", "slender-beams", "line 3: As_mm2"),
-        (slender_beams.FILE, SLENDER.replace(",", ";"), "slender-beams", "there is no column bw_mm"),
-        (slender_beams.FILE, "", "slender-beams", "holds no tests"),
+        (slender_beams.FILE, SLENDER.replace("bw_mm", "width"), "slender-beams", "there is no column bw_mm"),
+        (slender_beams.FILE, "", "slender-beams", "the file is empty"),
+        (
+            slender_beams.FILE,
+            SLENDER.replace(",70", ",70,doubtful").replace("kN", "kN,note"),
+            "slender-beams",
+            "holds no tests",
+        ),
         (slender_beams.FILE, SLENDER, "slender", "Did you mean slender-beams?"),
         (concrete_series.ONE_LEVEL_FILE, "Smax,Smin\n75,20\n", "concrete-one-level", "line 2: Smax"),
         ("other.csv", "", "counter", "holds any of"),

@@ -154,3 +154,16 @@ def test_other_lines_that_are_no_rows_have_a_limit(write, read, monkeypatch):
     monkeypatch.setattr("ingest.tables.filler.MOST_OTHER_LINES", 1000)
     with pytest.raises(ReadError, match="over 1,000 lines so far are not rows"):
         read(write(table(range(50)) + "  # indented\n" * 2000))
+
+
+def test_a_stray_quote_does_not_make_one_column_of_three(write, read):
+    rows = [f"{i},{100 + i}.25,0.5\n" for i in range(40)]
+    rows[9] = '",1,2\n'
+    assert len(read(write("t,mx,my\n" + "".join(rows))).times) == 39
+
+
+def test_long_form_times_without_a_zone_do_not_ignore_timezone(write, read):
+    path = write("_time,_value,_field\n2026-01-01 12:00:00,1,mx\n2026-01-01 12:00:01,2,mx\n")
+    assert "read as UTC" in read(path, ["mx"]).notes
+    with pytest.raises(ReadError, match=r"line 2: .*has no zone"):
+        read(path, ["mx"], timezone="Europe/Berlin")

@@ -137,3 +137,8 @@ def test_column_numbers_and_statistics_around_the_names(write, read):
     got = read(write(header + "".join(f"{i}.0\t{i}\t4\n" for i in range(9))))
     assert got.values.tolist() == [[i, 4] for i in range(9)]
     assert got.record.find(3).unit == "kNm"
+
+
+def test_a_nul_after_the_last_word_of_a_line_costs_nothing(write, read):
+    got = read(write("t,mx,my,state\n0,1,2,on\0\n1,3,4,off\0\0\n2,5,6,on\n"))
+    assert got.values.tolist() == [[1, 2], [3, 4], [5, 6]]
