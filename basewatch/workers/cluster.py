@@ -26,6 +26,8 @@ _TURBINE_BYTES = 128 * 2**20
 """The coordinator's memory set aside for each turbine under way, which holds one batch of counted windows."""
 
 _CLOSING_S = 2
+_JOB_TIMEOUT = "basewatch.job-timeout"
+_DEFAULT_JOB_TIMEOUT, _LONGEST_JOB_S = "2h", 30 * 86_400
 
 
 class ClusterWorkers(Workers):
@@ -37,7 +39,7 @@ class ClusterWorkers(Workers):
     def __init__(self, count: int, address: str, job_module: str) -> None:
         super().__init__(count)
         self._address, self._max_tasks = address, max(1, usable_memory() // 2 // _TURBINE_BYTES)
-        self._job_module = job_module
+        self._job_module, self._job_limit_s = job_module, _job_limit_s()
         software(job_module), arithmetic()  # Slow the first time, which must not hold up the event loop.
         self._client: Client | None = None
         self._loop = asyncio.new_event_loop()
@@ -93,7 +95,7 @@ class ClusterWorkers(Workers):
                 await asyncio.wait_for(self._client, patience_s + 1)
         except Exception as error:
             raise WorkerError(f"cannot connect to {self._address}: {self._cause(error)}") from None
-        dispatcher = Dispatcher(self._client, self._address, patience_s)
+        dispatcher = Dispatcher(self._client, self._address, patience_s, self._job_limit_s)
         self._watching = asyncio.create_task(dispatcher.watch())
         return dispatcher
 
@@ -112,3 +114,15 @@ class ClusterWorkers(Workers):
             for task in rest:
                 task.cancel()
             await asyncio.wait(rest, timeout=_CLOSING_S)
+
+
+def _job_limit_s() -> float:
+    """How long a worker may take over one job, from Dask's configuration."""
+    given = dask.config.get(_JOB_TIMEOUT, _DEFAULT_JOB_TIMEOUT)
+    with suppress(ValueError, TypeError, KeyError, IndexError):
+        if 1 <= (seconds := float(parse_timedelta(str(given)))) <= _LONGEST_JOB_S:
+            return seconds
+    raise InputError(
+        f"--scheduler: {_JOB_TIMEOUT} in Dask's configuration should be a time from 1s to 30d, such as 90m "
+        f"or 4h, and is {given!r}"
+    )

@@ -23,6 +23,8 @@ DEATHS_ALLOWED = 3
 
 _CHANGES_ALLOWED = 3
 _LOOK_EVERY_S = 0.5
+_GRACE_S = 1.0
+"""A worker ends itself so long after its job is given up, so that this is not taken for a death."""
 
 
 class Dispatcher:
@@ -32,10 +34,12 @@ class Dispatcher:
     once. `notes` has at most one remark for the user on each subject.
     """
 
-    def __init__(self, client: Client, address: str, patience_s: float) -> None:
+    def __init__(self, client: Client, address: str, patience_s: float, job_limit_s: float) -> None:
         self._client, self._address, self._patience_s = client, address, patience_s
+        self._job_limit_s = job_limit_s
         self._ready: set[str] = set()
         self._busy: set[str] = set()
+        self._hung: set[str] = set()
         self._unfit: dict[str, str] = {}
         self._seen_working: dict[str, float] = {}
         self._changed = asyncio.Event()
@@ -61,14 +65,14 @@ class Dispatcher:
             await asyncio.sleep(_LOOK_EVERY_S)
 
     async def run(self, envelope: JobEnvelope) -> Any:
-        """Returns the job's result or raises its error. Raises WorkerError if no worker can do it."""
+        """Returns the job's result or raises its error. Raises WorkerError if no worker can do it in time."""
         marks = await asyncio.to_thread(mark_files, envelope.paths)
         unable: dict[str, str] = {}
         deaths = changes = 0
         while deaths < DEATHS_ALLOWED:
             worker = await self._take_worker(unable)
             try:
-                reply = await self._ask(worker, envelope.call(marks))
+                reply = await self._ask(worker, envelope.call(marks, self._job_limit_s + _GRACE_S))
             finally:
                 self._busy.discard(worker)
                 self._wake_waiting_jobs()
@@ -96,8 +100,11 @@ class Dispatcher:
     def _update(self, workers: dict[str, Any]) -> None:
         """Takes in the scheduler's list of workers.
 
-        Dask pauses a worker that is short of memory. One that stays paused and idle counts as gone.
+        Dask pauses a worker that is short of memory. One that stays paused and idle counts as gone. So does
+        one whose job was given up.
         """
+        self._hung &= workers.keys()
+        workers = {name: worker for name, worker in workers.items() if name not in self._hung}
         now, before = time.monotonic(), self._seen_working
         self._ready = {name for name, worker in workers.items() if worker["status"] == "running"}
         self._seen_working = {}
@@ -137,7 +144,12 @@ class Dispatcher:
                 key = f"basewatch-{uuid4().hex}"
                 future = self._client.submit(pickle.loads, call, key=key, workers=[worker])
             answer = asyncio.ensure_future(future)
+            deadline = time.monotonic() + self._job_limit_s
             while not answer.done() and not self.lost and worker in self._seen_working:
+                if time.monotonic() > deadline:
+                    answer.cancel()
+                    future.release()
+                    raise self._given_up(worker)
                 await asyncio.wait([answer], timeout=_LOOK_EVERY_S / 2)
             answered, raised = not answer.cancel() and not answer.cancelled(), future.status == "error"
             future.release()
@@ -151,6 +163,15 @@ class Dispatcher:
         if self.lost:
             raise WorkerError(self.lost)
         return None
+
+    def _given_up(self, worker: str) -> WorkerError:
+        """The job is not tried again, since it might hang every worker in turn."""
+        self._hung.add(worker)
+        self._ready.discard(worker)
+        return WorkerError(
+            f"a job was given up after {self._job_limit_s:g} s on the worker {worker}, whose log shows where "
+            "it stood. If it needs longer, raise basewatch.job-timeout in Dask's configuration"
+        )
 
     def _note_success(self, reply: Reply, unable: dict[str, str]) -> None:
         self._proven = True

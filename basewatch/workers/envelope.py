@@ -3,9 +3,12 @@
 Dask sees bytes only. It neither hashes nor searches a job's arguments, and the scheduler needs no basewatch.
 """
 
+import faulthandler
 import io
 import pickle
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -17,6 +20,7 @@ from basewatch.workers.shared_files import Mark, unseen
 from basewatch.workers.versions import arithmetic, differences, software
 from ingest.streams.store import SampleStore
 
+_STANDARD_ERROR = 2
 _ONE_AT_A_TIME = threading.Lock()
 """Thread limits and cached FE models belong to the process, which another farm may be using too."""
 
@@ -42,11 +46,10 @@ class JobEnvelope(pickle.Pickler):
         self.stays = self.stays or (isinstance(value, SampleStore) and value.is_local)
         return NotImplemented
 
-    def call(self, marks: list[Mark]) -> bytes:
+    def call(self, marks: list[Mark], limit_s: float) -> bytes:
         """The bytes to send to a worker. Unpickling them does the job, and gives its pickled `Reply`."""
-        return pickle.dumps(
-            _Call((self._job_module, software(self._job_module), marks, self._content.getvalue()))
-        )
+        module = self._job_module
+        return pickle.dumps(_Call((module, software(module), marks, self._content.getvalue(), limit_s)))
 
 
 @dataclass(frozen=True)
@@ -70,13 +73,13 @@ class Reply:
     arithmetic: str = ""
 
 
-def do_job(job_module: str, expected: dict[str, str], marks: list[Mark], job: bytes) -> bytes:
+def do_job(job_module: str, expected: dict[str, str], marks: list[Mark], job: bytes, limit_s: float) -> bytes:
     """Runs on a worker: checks its software and its view of the files, does the job and pickles the `Reply`.
 
     It raises only if the worker is unfit for any job. The error is then of a built-in type, which any version
     of the code can unpickle.
     """
-    with _ONE_AT_A_TIME:
+    with _ONE_AT_A_TIME, _ending_the_process_after(limit_s):
         if found := differences(job_module, expected):
             raise RuntimeError(f"it has {'; '.join(found)}")
         keep_process_to_one_core()
@@ -84,6 +87,16 @@ def do_job(job_module: str, expected: dict[str, str], marks: list[Mark], job: by
             reply = _attempt(job)
             lacks = unseen(marks)  # A mount can go while the job reads.
         return pickle.dumps(Reply(lacks=lacks), pickle.HIGHEST_PROTOCOL) if lacks else reply
+
+
+@contextmanager
+def _ending_the_process_after(limit_s: float) -> Iterator[None]:
+    """Nothing else stops a hung thread. Its stack goes to the log, and Dask's nanny starts a new worker."""
+    faulthandler.dump_traceback_later(limit_s, exit=True, file=_STANDARD_ERROR)
+    try:
+        yield
+    finally:
+        faulthandler.cancel_dump_traceback_later()
 
 
 def _attempt(job: bytes) -> bytes:

@@ -1,8 +1,10 @@
 """MQTT as a source, against a real mosquitto."""
 
 import json
+import sys
 
 import numpy as np
+import pytest
 
 from basewatch import farm_alerts, run_farm
 from basewatch.intake.read_stream import spool_of
@@ -83,6 +85,7 @@ def test_a_gauge_that_falls_silent_leaves_the_others_to_work(new_farm, broker):
     assert "sensor_fault" in status_of(farm, "T1")["open_alerts"]
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="the broker saves its sessions on SIGTERM")
 def test_a_broker_restart_and_our_own_absence_lose_nothing(new_farm, broker):
     farm, messages = new_farm({"T1": from_mqtt(broker.url, "farm/+/loads")}), moments(0, 900).messages(10)
     with listening(farm) as health:

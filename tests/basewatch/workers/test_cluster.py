@@ -32,6 +32,10 @@ from tests.simulated_farm import RECORDS, assessed, first_years, write_farm
 from tests.worker_hooks import busy_for, thread_counts
 
 PATIENCE = "distributed.comm.timeouts.connect"
+JOB_TIMEOUT = "basewatch.job-timeout"
+FROZEN = pytest.param(
+    "scheduler frozen", marks=pytest.mark.skipif(sys.platform == "win32", reason="needs SIGSTOP")
+)
 TABLES = ("spans", "windows", "findings", "pieces", "bases", "models", "checkpoints", "assessments")
 LOCAL = []
 SCALES = {"T1": 1.0, "T2": 1.1, "T3": 0.9}
@@ -219,6 +223,7 @@ def test_a_worker_may_see_more_of_a_file_but_nothing_else(tmp_path):
     assert f"cannot read {header}" in unseen(marks)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="stops the service with SIGTERM")
 def test_the_service_runs_on_a_cluster(cluster, twins, monkeypatch):
     local, remote = twins
     start = subprocess.Popen
@@ -241,12 +246,42 @@ def test_a_job_that_kills_its_workers_fails_alone(cluster, monkeypatch):
     assert isinstance(others[0], ValueError) and others[1:] == [{1}] * 4
 
 
-@pytest.mark.parametrize("fault", ["workers killed", "scheduler killed", "scheduler frozen"])
+def test_a_job_that_hangs_fails_its_turbine_alone_and_ends_its_worker(cluster, twins):
+    local, remote = twins
+    late = remote.folder / "T1" / "900.csv"
+    aside = late.rename(remote.folder / "aside")
+    assert run_farm(remote).problems == []  # So that no sound job is left to be slow.
+    aside.rename(late)
+    work = partial(run_farm, remote, scheduler=cluster.address)
+    with connected(cluster) as workers:  # Nor a worker for loading its code.
+        outcomes(workers, *[partial(busy_for, 0.3)] * 3)
+    with dask.config.set({JOB_TIMEOUT: "3s"}), cluster.holding("read_files", work) as (worker, run):
+        (problem,) = run.result().problems
+    assert problem.startswith("T1") and f"given up after 3 s on the worker {worker.address}" in problem
+    assert [status["id"] for status in farm_status(remote) if "source_failed" in status["open_alerts"]] == [
+        "T1"
+    ]
+    worker.process.wait(30)
+    assert "in watched" in (worker.folder / "log").read_text()
+    assert run_farm(remote).problems == []
+    assert everything(remote)[0]["windows"] == local[0]["windows"]
+
+
+@pytest.mark.parametrize("limit", ["soon", "", 0, "-1h", "nan", "1e30s", None])
+def test_an_unusable_time_limit_is_refused(limit):
+    with dask.config.set({JOB_TIMEOUT: limit}), pytest.raises(InputError, match="from 1s to 30d"):
+        open_workers(1, "127.0.0.1:1", JOB_MODULE)
+
+
+@pytest.mark.parametrize("fault", ["workers killed", "scheduler killed", FROZEN])
 def test_a_lost_cluster_ends_the_run_and_the_next_goes_on(new_cluster, twins, impatient, capfd, fault):
     (local, remote), cluster = twins, new_cluster().staff(1)
     with cluster.holding("replay", partial(run_farm, remote, scheduler=cluster.address)) as (worker, run):
         victim = worker if "workers" in fault else cluster.scheduler
-        victim.process.send_signal(signal.SIGSTOP if "frozen" in fault else signal.SIGKILL)
+        if "frozen" in fault:
+            victim.process.send_signal(signal.SIGSTOP)
+        else:
+            victim.process.kill()
     cause = "has had no worker for 2 s" if "workers" in fault else "was lost"
     assert sorted(problem[:2] for problem in run.result().problems if cause in problem) == list(SCALES)
     assert all(status["level"] != "ok" and not status["capacity_mnm"] for status in farm_status(remote))
