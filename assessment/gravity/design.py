@@ -6,7 +6,7 @@ from datetime import date
 from typing import Literal, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from assessment.foundation.design import Design
 from assessment.foundation.events import BarLoss, Corrosion, Cracking, Event, Preload, Strengthening
@@ -25,6 +25,8 @@ from assessment.gravity.parts import (
     VerticalBars,
 )
 
+MOST_SOLID_ELEMENTS = 400_000
+
 
 class GravityDesign(Design):
     """A round slab with a pedestal, on soil, that holds the tower by an anchor cage."""
@@ -35,8 +37,8 @@ class GravityDesign(Design):
     geometry: Geometry
     concrete: FoundationConcrete
     reinforcement: Reinforcement = Reinforcement()
-    layers: tuple[Layer, ...] = ()
-    vertical_bars: tuple[VerticalBars, ...] = ()
+    layers: tuple[Layer, ...] = Field(default=(), max_length=200)
+    vertical_bars: tuple[VerticalBars, ...] = Field(default=(), max_length=100)
     anchors: AnchorCage
     soil: Soil
     backfill: Backfill = Backfill()
@@ -65,6 +67,17 @@ class GravityDesign(Design):
         shape = self.geometry
         width = self.model.effective_width_mm or shape.pedestal_diameter_mm + shape.slab_depth_mm
         return min(width, shape.diameter_mm)
+
+    @property
+    def solid_elements(self) -> float:
+        """Roughly how many elements the solid's mesh has, without building it."""
+        shape, size = self.geometry, self.model.element_mm
+        edge, pedestal = shape.diameter_mm / 2, shape.pedestal_diameter_mm / 2
+        sectors, layers = min(max(10_800 / size, 12), 96), max(1800 / size, 4)
+        ring_width = 1.5 * size * max(min(pedestal / 3000, 1.0), edge / 15_000)
+        # The pedestal's layers are as thin as the slab's top one, which is two thirds of the mean.
+        rise = 1.5 * (shape.total_depth_mm / shape.slab_depth_mm - 1)
+        return sectors * layers * (edge + rise * pedestal) / ring_width
 
     @property
     def bar_names(self) -> list[str]:
@@ -115,6 +128,15 @@ class GravityDesign(Design):
     def _the_model_has_its_keys(self) -> "GravityDesign":
         if self.model.kind == "solid" and self.slice_keys:
             raise ValueError(f'{self.slice_keys[0]} is a key of the slice alone, but model.kind is "solid"')
+        return self
+
+    @model_validator(mode="after")
+    def _the_mesh_fits_in_memory(self) -> "GravityDesign":
+        if self.model_kind == "solid" and self.solid_elements > MOST_SOLID_ELEMENTS:
+            raise ValueError(
+                f"model.element_mm gives this geometry about {round(self.solid_elements, -3):,.0f} elements, "
+                f'and the limit is {MOST_SOLID_ELEMENTS:,}. Choose a larger size, or model.kind = "slice"'
+            )
         return self
 
     @model_validator(mode="after")

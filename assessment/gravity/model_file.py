@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from pydantic import Field, model_validator
 
+from assessment.description import MOST_BLOCKS
 from assessment.fe.block_test import Amplitude
 from assessment.foundation.result import Governing, Worst
 from assessment.gravity import section
@@ -16,8 +17,8 @@ from assessment.members.result import Figures, MemberResult
 class MomentBlock(Cycles):
     """Cycles of tower moment. A negative minimum reverses the moment."""
 
-    max_mnm: float
-    min_mnm: float = 0.0
+    max_mnm: float = Field(ge=-1e5, le=1e5)
+    min_mnm: float = Field(default=0.0, ge=-1e5, le=1e5)
 
     @model_validator(mode="after")
     def _has_a_range(self) -> "MomentBlock":
@@ -29,7 +30,7 @@ class MomentBlock(Cycles):
 class LoadedFoundation(GravityDesign):
     """A model file: a foundation's design, and the blocks that it is to go through in order."""
 
-    blocks: tuple[MomentBlock, ...] = ()
+    blocks: tuple[MomentBlock, ...] = Field(default=(), max_length=MOST_BLOCKS)
     x_bearing_deg: float | None = Field(default=None, ge=0, le=360)
     """The compass bearing of x, clockwise from north. It only puts north on the plans."""
 

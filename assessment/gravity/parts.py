@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic import Field, model_validator
 
-from assessment.description import Description, NotNegative, Positive
+from assessment.description import Area, Description, Distance, Force, ForceOrZero, Length, Strength
 from assessment.materials.description import Concrete, FatigueOptions, Fibres
 
 
@@ -15,10 +15,10 @@ class Geometry(Description):
     """A slab that rises as a cone from its edge to the pedestal."""
 
     diameter_mm: float = Field(ge=4000, le=50_000)
-    edge_depth_mm: float = Field(ge=150)
-    slab_depth_mm: float = Field(ge=500)
-    pedestal_diameter_mm: float = Field(ge=1000)
-    total_depth_mm: float = Field(le=10_000)
+    edge_depth_mm: float = Field(ge=150, le=10_000)
+    slab_depth_mm: float = Field(ge=500, le=10_000)
+    pedestal_diameter_mm: float = Field(ge=1000, le=50_000)
+    total_depth_mm: float = Field(ge=500, le=10_000)
 
     def slab_top(self, radius: ArrayLike) -> NDArray[np.float64]:
         """The height of the slab's top face at each radius. It is taken to be level under the pedestal."""
@@ -45,7 +45,7 @@ class FoundationConcrete(Description):
 
     fck_mpa: float = Field(ge=12, le=100)
     fcm_mpa: float | None = Field(default=None, ge=12, le=130)
-    ft_mpa: Positive | None = None
+    ft_mpa: Strength | None = None
     aggregate_mm: float = Field(default=20.0, ge=0, le=150)
     unit_weight_kn_m3: float = Field(default=25.0, ge=15, le=40)
     fibres: Fibres | None = None
@@ -89,10 +89,10 @@ class Bars(Description):
 
     name: str = Field(min_length=1)
     diameter_mm: float = Field(ge=6, le=63)
-    from_radius_mm: NotNegative = 0.0
-    to_radius_mm: Positive
+    from_radius_mm: Distance = 0.0
+    to_radius_mm: Length
     detail: Literal["straight", "welded", "coupled"] = "straight"
-    mandrel_mm: Positive | None = None
+    mandrel_mm: Length | None = None
     corroded: bool = False
 
     @property
@@ -115,9 +115,9 @@ class Layer(Bars):
 
     face: Literal["bottom", "top", "pedestal"]
     pattern: Literal["radial", "ring", "grid"]
-    inset_mm: Positive
-    count: int | None = Field(default=None, gt=0)
-    spacing_mm: Positive | None = None
+    inset_mm: Length
+    count: int | None = Field(default=None, gt=0, le=1_000_000)
+    spacing_mm: Length | None = None
 
     @model_validator(mode="after")
     def _has_an_amount(self) -> "Layer":
@@ -134,7 +134,7 @@ class Layer(Bars):
 class VerticalBars(Bars):
     """Vertical legs over the whole depth, spread evenly over a ring. Links and hangers are `bent`."""
 
-    count: int = Field(gt=0)
+    count: int = Field(gt=0, le=1_000_000)
     bent: bool = True
 
     @property
@@ -154,15 +154,15 @@ class VerticalBars(Bars):
 class AnchorCage(Description):
     """Unbonded, preloaded anchors from the tower flange down to an embedded ring plate."""
 
-    ring_diameter_mm: Positive
-    count: int = Field(ge=8)
+    ring_diameter_mm: Length
+    count: int = Field(ge=8, le=10_000)
     diameter_mm: float = Field(ge=12, le=100)
-    stress_area_mm2: Positive
+    stress_area_mm2: Area
     fy_mpa: float = Field(default=900.0, ge=200, le=1800)
-    preload_kn: NotNegative
-    flange_width_mm: float = Field(ge=50)
-    plate_width_mm: float = Field(ge=50)
-    plate_height_mm: float = Field(ge=50)
+    preload_kn: ForceOrZero
+    flange_width_mm: float = Field(ge=50, le=50_000)
+    plate_width_mm: float = Field(ge=50, le=50_000)
+    plate_height_mm: float = Field(ge=50, le=10_000)
 
     @property
     def yields_under_preload(self) -> bool:
@@ -185,22 +185,22 @@ class Soil(Description):
 
     shear_modulus_mpa: float = Field(ge=2, le=20_000)
     poisson_ratio: float = Field(default=0.3, ge=0, le=0.5)
-    groundwater_height_mm: NotNegative = 0.0
+    groundwater_height_mm: Distance = 0.0
 
 
 class Backfill(Description):
     """Soil over the slab, up to a level surface."""
 
-    height_mm: NotNegative = 0.0
+    height_mm: Distance = 0.0
     unit_weight_kn_m3: float = Field(default=18.0, ge=5, le=25)
 
 
 class Loads(Description):
     """Characteristic loads at the tower base. The shear keeps its ratio to the moment."""
 
-    weight_kn: Positive
-    extreme_moment_mnm: float = Field(gt=0, le=5000)
-    extreme_shear_kn: NotNegative
+    weight_kn: Force
+    extreme_moment_mnm: float = Field(ge=0.001, le=5000)
+    extreme_shear_kn: ForceOrZero
     load_factor: float = Field(ge=1, le=2)
 
     @property
@@ -222,4 +222,4 @@ class ModelOptions(FatigueOptions):
 
     kind: Literal["solid", "slice"] | None = None
     element_mm: float = Field(default=300.0, ge=75, le=1000)
-    effective_width_mm: float | None = Field(default=None, ge=1000)
+    effective_width_mm: float | None = Field(default=None, ge=1000, le=1e6)

@@ -2,7 +2,7 @@
 
 from pydantic import Field, model_validator
 
-from assessment.description import Description, Positive
+from assessment.description import Description, Length, Strength
 
 STEEL_MODULUS = 200_000.0
 """Es, the elastic modulus of reinforcing bars, in MPa."""
@@ -11,10 +11,10 @@ STEEL_MODULUS = 200_000.0
 class Fibres(Description):
     """Steel fibres with hooked ends. `volume_percent` is their share of the concrete's volume."""
 
-    volume_percent: float = Field(gt=0, le=3)
-    length_mm: float = Field(gt=0, le=100)
-    diameter_mm: float = Field(gt=0, le=2)
-    length_between_hooks_mm: Positive | None = None
+    volume_percent: float = Field(ge=1e-6, le=3)
+    length_mm: float = Field(ge=0.1, le=100)
+    diameter_mm: float = Field(ge=0.001, le=2)
+    length_between_hooks_mm: Length | None = None
 
     @property
     def straight_length(self) -> float:
@@ -43,7 +43,7 @@ class Concrete(Description):
     """
 
     fc_mpa: float = Field(ge=8, le=160)
-    ft_mpa: Positive | None = None
+    ft_mpa: Strength | None = None
     peak_strain: float | None = Field(default=None, ge=0.001, le=0.006)
     aggregate_mm: float = Field(default=20.0, ge=0, le=150)
     fibres: Fibres | None = None

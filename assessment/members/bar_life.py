@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from assessment.codes import en1992, model_code
 from assessment.codes.life_models import RIB_RATIO, aashto_limit_range, helgason_log_life
-from assessment.description import Description
+from assessment.description import MOST_BLOCKS, Description
 from assessment.members.concrete_life import StressBlock
 from assessment.members.description import Steel, check_blocks
 from assessment.members.miner import MinerSum, beyond_tested_lives
@@ -17,7 +17,7 @@ from assessment.members.result import MemberResult
 class RibbedBar(Steel):
     """A bar with the shape of its ribs: `rib_ratio` is the radius at the root of a rib over its height."""
 
-    rib_ratio: float = Field(default=RIB_RATIO, gt=0, le=1)
+    rib_ratio: float = Field(default=RIB_RATIO, ge=1e-6, le=1)
 
 
 class BarLife(Description):
@@ -26,7 +26,7 @@ class BarLife(Description):
     kind: Literal["bar"] = "bar"
     method: Literal["en1992", "mc2010", "helgason", "aashto"] = "en1992"
     bar: RibbedBar
-    blocks: tuple[StressBlock, ...] = Field(min_length=1)
+    blocks: tuple[StressBlock, ...] = Field(min_length=1, max_length=MOST_BLOCKS)
 
     @model_validator(mode="after")
     def _is_possible(self) -> "BarLife":

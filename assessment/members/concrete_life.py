@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from assessment.codes import en1992, en1992_checks, model_code, ople
 from assessment.codes.life_models import aas_jakobsen_log_life
-from assessment.description import Description, NotNegative, Positive
+from assessment.description import MOST_BLOCKS, Description
 from assessment.materials import concrete_fatigue
 from assessment.materials.description import Concrete
 from assessment.members.description import Cycles, check_blocks
@@ -48,8 +48,8 @@ class ConcreteLifeModel(ProbableLife):
     """
 
     fck_mpa: float | None = Field(default=None, ge=4, le=150)
-    gradient_per_mm: NotNegative = 0.0
-    size_ratio: Positive = 1.0
+    gradient_per_mm: float = Field(default=0.0, ge=0, le=1000)
+    size_ratio: float = Field(default=1.0, ge=1e-6, le=1e9)
 
 
 class ConcreteLife(Description):
@@ -58,7 +58,7 @@ class ConcreteLife(Description):
     kind: Literal["concrete"] = "concrete"
     method: Literal["isojeh", "aas-jakobsen", "mc2010", "en1992", "ople"] = "isojeh"
     concrete: Concrete
-    blocks: tuple[StressBlock, ...] = Field(min_length=1)
+    blocks: tuple[StressBlock, ...] = Field(min_length=1, max_length=MOST_BLOCKS)
     model: ConcreteLifeModel = ConcreteLifeModel()
 
     @property

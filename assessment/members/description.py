@@ -4,7 +4,16 @@ from typing import Literal
 
 from pydantic import Field, model_validator
 
-from assessment.description import Description, NotNegative, Positive
+from assessment.description import (
+    MOST_BLOCKS,
+    Area,
+    Description,
+    Distance,
+    Force,
+    ForceOrZero,
+    Length,
+    Strength,
+)
 from assessment.materials.description import Concrete, FatigueOptions
 
 
@@ -14,7 +23,7 @@ class Cycles(Description):
     A block without `cycles` runs until the member fails.
     """
 
-    cycles: float | None = Field(default=None, gt=0, le=1e12)
+    cycles: float | None = Field(default=None, ge=1e-12, le=1e12)
     frequency_hz: float = Field(default=5.0, ge=1e-6, le=200)
 
 
@@ -27,8 +36,8 @@ def check_blocks(blocks: "tuple[Cycles, ...]") -> None:
 class LoadBlock(Cycles):
     """A block of cycles between two values of the total load on a beam. The load acts downwards."""
 
-    max_kn: Positive
-    min_kn: NotNegative = 0.0
+    max_kn: Force
+    min_kn: ForceOrZero = 0.0
 
     @model_validator(mode="after")
     def _has_a_range(self) -> "LoadBlock":
@@ -47,10 +56,10 @@ class BeamGeometry(Description):
 
     width_mm: float = Field(ge=10, le=50_000)
     height_mm: float = Field(ge=30, le=20_000)
-    shear_span_mm: Positive
-    load_spacing_mm: NotNegative = 0.0
-    load_plate_mm: Positive
-    support_plate_mm: Positive
+    shear_span_mm: Length
+    load_spacing_mm: Distance = 0.0
+    load_plate_mm: Length
+    support_plate_mm: Length
 
     @model_validator(mode="after")
     def _plates_fit(self) -> "BeamGeometry":
@@ -68,7 +77,7 @@ class Steel(Description):
 
     diameter_mm: float = Field(ge=2, le=80)
     fy_mpa: float = Field(ge=100, le=2000)
-    fu_mpa: Positive | None = None
+    fu_mpa: Strength | None = None
 
     @model_validator(mode="after")
     def _hardens(self) -> "Steel":
@@ -80,8 +89,8 @@ class Steel(Description):
 class BarRow(Steel):
     """A row of longitudinal bars, `depth_mm` below the top face. `area_mm2` is that of the whole row."""
 
-    depth_mm: Positive
-    area_mm2: Positive
+    depth_mm: Length
+    area_mm2: Area
 
 
 class Web(Description):
@@ -91,9 +100,9 @@ class Web(Description):
     """
 
     rho_v: float = Field(default=0.0, ge=0, le=0.1)
-    fy_v_mpa: NotNegative = 0.0
+    fy_v_mpa: float = Field(default=0.0, ge=0, le=1e4)
     rho_h: float = Field(default=0.0, ge=0, le=0.1)
-    fy_h_mpa: NotNegative = 0.0
+    fy_h_mpa: float = Field(default=0.0, ge=0, le=1e4)
     diameter_mm: float = Field(default=8.0, ge=2, le=40)
 
     @model_validator(mode="after")
@@ -121,9 +130,9 @@ class Beam(Description):
     method: str = "fe"
     geometry: BeamGeometry
     concrete: Concrete
-    bars: tuple[BarRow, ...] = Field(min_length=1)
+    bars: tuple[BarRow, ...] = Field(min_length=1, max_length=100)
     web: Web = Web()
-    blocks: tuple[LoadBlock, ...] = ()
+    blocks: tuple[LoadBlock, ...] = Field(default=(), max_length=MOST_BLOCKS)
     model: BeamModel = BeamModel()
 
     @model_validator(mode="after")
@@ -142,30 +151,30 @@ class Beam(Description):
 class PanelGeometry(Description):
     """The side and thickness of a square panel. A crack spacing that is left out follows from the bars."""
 
-    size_mm: Positive = 890.0
-    thickness_mm: Positive = 70.0
-    crack_spacing_mm: Positive | None = None
+    size_mm: Length = 890.0
+    thickness_mm: Length = 70.0
+    crack_spacing_mm: Length | None = None
 
 
 class PanelBars(Steel):
     """Parallel bars, smeared over a panel. `angle_deg` runs from x towards y, and `rho` is a fraction."""
 
     angle_deg: float = Field(ge=-180, le=180)
-    rho: float = Field(gt=0, le=0.1)
+    rho: float = Field(ge=1e-9, le=0.1)
 
 
 class PanelLoading(Description):
     """The normal stresses along x and y, as multiples of the shear stress. Tension is positive."""
 
-    x_over_shear: float = 0.0
-    y_over_shear: float = 0.0
+    x_over_shear: float = Field(default=0.0, ge=-1e6, le=1e6)
+    y_over_shear: float = Field(default=0.0, ge=-1e6, le=1e6)
 
 
 class ShearBlock(Cycles):
     """A block of cycles between two shear stresses on a panel. A negative `min_mpa` reverses the shear."""
 
-    max_mpa: Positive
-    min_mpa: float = 0.0
+    max_mpa: Strength
+    min_mpa: float = Field(default=0.0, ge=-1e4, le=1e4)
 
     @model_validator(mode="after")
     def _has_a_range(self) -> "ShearBlock":
@@ -181,9 +190,9 @@ class Panel(Description):
     method: Literal["fe"] = "fe"
     geometry: PanelGeometry = PanelGeometry()
     concrete: Concrete
-    bars: tuple[PanelBars, ...] = ()
+    bars: tuple[PanelBars, ...] = Field(default=(), max_length=100)
     loading: PanelLoading = PanelLoading()
-    blocks: tuple[ShearBlock, ...] = ()
+    blocks: tuple[ShearBlock, ...] = Field(default=(), max_length=MOST_BLOCKS)
     model: FatigueOptions = FatigueOptions()
 
     @model_validator(mode="after")

@@ -13,7 +13,7 @@ from assessment.codes.life_models import (
     compression_rate_log_life,
     tension_rate_log_life,
 )
-from assessment.description import Description, NotNegative
+from assessment.description import MOST_BLOCKS, Description, NotNegative
 from assessment.members.description import Cycles, check_blocks
 from assessment.members.miner import MinerSum, beyond_tested_lives
 from assessment.members.result import MemberResult
@@ -31,7 +31,7 @@ class StrainRateLife(Description):
     kind: Literal["strain-rate"] = "strain-rate"
     method: Literal["compression", "tension"] = "compression"
     fibre_percent: float = Field(default=0.0, ge=0, le=1.5)
-    blocks: tuple[RateBlock, ...] = Field(min_length=1)
+    blocks: tuple[RateBlock, ...] = Field(min_length=1, max_length=MOST_BLOCKS)
 
     @model_validator(mode="after")
     def _is_possible(self) -> "StrainRateLife":
@@ -81,7 +81,7 @@ class DeflectionCurves(Description):
 
     kind: Literal["deflection-curves"] = "deflection-curves"
     method: Literal["equivalent-deflection"] = "equivalent-deflection"
-    blocks: tuple[CurveBlock, ...] = Field(min_length=1)
+    blocks: tuple[CurveBlock, ...] = Field(min_length=1, max_length=MOST_BLOCKS)
 
     @model_validator(mode="after")
     def _is_possible(self) -> "DeflectionCurves":

@@ -14,7 +14,7 @@ from pydantic import Field, model_validator
 from scipy.optimize import brentq
 
 from assessment.codes import ople
-from assessment.description import Description, Positive
+from assessment.description import MOST_BLOCKS, Area, Description, Force, Length
 from assessment.errors import DesignError
 from assessment.materials.description import Concrete
 from assessment.members.concrete_life import ProbableLife
@@ -31,7 +31,7 @@ class PrestressedGeometry(Description):
 
     width_mm: float = Field(ge=10, le=50_000)
     height_mm: float = Field(ge=30, le=20_000)
-    shear_span_mm: Positive
+    shear_span_mm: Length
 
 
 class Strands(Description):
@@ -41,12 +41,12 @@ class Strands(Description):
     concrete beside them has none. If it was not measured, it follows from the prestress.
     """
 
-    depth_mm: Positive
-    area_mm2: Positive
-    force_kn: Positive
+    depth_mm: Length
+    area_mm2: Area
+    force_kn: Force
     fu_mpa: float = Field(default=1860.0, ge=500, le=2500)
     modulus_mpa: float = Field(default=195_000.0, ge=150_000, le=220_000)
-    decompression_strain: float | None = Field(default=None, gt=0, le=0.01)
+    decompression_strain: float | None = Field(default=None, ge=1e-9, le=0.01)
 
 
 class PrestressedModel(ProbableLife):
@@ -67,7 +67,7 @@ class PrestressedBeam(Description):
     geometry: PrestressedGeometry
     concrete: Concrete
     strands: Strands
-    blocks: tuple[LoadBlock, ...] = ()
+    blocks: tuple[LoadBlock, ...] = Field(default=(), max_length=MOST_BLOCKS)
     model: PrestressedModel = PrestressedModel()
 
     @model_validator(mode="after")

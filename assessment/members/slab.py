@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from pydantic import Field, model_validator
 
-from assessment.description import Description, Positive
+from assessment.description import Description, Length
 from assessment.fe.dtypes import Vector
 from assessment.materials.description import Concrete
 
@@ -59,11 +59,11 @@ class SlabGeometry(Description):
     size_y_mm: float | None = Field(default=None, ge=100, le=50_000)
     thickness_mm: float = Field(ge=20, le=6000)
     support: Shape
-    support_mm: Positive
-    support_y_mm: Positive | None = None
+    support_mm: Length
+    support_y_mm: Length | None = None
     column: Shape
-    column_mm: Positive
-    column_y_mm: Positive | None = None
+    column_mm: Length
+    column_y_mm: Length | None = None
 
     @property
     def outlines(self) -> tuple[Outline, Outline, Outline]:
@@ -99,7 +99,7 @@ class SlabBars(Description):
     `rho` is the area of one direction's bars over that of the concrete to that depth, as a fraction.
     """
 
-    depth_mm: Positive
+    depth_mm: Length
     rho: float = Field(ge=0.0005, le=0.1)
     diameter_mm: float = Field(ge=2, le=80)
     fy_mpa: float = Field(ge=100, le=2000)

@@ -16,6 +16,10 @@ def analyse(
     ] = None,
 ) -> None:
     """Capacity, life and residual capacity of one member or foundation."""
+    from basewatch.config.toml_input import read_toml
+
+    read_toml(model)  # Refuses a file beyond the limits before the slow imports.
+
     from basewatch.analysis.run import analyse_file
     from basewatch.analysis.text import print_analysis
     from basewatch.out_folder import check_out_folder

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 import basewatch
+from basewatch.cli.early import farm_with_sound_designs
 from basewatch.cli.farm import AsJson, FarmPath
 from basewatch.errors import InputError
 
@@ -17,10 +18,11 @@ def check(
     ] = False,
 ) -> None:
     """Check the farm file, designs, sources and targets."""
+    farm = farm_with_sound_designs(location)
+
     from basewatch.dry_run.farm import check_farm
     from basewatch.terminal import console, plain, say, showing_progress
 
-    farm = basewatch.load_farm(location)
     with showing_progress() as progress:
         checked = check_farm(farm, every_record=every_record, progress=progress)
     out = console()

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import basewatch
+from basewatch.cli.early import farm_with_sound_designs
 
 if TYPE_CHECKING:
     from basewatch.config.farm import Farm
@@ -47,7 +48,7 @@ def run(
     from basewatch.terminal import showing_progress
     from basewatch.workers.cores import all_cores
 
-    farm = basewatch.load_farm(location)
+    farm = farm_with_sound_designs(location)
     with showing_progress() as progress:
         result = basewatch.run_farm(
             farm,
@@ -65,7 +66,7 @@ def reassess(location: FarmPath, workers: WorkerCount = None, scheduler: Schedul
     from basewatch.terminal import showing_progress
     from basewatch.workers.cores import all_cores
 
-    farm = basewatch.load_farm(location)
+    farm = farm_with_sound_designs(location)
     with showing_progress() as progress:
         result = basewatch.reassess_farm(
             farm, workers=workers or all_cores(), scheduler=scheduler, progress=progress

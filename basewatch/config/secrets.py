@@ -7,6 +7,7 @@ from pathlib import Path
 from basewatch.errors import BasewatchError
 
 ENVIRONMENT_NAME = r"^[A-Za-z_][A-Za-z0-9_]*$"
+_MOST_BYTES = 65_535
 
 
 class SecretError(BasewatchError):
@@ -30,7 +31,10 @@ def read_secret(variable: str | None, file: str | None, folder: Path) -> str | N
 
 def _text_of(path: Path) -> str:
     try:
-        raw = path.read_bytes()
+        with path.open("rb") as file:
+            raw = file.read(_MOST_BYTES + 1)
+        if len(raw) > _MOST_BYTES:
+            raise SecretError(f"the file {path} is too large to hold a secret alone")
         return raw.decode("utf-16" if raw[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig")
     except OSError as error:
         raise SecretError(f"the file {path} cannot be read: {error.strerror}") from None

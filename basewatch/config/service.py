@@ -33,4 +33,4 @@ class ServiceSettings(Table):
     report_folder: PathText = "reports"
     backup_hours: float = Field(default=24, ge=0, le=8760, strict=True)
     backup_folder: PathText = "backups"
-    backups_kept: int = Field(default=7, ge=1, strict=True)
+    backups_kept: int = Field(default=7, ge=1, le=10**9, strict=True)

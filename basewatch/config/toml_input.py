@@ -11,10 +11,12 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from basewatch.config.toml_limits import MOST_BYTES, OverLimit, check_size, check_structure, check_values
 from basewatch.errors import InputError
 
 Model = TypeVar("Model", bound=BaseModel)
 
+_MISTAKES_SHOWN = 50
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -33,20 +35,30 @@ _HINTS = {
 }
 
 
+def toml_bytes(path: Path) -> bytes:
+    """A file's content. Of one that is too large, only enough to show that."""
+    with path.open("rb") as file:
+        return file.read(MOST_BYTES + 1)
+
+
 def read_toml(path: Path) -> dict[str, Any]:
     try:
-        text = _decode(path.read_bytes(), path)
+        check_size(raw := toml_bytes(path))
+        text = _decode(raw, path).replace("\r\n", "\n").replace("\r", "\n")
+        check_structure(text)
+        check_values(data := tomllib.loads(text))
+    except OverLimit as fault:
+        raise InputError(f"{path}: {fault}") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    except ValueError:
-        raise InputError(f"{path}: is not a text file. Save it as UTF-8.") from None
-    try:
-        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
     except tomllib.TOMLDecodeError as error:
         hint = next((hint for start, hint in _HINTS.items() if str(error).startswith(start)), "")
         if "\xa0" in text:
             hint += " The file has no-break spaces, which TOML does not take for spaces."
         raise InputError(f"{path}: is not valid TOML: {error}. {hint}".rstrip()) from None
+    except ValueError:
+        raise InputError(f"{path}: is not a text file. Save it as UTF-8.") from None
+    return data
 
 
 def parse(model_class: type[Model], data: dict[str, Any], path: Path) -> Model:
@@ -55,9 +67,12 @@ def parse(model_class: type[Model], data: dict[str, Any], path: Path) -> Model:
         return model_class.model_validate(data)
     except ValidationError as invalid:
         # A misspelt key also shows as a missing one, so the cause goes first.
-        errors = sorted(invalid.errors(), key=lambda error: error["type"] != "extra_forbidden")
-        lines = dict.fromkeys(f"{path}: {_describe(error, model_class, data)}" for error in errors)
-        raise InputError("\n".join(lines)) from None
+        errors = invalid.errors(include_url=False, include_input=False)
+        errors.sort(key=lambda error: error["type"] != "extra_forbidden")
+        lines = [_describe(error, model_class, data) for error in errors[:_MISTAKES_SHOWN]]
+        if len(errors) > _MISTAKES_SHOWN:
+            lines.append(f"and {len(errors) - _MISTAKES_SHOWN:,} more mistakes")
+        raise InputError("\n".join(f"{path}: {line}" for line in dict.fromkeys(lines))) from None
 
 
 def _decode(raw: bytes, path: Path) -> str:
@@ -90,6 +105,8 @@ def _describe(error: ErrorDetails, model_class: type[BaseModel], data: dict[str,
         problem = f"kind should be one of {error.get('ctx', {}).get('expected_tags', 'those in the manual')}"
     elif error["type"].startswith("date_"):
         problem = "should be a date without a time, written as 2026-01-31"
+    elif error["type"] == "too_long":
+        problem = f"may have at most {error.get('ctx', {})['max_length']:,} entries"
     elif error["type"] == "model_type":
         problem = "should be a table of keys"
     elif error["type"] in ("tuple_type", "list_type"):

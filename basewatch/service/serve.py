@@ -10,6 +10,7 @@ from threading import Event
 
 from basewatch.config.designs import read_designs
 from basewatch.config.farm import Farm, load_farm
+from basewatch.config.toml_input import toml_bytes
 from basewatch.errors import InputError
 from basewatch.ledger.database import open_ledger, service_lock
 from basewatch.pipeline import JOB_MODULE
@@ -83,7 +84,7 @@ def _next_farm(farm: Farm, health: Health, received: list[int]) -> Farm | None:
 
 def _content(farm: Farm) -> bytes:
     try:
-        return farm.path.read_bytes()
+        return toml_bytes(farm.path)
     except OSError:
         return b""
 

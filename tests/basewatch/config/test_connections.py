@@ -51,7 +51,9 @@ def test_a_secret_reads_as_editors_save_it(tmp_path, encoding):
     assert read_secret(None, "token", tmp_path) == "s3cret"
 
 
-@pytest.mark.parametrize("content", [b"", b"s3cret\nmore", b"s3cret\xff"])
+@pytest.mark.parametrize(
+    "content", [b"", b"s3cret\nmore", b"s3cret\xff", pytest.param(b"s3cret" * 20_000, id="huge")]
+)
 def test_an_unusable_secret_is_not_shown(tmp_path, content):
     (tmp_path / "token").write_bytes(content)
     with pytest.raises(SecretError) as raised:
