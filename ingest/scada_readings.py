@@ -36,6 +36,8 @@ class ScadaRows:
     stated_ns: Times
     """The start of each window that the file has any row for, believable or not."""
     notes: list[str]
+    row_held_back: bool = False
+    """Whether a last line without a line end was left out, as it may still be being written."""
 
 
 def read_scada(path: Path, scada: Scada, now_ns: int) -> ScadaRows:
@@ -85,7 +87,9 @@ def read_scada(path: Path, scada: Scada, now_ns: int) -> ScadaRows:
         return np.where(counts > 0, sums / np.maximum(counts, 1), np.nan)
 
     heading = np.degrees(np.arctan2(mean(np.sin(np.radians(yaw))), mean(np.cos(np.radians(yaw)))))
-    return ScadaRows(slots, mean(wind), heading.round(3), mean(power), np.unique(starts), notes)
+    return ScadaRows(
+        slots, mean(wind), heading.round(3), mean(power), np.unique(starts), notes, record.row_held_back
+    )
 
 
 def _lasting(rows: Mask) -> Mask:

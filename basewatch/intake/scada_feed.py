@@ -10,7 +10,7 @@ from basewatch.config.fingerprint import fingerprint
 from basewatch.intake.feed import Run
 from basewatch.intake.new_files import list_pattern
 from basewatch.intake.probe_files import first_settings_mistake
-from basewatch.intake.read_files import reason
+from basewatch.intake.read_files import has_settled, reason
 from basewatch.ledger.database import Database, transaction
 from basewatch.ledger.load_estimates import LoadEstimateStore
 from basewatch.ledger.scada import Row, ScadaFile, ScadaStore
@@ -52,7 +52,13 @@ def take_in_scada(run: Run, turbine: Turbine, state: TurbineState, notes: list[t
         if known.get(found.name) == file:
             continue
         try:
-            read = yield partial(read_scada, found.path, scada, clock.to_ns(run.now))
+            now_ns = clock.to_ns(run.now)
+            finished = scada.finished or has_settled(found, now_ns)
+            read = yield partial(
+                read_scada, found.path, scada.model_copy(update={"finished": finished}), now_ns
+            )
+            if read.row_held_back:  # No file has this stamp, so it is read again until it has settled.
+                file = ScadaFile(found.name, f"unsettled:{settings}")
         except Exception as error:
             file = ScadaFile(found.name, file.stamp, reason(found, error))
         with transaction(run.db):

@@ -1,9 +1,11 @@
 """Stray stamps and bad rows in SCADA and in the files of SHM sensors. All data is made up."""
 
+from datetime import timedelta
+
 import numpy as np
 import pytest
 
-from basewatch import run_farm
+from basewatch import clock, run_farm
 from basewatch.ledger.database import open_ledger
 from basewatch.ledger.scada import ScadaStore
 from basewatch.ledger.shm import ReadingStore
@@ -66,6 +68,16 @@ def test_files_that_disagree_and_rows_before_commissioning_are_noted(site, cli):
     assert winds(site) == [5.04] * 144
     assert "disagrees with scada0.csv: 144" in " ".join(cli("check", site.folder).out.split())
     assert "its own earlier rows: 143" in run_with(site, "scada2.csv", day("2023-06-01", 6.0))
+
+
+def test_a_last_row_without_a_line_end_is_read_once_the_file_has_settled(site, monkeypatch):
+    add(site, SCADA)
+    assert "no line end" in run_with(site, "scada.csv", day("2024-02-01", 12).rstrip())
+    assert len(winds(site)) == 143
+    later = clock.now() + timedelta(days=2)
+    monkeypatch.setattr(clock, "now", lambda: later)
+    run_farm(site.farm)
+    assert winds(site) == [12] * 144
 
 
 def test_many_rows_in_the_future_still_refuse_the_file(tmp_path):

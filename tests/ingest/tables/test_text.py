@@ -142,3 +142,12 @@ def test_column_numbers_and_statistics_around_the_names(write, read):
 def test_a_nul_after_the_last_word_of_a_line_costs_nothing(write, read):
     got = read(write("t,mx,my,state\n0,1,2,on\0\n1,3,4,off\0\0\n2,5,6,on\n"))
     assert got.values.tolist() == [[1, 2], [3, 4], [5, 6]]
+
+
+def test_a_long_form_export_that_went_through_a_spreadsheet(write, read):
+    rows = "".join(f"2026-01-01T00:00:0{i}Z;{i},5;{field}\n" for i, field in enumerate(["mx", "mx", "MX."]))
+    got = read(write("_TIME;_VALUE;_FIELD\n" + rows), ["mx"])
+    assert got.values.tolist() == [[0.5], [1.5]]
+    assert "'MX.' were not read" in got.notes
+    with pytest.raises(ReadError, match="a header, but no rows"):
+        read(write("_time,_value,_field\n"), finished=True)
