@@ -58,7 +58,18 @@ MONITORING_ADVICE = {
         "The assessment failed, so the capacity is unknown",
         "Have a structural engineer review the latest loads. Do not assume it is sound.",
     ),
+    "ledger_damaged": ("Some of its stored data is damaged", "Restore the ledger from a backup."),
+    "id_changed": (
+        "Its id may have changed, which would hide its history",
+        "Rename the turbine in the ledger, or confirm that it is new. Do not assume it is sound.",
+    ),
+    "not_assessed": ("There is no current assessment", "Run the assessment. Do not assume it is sound."),
+    "out_of_date": ("Its figures are out of date", "Run the assessment. Do not assume it is sound."),
     "suspect_overload": ("A reading is either an overload or a sensor fault", "Check the event log."),
+    "disputed_records": (
+        "Two records disagree about its loads",
+        "Check the logger's clock, and withdraw the wrong record.",
+    ),
     "finding_left_out": (
         "An inspection's finding is not in the assessment",
         "Have a structural engineer review it.",
@@ -67,6 +78,8 @@ MONITORING_ADVICE = {
     "unreadable_file": ("Some records cannot be read", "Repair or remove the unreadable files."),
     "no_data": ("Nothing is known of this foundation", "Get its load records in. Do not assume it is sound."),
     "stale_data": ("The records have stopped", "Check the logger and the transfer of its records."),
+    "clock_ahead": ("Its last record is in the future", "Check the logger's clock and time zone."),
+    "left_out": ("Some of its data cannot be counted", "Check what the logger sends."),
     "sensor_fault": ("A sensor is faulty", "Have a technician check the sensors."),
     "check_fault": ("An SHM sensor is faulty", "Have a technician check the sensors."),
     "offset_jump": ("A sensor's zero has jumped", "Have a technician check the sensor's zero."),

@@ -21,6 +21,13 @@ FAULT_NAMES = {
     "clipped": "clipping",
     "gauges_disagree": "gauges that disagree",
     "incomplete": "too few working channels",
+    "misdated": "rows with an impossible date",
+    "dead": "a dead channel",
+    "lost_gain": "a change of gain",
+    "swapped": "a swapped sign or channel",
+    "drift": "drift",
+    "disputed": "two records that disagree",
+    "damaged": "damage in the ledger",
 }
 _FAULTS_NAMED = 4
 
@@ -36,12 +43,13 @@ def data_conditions(
     ]
     named = first_few(described, _FAULTS_NAMED)
     # A fault that loses no sample still passes a limit of zero.
-    share = max(faults[0].lost_share, math.ulp(0)) if faults else 0.0
+    shares = (sum(one.lost_share for one in faults if one.channel == fault.channel) for fault in faults)
+    share = max(*shares, math.ulp(0)) if faults else 0.0
     yield Condition(
         "sensor_fault",
         scales["sensor_fault"].level(share, holding.get("sensor_fault", Level.OK)),
-        f"the last {RECENT_DAYS} days of data show {named}. What a faulty sensor missed is not counted "
-        "as damage. Check the sensors, the logger, and the units in [turbines.channels].",
+        f"the records show {named}. What a faulty sensor missed is at best estimated, and an overload in it "
+        "is unknown. Check the sensors, the logger, and the units in [turbines.channels].",
         structural=False,
         occurrences=len(faults),
     )

@@ -1,7 +1,8 @@
 """What the rules are told about a turbine, and what they find. Moments are in MN*m."""
 
+import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 
 from alerts.levels import Level
@@ -39,6 +40,7 @@ class Structure:
     estimated_share: float = 0.0
     extrapolated_share: float = 0.0
     findings_left_out: Sequence[str] = ()
+    stability_mnm: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -103,8 +105,40 @@ class ShmFacts:
 
 
 @dataclass(frozen=True)
+class Uncounted:
+    """Stored windows that are in question, from the start of the first to the end of the last.
+
+    `sources` name the records that they came from, or what was damaged.
+    """
+
+    windows: int
+    start: datetime
+    end: datetime
+    sources: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Trust:
+    """What casts doubt on the stored history, or on whether the result stands for today's foundation.
+
+    `out_of_date` has keys of `trust_rules.OUT_OF_DATE`, and `left_out` counts by those of `LEFT_OUT`.
+    `predecessors` are the former ids that it may have had. `ledger_error` says why nothing can be read of it.
+    """
+
+    disputed: Uncounted | None = None
+    damaged: Uncounted | None = None
+    ledger_error: str | None = None
+    predecessors: Sequence[str] = ()
+    out_of_date: Sequence[str] = ()
+    left_out: Mapping[str, int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class Facts:
-    """`structure` is None without an assessment. `unreadable` holds a reason for each rejected file."""
+    """`unreadable` holds a reason for each rejected file.
+
+    `structure` is None while loads are not assessed. Without any loads it is the foundation as built.
+    """
 
     turbine: str
     structure: Structure | None = None
@@ -116,6 +150,7 @@ class Facts:
     unreadable: Sequence[str] = ()
     coverage: float | None = None
     data_until: datetime | None = None
+    trust: Trust = field(default_factory=Trust)
 
 
 @dataclass(frozen=True)

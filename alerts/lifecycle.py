@@ -85,6 +85,11 @@ def advance(
     return changes
 
 
+def alert_id(turbine: str, rule: str, earlier: int) -> str:
+    """The id of the alert that follows so many `earlier` ones."""
+    return hashlib.sha256(f"{turbine}\0{rule}\0{earlier}".encode()).hexdigest()[:10]
+
+
 def acknowledge(alert: Alert, detail: str) -> Change:
     return _move(alert, AlertState.ACKNOWLEDGED, detail)
 
@@ -98,9 +103,8 @@ def _move(alert: Alert, state: AlertState, detail: str = "") -> Change:
 
 
 def _raise(turbine: str, condition: Condition, earlier: int, now: datetime) -> Change:
-    identity = f"{turbine}\0{condition.rule}\0{earlier}".encode()
     alert = Alert(
-        id=hashlib.sha256(identity).hexdigest()[:10],
+        id=alert_id(turbine, condition.rule, earlier),
         turbine=turbine,
         rule=condition.rule,
         level=condition.level,

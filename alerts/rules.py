@@ -10,6 +10,7 @@ from alerts.facts import Condition, Facts, Loads, Peak, Structure, first_few, mi
 from alerts.levels import Level
 from alerts.shm_rules import check_fault, shm_verdicts
 from alerts.thresholds import Scale
+from alerts.trust_rules import trust_conditions
 
 Scales = Mapping[str, Scale]
 
@@ -30,6 +31,7 @@ _FILES_NAMED = 3
 def evaluate(facts: Facts, scales: Scales, holding: Mapping[str, Level], now: datetime) -> list[Condition]:
     """Every rule that the facts can decide. `holding` gives the levels of open alerts, for hysteresis."""
     conditions = [*_monitoring(facts, scales, holding, now), *data_conditions(facts.quality, scales, holding)]
+    conditions += trust_conditions(facts, now)
     if facts.structure:
         counted = [peak for peak in facts.loads.peaks if peak.counted] if facts.loads else []
         cause = _largest(counted) if counted else None
@@ -97,12 +99,14 @@ def _structure(structure: Structure, scales: Scales) -> Iterator[Condition]:
     yield graded(
         "capacity_ratio", ratio, f"{capacity}, {ratio:.1%} of the as-built one, governed by {place}."
     )
-    margin = structure.capacity_mnm / structure.design_moment_mnm
+    margin = min(structure.capacity_mnm, structure.stability_mnm) / structure.design_moment_mnm
+    times = f"{margin:.2f} times the design moment of {structure.design_moment_mnm:.1f} MN*m"
     yield graded(
         "capacity_margin",
         margin,
-        f"{capacity}, {margin:.2f} times the design moment of {structure.design_moment_mnm:.1f} MN*m, "
-        f"governed by {place}.",
+        f"the foundation overturns at {structure.stability_mnm:.1f} MN*m, {times}, before it breaks."
+        if structure.stability_mnm < structure.capacity_mnm
+        else f"{capacity}, {times}, governed by {place}.",
     )
     for key, subject in _FATIGUE_DAMAGE.items():
         damage = structure.damage[key]
@@ -242,3 +246,5 @@ def _monitoring(
     )
     if facts.data_until:
         yield staleness(facts.data_until, scales, now)
+    else:  # All its loads may have been withdrawn.
+        yield from (fault(rule, False, "") for rule in ("stale_data", "low_coverage"))

@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from basewatch.config.farm import load_farm
     from basewatch.errors import BasewatchError, InputError
+    from basewatch.pipeline.rename import rename_turbine
     from basewatch.pipeline.run import reassess_farm, run_farm
     from basewatch.pipeline.what_if import what_if
+    from basewatch.pipeline.withdraw import undo_withdrawal, withdraw_loads
     from basewatch.report.write import write_report
     from basewatch.results.alerts import acknowledge_alert, farm_alerts
     from basewatch.results.status import capacity_history, farm_status
@@ -26,8 +28,11 @@ __all__ = [
     "farm_status",
     "load_farm",
     "reassess_farm",
+    "rename_turbine",
     "run_farm",
+    "undo_withdrawal",
     "what_if",
+    "withdraw_loads",
     "write_report",
 ]
 
@@ -42,8 +47,11 @@ _MODULES = {
     "farm_status": "basewatch.results.status",
     "load_farm": "basewatch.config.farm",
     "reassess_farm": "basewatch.pipeline.run",
+    "rename_turbine": "basewatch.pipeline.rename",
     "run_farm": "basewatch.pipeline.run",
+    "undo_withdrawal": "basewatch.pipeline.withdraw",
     "what_if": "basewatch.pipeline.what_if",
+    "withdraw_loads": "basewatch.pipeline.withdraw",
     "write_report": "basewatch.report.write",
 }
 

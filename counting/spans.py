@@ -26,6 +26,15 @@ class Spans:
         self.firsts[low:high] = [min([first_ns, *self.firsts[low:high]])]
         self.lasts[low:high] = [max([last_ns, *self.lasts[low:high]])]
 
+    def remove(self, first_ns: int, last_ns: int) -> list[Span]:
+        """Uncover a span. Returns the parts of it that were covered."""
+        low, high = bisect_left(self.lasts, first_ns), bisect_right(self.firsts, last_ns)
+        touched = self.overlapping(first_ns, last_ns)
+        kept = [(first, first_ns - 1) for first, _ in touched[:1] if first < first_ns]
+        kept += [(last_ns + 1, last) for _, last in touched[-1:] if last > last_ns]
+        self.firsts[low:high], self.lasts[low:high] = [span[0] for span in kept], [span[1] for span in kept]
+        return [(max(first, first_ns), min(last, last_ns)) for first, last in touched]
+
     def overlapping(self, first_ns: int, last_ns: int) -> list[Span]:
         """The whole spans that share any time with this one, in order."""
         low, high = bisect_left(self.lasts, first_ns), bisect_right(self.firsts, last_ns)

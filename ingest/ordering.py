@@ -18,6 +18,15 @@ ROWS_TO_INSPECT = 20_000
 MAX_ROWS_PER_STAMP = 2_000_000
 MAX_CONFLICTS = 100
 STAMP_RESOLUTIONS_NS = (10**6, 10**7, 10**8, SECOND_NS, 60 * SECOND_NS)
+CLOCK_STEPS_NS = (SECOND_NS, 30 * 86_400 * SECOND_NS)
+"""A clock that is corrected steps back by so much. A longer step leads to a row with a wrong date."""
+MAX_PASSES = 4
+
+
+class TwoRecords(ReadError):
+    """Many rows share their times. `passes` is how often the clock runs through them, if it steps back."""
+
+    passes = 1
 
 
 def spread_coarse_stamps(
@@ -148,6 +157,21 @@ class _Run:
         return chunk[slice(*np.searchsorted(chunk.times_ns, [start_ns, stop_ns]))]
 
 
+def _clock_steps(steps: Times) -> Mask:
+    return (-steps > CLOCK_STEPS_NS[0]) & (-steps < CLOCK_STEPS_NS[1])
+
+
+def one_pass(chunks: Iterator[Chunk], number: int) -> Iterator[Chunk]:
+    """The rows that come after the clock has stepped back so many times, and before it does so again."""
+    steps_so_far, previous = 0, None
+    for chunk in chunks:
+        times = chunk.times_ns
+        passes = steps_so_far + _clock_steps(np.diff(times, prepend=previous or times[0])).cumsum()
+        steps_so_far, previous = passes[-1], times[-1]
+        if (passes == number).any():
+            yield chunk[passes == number]
+
+
 def in_time_order(chunks: Iterator[Chunk], path: Path, notes: Notes) -> Iterator[Chunk]:
     """The rows in time order, with one row for each time.
 
@@ -163,12 +187,14 @@ def in_time_order(chunks: Iterator[Chunk], path: Path, notes: Notes) -> Iterator
         runs: list[_Run] = []
         tidy = True
         previous = None
+        passes = 1
         for chunk in chain(head, chunks):
             times = chunk.times_ns
             steps = np.diff(times, prepend=times[0] - 1 if previous is None else previous)
             previous = times[-1]
             if steps.min() <= 0:
                 tidy = False
+                passes += int(_clock_steps(steps).sum())
                 if (back := steps < 0).any():
                     where = time_text(times[back][0])
                     notes.count("Steps back in time, put in order", where, int(back.sum()))
@@ -177,7 +203,8 @@ def in_time_order(chunks: Iterator[Chunk], path: Path, notes: Notes) -> Iterator
         if tidy:
             yield from (run.read(0, run.rows) for run in runs)
             return
-        _refuse_two_records(runs, path)
+        usual_step_ns = int(np.median(np.diff(head[0].times_ns))) if len(head[0].times_ns) > 1 else 0
+        _refuse_two_records(runs, path, passes if passes <= MAX_PASSES else 1, usual_step_ns)
         for chunk in _merged(runs):
             yield once_each(chunk, notes)
 
@@ -189,28 +216,32 @@ def _merged(runs: list[_Run]) -> Iterator[Chunk]:
         yield chunk[np.argsort(chunk.times_ns, kind="stable")]
 
 
-def conflict_times(chunk: Chunk) -> Times:
+def conflict_times(chunk: Chunk, within_ns: int = 0) -> Times:
     """The times at which a row of this sorted chunk repeats the time before it with different values."""
-    return chunk.times_ns[1:][(np.diff(chunk.times_ns) == 0) & _differs(chunk)]
+    return chunk.times_ns[1:][(np.diff(chunk.times_ns) <= within_ns) & _differs(chunk)]
 
 
-def _refuse_two_records(runs: list[_Run], path: Path) -> None:
+def _refuse_two_records(runs: list[_Run], path: Path, passes: int, usual_step_ns: int) -> None:
     """Refuses a file in which many rows have the same time but different values.
 
     A few such rows are glitches. Many mean two records, and choosing between them would lose one.
     """
     allowed = min(MAX_CONFLICTS, max(2, sum(run.rows for run in runs) // 20))
+    # A corrected clock need not come back to the very same times.
+    within_ns = max(0, usual_step_ns // 2) if passes > 1 else 0
     found: list[int] = []
     for chunk in _merged(runs):
-        found.extend(conflict_times(chunk)[: allowed + 1])
+        found.extend(conflict_times(chunk, within_ns)[: allowed + 1])
         if len(found) > allowed:
-            raise ReadError(
+            error = TwoRecords(
                 f"many rows have the same time but different values, from {time_text(found[0])} on. "
                 "If the clock went back from summer time, set timezone. If the wrong column is taken as "
                 "the time, set time_column. If the times have too few digits, set rate_hz and "
                 'time_column = "". If the file holds several turbines or runs, split it.',
                 path,
             )
+            error.passes = passes
+            raise error
 
 
 def once_each(chunk: Chunk, notes: Notes) -> Chunk:

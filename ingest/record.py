@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ingest.errors import MissingChannel, ReadError, quoted
 from ingest.limits import MAX_COLUMNS
 from ingest.options import ReadOptions
-from ingest.ordering import in_time_order, spread_coarse_stamps
+from ingest.ordering import in_time_order, one_pass, spread_coarse_stamps
 from ingest.samples import FARTHEST_NS, Chunk, Notes
 from ingest.source import file_errors
 
@@ -65,6 +65,8 @@ class Record(ABC):
     timed = True
     # True once reading has left out a last row that may still be being written.
     row_held_back = False
+    # If set, only the rows after so many steps back of the clock are read. See `ordering.TwoRecords`.
+    clock_pass: int | None = None
     # Lines that hold numbers, but were taken as part of the header.
     doubtful_lines: Sequence[int] = ()
     # The lines above the first row, if it is text.
@@ -147,6 +149,8 @@ class Record(ABC):
             yield from chunks if self._regular else self._ordered(chunks, len(channels))
 
     def _ordered(self, chunks: Iterator[Chunk], width: int) -> Iterator[Chunk]:
+        if self.clock_pass is not None:
+            chunks = one_pass(chunks, self.clock_pass)
         chunks = spread_coarse_stamps(chunks, self.path, self.options.rate_hz, self._notes)
         return in_time_order(chunks, self.path, self._notes)
 

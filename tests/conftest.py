@@ -16,3 +16,7 @@ def shared():
     if not (folder / "records").is_dir():
         pytest.skip("the public records are not in ../shared")
     return folder
+
+
+def pytest_addoption(parser):
+    parser.addoption("--histories", type=int, default=15, help="How many histories test_mishaps.py tries.")

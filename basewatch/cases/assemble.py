@@ -16,22 +16,24 @@ def assemble_case(
     load_estimate: LoadEstimate,
 ) -> Case:
     """Whatever enters the key replays the turbine's whole life when it changes."""
-    settings = farm.forecast_settings(turbine)
-    beyond_the_design = fingerprint(
-        maintenance.to_document(with_notes=False),
-        load_estimate.key,
-        load_estimate.days,
-        settings.model_dump(),
-        turbine.commissioned_ns,
-    )
+    rest = beyond_the_design(farm, turbine, maintenance, load_estimate.key, load_estimate.days)
     return Case(
-        key=case_key(solved.key, beyond_the_design),
+        key=case_key(solved.key, rest),
         model_type=model_type(maintenance.design),
         solved=solved,
         maintenance=maintenance,
         load_estimate=load_estimate,
-        settings=settings,
+        settings=farm.forecast_settings(turbine),
         commissioned=turbine.commissioned,
         monitored=turbine.monitored,
         has_design_loads=turbine.unmonitored is not None,
     )
+
+
+def beyond_the_design(
+    farm: Farm, turbine: Turbine, maintenance: MaintenanceHistory, estimate_key: str, days: float | None
+) -> str:
+    """The part of a case's key for its events, its estimated loads and its forecast's settings."""
+    settings = farm.forecast_settings(turbine).model_dump()
+    events = maintenance.to_document(with_notes=False)
+    return fingerprint(events, estimate_key, days, settings, turbine.commissioned_ns)

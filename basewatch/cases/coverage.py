@@ -2,6 +2,7 @@
 
 from basewatch.config.farm import Turbine
 from basewatch.ledger.database import Database
+from basewatch.ledger.doubts import DoubtStore
 from basewatch.ledger.loads import LoadStore
 from basewatch.ledger.scada import ScadaStore
 from basewatch.ledger.turbines import TurbineState
@@ -12,7 +13,6 @@ def data_until_ns(db: Database, turbine: Turbine) -> int | None:
     return (LoadStore if turbine.monitored else ScadaStore)(db, turbine.id).last_ns()
 
 
-def coverage(turbine: Turbine, state: TurbineState, until_ns: int) -> float:
-    """The share of its life up to then that has valid loads or, if it is not monitored, SCADA."""
-    known_ns = state.valid_ns if turbine.monitored else state.scada_ns
-    return min(1.0, known_ns / max(1, until_ns - turbine.commissioned_ns))
+def known_ns(db: Database, turbine: Turbine, state: TurbineState) -> int:
+    """The time that has valid and plausible loads or, if the turbine is not monitored, SCADA."""
+    return state.valid_ns - DoubtStore(db, turbine.id).doubted_ns() if turbine.monitored else state.scada_ns

@@ -7,13 +7,13 @@ from typing import Annotated
 
 import typer
 
-from basewatch.cli import analyse, check, count, demo, farm, report, service, what_if
+from basewatch.cli import amend, analyse, check, count, demo, farm, report, service, what_if
 from basewatch.errors import BasewatchError
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
 )
-for module in (demo, farm, check, report, service, count, analyse, what_if):
+for module in (demo, farm, check, report, service, amend, count, analyse, what_if):
     for command in module.COMMANDS:
         app.command()(command)
 

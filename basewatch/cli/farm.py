@@ -43,6 +43,13 @@ def run(
     allow_loss: Annotated[
         bool, typer.Option("--allow-loss", help="Let --reread drop loads whose records are gone.")
     ] = False,
+    new_turbines: Annotated[
+        list[str] | None,
+        typer.Option("--new-turbine", metavar="ID", help="Confirm that this id is no renamed turbine."),
+    ] = None,
+    new_ledger: Annotated[
+        bool, typer.Option("--new-ledger", help="Start a new history, although the ledger is lost.")
+    ] = False,
 ) -> None:
     """Take in new records, assess, and alert."""
     from basewatch.terminal import showing_progress
@@ -57,6 +64,8 @@ def run(
             progress=progress,
             reread=reread or (),
             allow_loss=allow_loss,
+            new_turbines=new_turbines or (),
+            new_ledger=new_ledger,
         )
     report_run(farm, result)
 
@@ -112,7 +121,9 @@ def alerts(
 
     farm = basewatch.load_farm(location)
     if ack is not None:
-        basewatch.acknowledge_alert(farm, ack, by or _user_name(), note)
+        from basewatch.pipeline.roster import user_name
+
+        basewatch.acknowledge_alert(farm, ack, by or user_name(), note)
         say(f"Acknowledged {ack}.")
     if as_json:
         print_json(
@@ -138,15 +149,6 @@ def report_run(farm: "Farm", result: "RunResult") -> None:
         say(f"Not done: {problem}", "red")
     if result.problems:
         raise typer.Exit(1)
-
-
-def _user_name() -> str:
-    import getpass
-
-    try:
-        return getpass.getuser()
-    except (OSError, KeyError, ImportError):  # A container's user may have no name.
-        return "an unnamed user"
 
 
 COMMANDS = (init, run, status, alerts, reassess)

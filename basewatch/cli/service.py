@@ -55,21 +55,37 @@ def backup(
     from basewatch.ledger.backup import back_up
     from basewatch.terminal import say
 
-    back_up(basewatch.load_farm(location).ledger_path, file)
-    say(f"Wrote {file}")
+    damage = back_up(basewatch.load_farm(location).ledger_path, file).damage
+    say(
+        f"Wrote {file}, which is as damaged as the ledger. Keep the earlier backups."
+        if damage
+        else f"Wrote {file}"
+    )
+    for line in damage:
+        say(line, "red")
+    if damage:
+        raise typer.Exit(1)
 
 
 def restore(
-    location: FarmPath, file: Annotated[Path, typer.Argument(metavar="FILE", help="A backup.")]
+    location: FarmPath,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A backup.")],
+    allow_loss: Annotated[
+        bool, typer.Option("--allow-loss", help="Take it even if some of its rows are damaged.")
+    ] = False,
 ) -> None:
     """Put a backup in the ledger's place."""
     from basewatch.ledger.backup import restore as restore_ledger
     from basewatch.terminal import say
 
-    kept = restore_ledger(basewatch.load_farm(location).ledger_path, file)
+    restored = restore_ledger(basewatch.load_farm(location).ledger_path, file, allow_loss=allow_loss)
     say(f"Restored {file}. The next run takes in what has come since.")
-    if kept:
-        say(f"The ledger that it replaces is kept as {kept}")
+    if restored.kept:
+        say(f"The ledger that it replaces is kept as {restored.kept}")
+    if restored.is_other_history:
+        say("It holds ANOTHER HISTORY than the ledger that was here. Check that it is this farm's.", "yellow")
+    for line in restored.damage:
+        say(line, "red")
 
 
 COMMANDS = (serve, test_notice, backup, restore)

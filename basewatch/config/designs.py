@@ -34,8 +34,12 @@ def read_designs(farm: Farm) -> dict[str, DesignFile]:
     by_path: dict[str, DesignFile] = {}
     for turbine in farm.turbines:
         if turbine.design not in by_path:
-            by_path[turbine.design] = _read_design(farm, turbine, "design", turbine.design)
+            by_path[turbine.design] = read_design(farm, turbine)
     return {turbine.id: by_path[turbine.design] for turbine in farm.turbines}
+
+
+def read_design(farm: Farm, turbine: Turbine) -> DesignFile:
+    return _read_design(farm, turbine, "design", turbine.design)
 
 
 def read_maintenance(farm: Farm, turbine: Turbine, design: Design) -> MaintenanceHistory:

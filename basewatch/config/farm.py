@@ -90,6 +90,8 @@ class Turbine(Table):
     scada: Scada | None = None
     unmonitored: Unmonitored | None = None
     events: tuple[Event, ...] = ()
+    relearn_on: tuple[Annotated[date, AfterValidator(_plausible)], ...] = ()
+    """The days from which the plausibility check forgets how its loads used to be."""
     forecast: ForecastSettings = ForecastSettings()
     alerts: Thresholds = Thresholds()
 
@@ -149,6 +151,13 @@ class Turbine(Table):
         source = self.source.model_dump(mode="json", include=keys, exclude={"path"}, exclude_defaults=True)
         channels = self.channels.model_dump(mode="json", exclude_defaults=True)
         return f"{self.source.kind}:{fingerprint(source, channels)}"
+
+    @property
+    def scada_fingerprint(self) -> str:
+        """The same for the rows of its SCADA. It is empty without any."""
+        if self.scada is None:
+            return ""
+        return fingerprint(self.scada.model_dump(mode="json", exclude={"path"}, exclude_defaults=True))
 
     def same_kind(self, stored: str) -> bool:
         """Whether loads stored with that fingerprint came from this kind of source."""
@@ -236,6 +245,10 @@ class Farm:
     @property
     def ledger_path(self) -> Path:
         return self.folder / self.file.farm.ledger
+
+    @property
+    def backup_folder(self) -> Path:
+        return self.folder / self.file.service.backup_folder
 
     def turbine(self, turbine_id: str) -> Turbine:
         for turbine in self.turbines:

@@ -7,9 +7,10 @@ from basewatch.config.farm import Farm
 from basewatch.errors import InputError
 from basewatch.intake.partial_windows import stored
 from basewatch.ledger.damage import DamageStore
-from basewatch.ledger.database import open_ledger, run_lock, transaction
+from basewatch.ledger.database import open_ledger, transaction
 from basewatch.ledger.load_estimates import LoadEstimateStore
 from basewatch.ledger.loads import SIMULATED, LoadStore
+from basewatch.ledger.locks import run_lock
 from basewatch.ledger.turbines import load_state, save_state
 from counting.blocks import WINDOW_NS
 from counting.periods import END_OF_TIME

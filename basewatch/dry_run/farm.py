@@ -6,9 +6,11 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from alerts.delivery import DeliveryError, sender_for
+from alerts.trust_rules import id_changed
 from basewatch import clock
 from basewatch.cases.as_built import AsBuiltModel, solve_designs
 from basewatch.cases.design_loads import design_load_notes
+from basewatch.cases.succession import predecessors
 from basewatch.config.connections import InfluxDatabase
 from basewatch.config.designs import read_designs, read_maintenance
 from basewatch.config.farm import Farm, FileSource, Turbine
@@ -22,7 +24,9 @@ from basewatch.intake.probe_stream import describe_stream
 from basewatch.intake.read_files import probe, reason
 from basewatch.intake.scada_feed import describe_scada
 from basewatch.intake.shm_files import list_load_files
+from basewatch.ledger.backup import refuse_if_lost
 from basewatch.ledger.database import open_ledger
+from basewatch.ledger.turbines import load_state
 from basewatch.pipeline import preflight
 from basewatch.publish.notices import url_of
 from basewatch.workers.local import Progress, Workers
@@ -49,6 +53,7 @@ def check_farm(farm: Farm, *, every_record: bool, progress: Progress) -> Checked
     The first and last few records of each turbine are read through, or all of them with `every_record`.
     """
     checked = Checked()
+    refuse_if_lost(farm)
     with open_ledger(farm.ledger_path) as db, closing(Workers(1)) as workers:
         models = solve_designs(db, read_designs(farm), workers, progress)
         for turbine in farm.turbines:
@@ -56,6 +61,8 @@ def check_farm(farm: Farm, *, every_record: bool, progress: Progress) -> Checked
             model = models[turbine.id]
             checked.mistakes += preflight.mistakes(db, farm, turbine)
             problems: list[str] = []
+            if former_ids := predecessors(db, farm, load_state(db, turbine.id)):
+                problems.append(id_changed(turbine.id, former_ids))
             lines = list(_design(turbine, model, problems))
             if isinstance(turbine.source, FileSource):
                 lines += _files(turbine, model, list_load_files(farm, turbine), every_record, problems)

@@ -8,7 +8,8 @@ from alerts.data_rules import FAULT_NAMES
 from basewatch import clock
 from basewatch.config.farm import Turbine
 from basewatch.intake.file_groups import FileGroup
-from basewatch.intake.read_files import first_start_ns, open_file_group, within_life
+from basewatch.intake.misdated import within_life
+from basewatch.intake.read_files import first_start_ns, open_file_group
 from basewatch.intake.windows import NO_VALID_SAMPLE, UnusableRecord
 from counting.partial_window import MAX_STEP_NS
 from ingest import QualityLimits
@@ -24,7 +25,8 @@ def preview(
     peaks: list[float] = []
     flagged: Counter[tuple[str, str]] = Counter()
     rows = valid = 0
-    for chunk in within_life(turbine, now_ns, loads.chunks(None if loads.dated else first_start_ns(turbine))):
+    chunks, remarks = loads.chunks(None if loads.dated else first_start_ns(turbine)), list[str]()
+    for chunk in within_life(turbine, now_ns, chunks, remarks):
         ends += chunk.times_ns[[0, -1]].tolist()
         if len(chunk.times_ns) > 1:
             steps.append(float(np.median(np.diff(chunk.times_ns))))
@@ -51,7 +53,7 @@ def preview(
             f"Quality flag: {FAULT_NAMES[kind]} on {name}, samples: {n:,}"
             for (kind, name), n in flagged.items()
         ),
-        *(f"Note: {note}" for note in loads.notes),
+        *(f"Note: {note}" for note in (*loads.notes, *remarks)),
     ]
     heading = f"{' + '.join(found.name for found in group.files)} ({', '.join(loads.formats)})"
     doubt = None

@@ -1,11 +1,13 @@
 """What a turbine's step asks of its source, whatever its kind."""
 
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
 
 from basewatch.config.farm import Farm, Turbine
+from basewatch.intake.disputes import Disputes
 from basewatch.intake.windows import LoadUpdate
 from basewatch.ledger.database import Database
 from basewatch.ledger.loads import LoadStore
@@ -39,7 +41,7 @@ class Run:
 
 @dataclass(frozen=True)
 class Batch:
-    """New loads. `mark_read` moves the source's own position, in the transaction that stores them."""
+    """New loads. `mark_read` moves the source's own position, in the transaction that has stored them."""
 
     update: LoadUpdate
     mark_read: Callable[[], None]
@@ -54,9 +56,11 @@ class Feed(ABC):
         self, run: Run, turbine: Turbine, state: TurbineState, quality_limits: QualityLimits
     ) -> None:
         self._run, self._turbine, self._state, self._quality_limits = run, turbine, state, quality_limits
-        self._loads = LoadStore(run.db, turbine.id)
+        self._loads, self._disputes = LoadStore(run.db, turbine.id), Disputes(run.db, turbine.id)
         self.held: Batch | None = None
         self.notes: list[tuple[str, str]] = []
+        self.left_out: Counter[str] = Counter()
+        """What the source holds but cannot be counted, by the kinds of `alerts.trust_rules.LEFT_OUT`."""
 
     def _hold(self, update: LoadUpdate, mark_read: Callable[[], None]) -> None:
         changed = (start for start, new in sorted(update.windows.items()) if not self._loads.holds(new))

@@ -10,6 +10,7 @@ from basewatch.intake.new_files import Listing
 from basewatch.intake.read_files import BatchRead, offers_of, read_files
 from basewatch.intake.shm_files import list_load_files, take_own_shm_files, take_shm_files
 from basewatch.intake.windows import settle
+from basewatch.ledger.database import DatabaseError
 from basewatch.ledger.files import FileLog
 from basewatch.workers.local import Task
 
@@ -53,9 +54,14 @@ class FileFeed(Feed):
             )
             done += len(batch)
             offers = offers_of(batch, self._files)
-            known = store.spans(), state.cursor, clock.to_ns(self._run.now)
+            known = store.spans(), state.cursor, clock.to_ns(self._run.now), self._disputes.withdrawn_time()
+            job = partial(read_files, turbine, offers, self._quality_limits, *known)
             try:
-                read: BatchRead = yield partial(read_files, turbine, offers, self._quality_limits, *known)
+                read: BatchRead = yield partial(job, {})
+                if still_closed := self._disputes.still_closed(read.counted.rivals):
+                    read = yield partial(job, still_closed)
+            except DatabaseError:
+                raise
             except Exception as error:
                 name = batch[0].files[0].name
                 state.source_error = f"reading {name} and the files after it failed: {error!r}"
@@ -69,6 +75,9 @@ class FileFeed(Feed):
     def _mark(self, read: BatchRead) -> None:
         self._files.record(read.taken, read.rejected)
         self._state.cursor = read.cursor
+        for stream, rivals in read.counted.rivals.items():
+            for rival in rivals:
+                self._disputes.settle(rival, stream)
 
     def finish(self) -> RunResult:
         listing = self._listing

@@ -1,6 +1,6 @@
 """The job that reads a batch of a turbine's files. One bad file stops no other."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import chain, islice
@@ -9,6 +9,7 @@ from typing import Any
 from basewatch import clock
 from basewatch.config.farm import Turbine
 from basewatch.intake.file_groups import FileGroup
+from basewatch.intake.misdated import InTheFuture, within_life
 from basewatch.intake.new_files import Found
 from basewatch.intake.windows import Counted, Intake, Receipt, UnusableRecord
 from basewatch.ledger.files import FileLog, Rejection, TakenFile
@@ -20,10 +21,7 @@ from ingest.discovery import digest, name_order
 from ingest.errors import Unfinished, storable
 from ingest.loads.model import LoadModel
 from ingest.loads.record import open_records
-from ingest.samples import Times
-
-_CLOCK_TOLERANCE_NS = clock.DAY_NS
-"""A commissioning date has no zone, and a logger's clock may be ahead. The status says when this is used."""
+from ingest.ordering import TwoRecords
 
 SETTLED_NS = 3600 * clock.SECOND_NS
 """A file that has not changed for this long is not in the middle of a row."""
@@ -37,10 +35,6 @@ _READ_AGAIN = ""
 
 class StartNeeded(UnusableRecord):
     """An undated file, in a source that does not say when such files begin."""
-
-
-class _InTheFuture(UnusableRecord):
-    """A file with samples in the future. A later run may accept it."""
 
 
 class _PartnerAwaited(MissingChannel):
@@ -87,8 +81,8 @@ class Candidate:
 Offer = tuple[FileGroup, Sequence[Candidate]]
 """A file group to be read, and a candidate for each of its files."""
 
-_Opened = tuple[LoadRecord, Iterator[LoadChunk]]
-"""A record, and its chunks if it is dated."""
+_Opened = list[tuple[LoadRecord, Iterator[LoadChunk]]]
+"""A record, and its chunks if it is dated. A file whose clock steps back is a record for each pass."""
 
 
 @dataclass
@@ -123,10 +117,13 @@ def read_files(
     covered: Spans,
     cursor: dict[str, Any],
     now_ns: int,
+    withdrawn: Spans,
+    still_closed: Mapping[str, Spans],
 ) -> BatchRead:
     """Reads, screens and counts the offered records, except for the time that is already `covered`.
 
-    Each record is screened by itself, so its loads do not depend on what else a run finds.
+    Each record is screened by itself, so its loads do not depend on what else a run finds. No record fills
+    the `withdrawn` time, unless `still_closed` gives a lesser part of it under the record's name.
     """
     intake = Intake(covered, turbine.channels.checks)
     batch = BatchRead(intake.counted, dict(cursor))
@@ -142,7 +139,7 @@ def read_files(
             if len(known) == len(candidates):
                 taken = known
             else:
-                taken = _take(turbine, offer, opened(), intake, batch.cursor, now_ns)
+                taken = _take(turbine, offer, opened(), intake, batch.cursor, now_ns, withdrawn, still_closed)
                 originals |= {file.digest: file for file in taken}
         except Exception as error:  # Even a fault in a reader must not hold up the files behind this one.
             lasting = len(candidates) == 1 and is_lasting(error)
@@ -171,7 +168,11 @@ def has_settled(found: Found, now_ns: int) -> bool:
 
 
 def open_file_group(
-    turbine: Turbine, group: FileGroup, quality_limits: QualityLimits | None = None, now_ns: int = 0
+    turbine: Turbine,
+    group: FileGroup,
+    quality_limits: QualityLimits | None = None,
+    now_ns: int = 0,
+    clock_pass: int | None = None,
 ) -> LoadRecord:
     """Opens a file group as loads. A last row without a line end waits while its file may be growing."""
     paths, options = [found.path for found in group.files], turbine.files
@@ -181,6 +182,8 @@ def open_file_group(
     # The next undated file is placed after this one's last row, so that row cannot wait.
     if not settled and group.files[0].followed and len(paths) == 1 and not records[0].dated:
         records = open_records(paths, finished)
+    for record in records:
+        record.clock_pass = clock_pass
     try:
         return LoadRecord(records, LoadModel(turbine.channels), quality_limits)
     except MissingChannel as error:
@@ -212,7 +215,7 @@ def reason_without_name(found: Found, error: Exception) -> str:
 
 def is_lasting(error: Exception) -> bool:
     """Whether the fault lies in the file's content, and not in the clock, the disk or the network."""
-    waits = isinstance(error, _InTheFuture | _PartnerAwaited | Unfinished)
+    waits = isinstance(error, InTheFuture | _PartnerAwaited | Unfinished)
     passing = waits or isinstance(error.__context__, OSError)
     return isinstance(error, ReadError | UnusableRecord) and not passing
 
@@ -236,43 +239,62 @@ def _open(turbine: Turbine, quality_limits: QualityLimits, now_ns: int, offer: O
     That includes the first chunk of a dated record, for which a text file is parsed whole.
     """
     group, candidates = offer
-    loads = open_file_group(turbine, group, quality_limits, now_ns)
-    chunks = loads.chunks()
-    if loads.dated and not all(_known(candidate, {}) for candidate in candidates):
-        return loads, chain(list(islice(chunks, 1)), chunks)
-    return loads, chunks
+
+    def opened(clock_pass: int | None) -> tuple[LoadRecord, Iterator[LoadChunk]]:
+        loads = open_file_group(turbine, group, quality_limits, now_ns, clock_pass)
+        chunks = loads.chunks()
+        if loads.dated and not all(_known(candidate, {}) for candidate in candidates):
+            return loads, chain(list(islice(chunks, 1)), chunks)
+        return loads, chunks
+
+    try:
+        return [opened(None)]
+    except TwoRecords as error:
+        if error.passes == 1 or len(candidates) > 1:
+            raise
+        return [opened(number) for number in range(error.passes)]
 
 
 def _take(
-    turbine: Turbine, offer: Offer, opened: _Opened, intake: Intake, cursor: dict[str, Any], now_ns: int
+    turbine: Turbine,
+    offer: Offer,
+    opened: _Opened,
+    intake: Intake,
+    cursor: dict[str, Any],
+    now_ns: int,
+    withdrawn: Spans,
+    closed: Mapping[str, Spans],
 ) -> list[TakenFile]:
     """Counts one record's loads into `intake`, and returns the ledger's entry for each of its files."""
     group, candidates = offer
-    name, (loads, chunks) = group.files[0].name, opened
+    name, ((loads, chunks), *later_passes) = group.files[0].name, opened
     earlier = [candidate for candidate in candidates if candidate.previous]
     grown = bool(earlier) and all(candidate.has_grown() for candidate in earlier)
     if not loads.dated:
         chunks = _with_a_step(loads.chunks(start_ns=_undated_start(turbine, candidates[0], cursor, grown)))
     if group.size > _LONG_RECORD_BYTES:
         chunks = drawn_ahead(chunks)
-    rows = 0
+    rows, remarks = 0, list[str]()
 
-    def complete_parts() -> Iterator[LoadChunk]:
+    def complete_parts(chunks: Iterator[LoadChunk]) -> Iterator[LoadChunk]:
         nonlocal rows
-        for chunk in within_life(turbine, now_ns, chunks):
+        for chunk in within_life(turbine, now_ns, chunks, remarks):
             rows += len(chunk.times_ns)
             yield group.complete_part(turbine, chunk)
 
     again = {candidate.found.name: candidate.open_spans for candidate in earlier if grown}
-    receipt = intake.take(complete_parts(), name, again)
+    receipt = intake.take(complete_parts(chunks), name, again, closed.get(name, withdrawn))
+    incomplete = rows - receipt.rows
+    for number, (_, later) in enumerate(later_passes, 2):
+        stream = f"{name}, pass {number} of its clock"
+        intake.take(complete_parts(later), stream, None, closed.get(stream, withdrawn))
+        remarks.append("Its clock steps back over times that it holds. If summer time ended, set timezone.")
     if not loads.dated:
         step = round((receipt.last_ns - receipt.first_ns) / (receipt.rows - 1))
         cursor.update(name=name, next_ns=receipt.last_ns + step)
-    notes = [*loads.notes, *_skip_notes(turbine, receipt, grown)]
-    if rows > receipt.rows:
-        notes.append(
-            f"{rows - receipt.rows:,} samples are NOT COUNTED until a file brings their other channels"
-        )
+    notes = [*loads.notes, *dict.fromkeys(remarks), *_skip_notes(receipt, grown)]
+    if incomplete:
+        notes.append(f"{incomplete:,} samples are NOT COUNTED until a file brings their other channels")
     first_ns, last_ns = group.span_ns or (receipt.first_ns, receipt.last_ns)
     taken = []
     for candidate in candidates:
@@ -286,13 +308,13 @@ def _take(
     return taken
 
 
-def _skip_notes(turbine: Turbine, receipt: Receipt, grown: bool) -> Iterator[str]:
+def _skip_notes(receipt: Receipt, grown: bool) -> Iterator[str]:
     if receipt.skipped and grown:
         yield f"has grown; {receipt.skipped:,} of its {receipt.rows:,} samples were already taken in"
     elif receipt.skipped:
         yield (
             f"{receipt.skipped:,} of its {receipt.rows:,} samples were skipped, as their time is already "
-            f"covered. If they correct earlier ones, use `basewatch run --reread {turbine.id}`"
+            "covered or withdrawn"
         )
 
 
@@ -327,24 +349,3 @@ def _with_a_step(chunks: Iterator[LoadChunk]) -> Iterator[LoadChunk]:
         yield chunk
     if rows == 1:
         raise UnusableRecord("has no dates and only one sample, so its length in time is unknown")
-
-
-def within_life(turbine: Turbine, now_ns: int, chunks: Iterator[LoadChunk]) -> Iterator[LoadChunk]:
-    """The same chunks, each checked by `refuse_outside_life`."""
-    for chunk in chunks:
-        refuse_outside_life(turbine, now_ns, chunk.times_ns)
-        yield chunk
-
-
-def refuse_outside_life(turbine: Turbine, now_ns: int, times: Times) -> None:
-    """Raises UnusableRecord for a sample more than a day before commissioning, or after the present."""
-    if len(times) and times[0] < turbine.commissioned_ns - _CLOCK_TOLERANCE_NS:
-        raise UnusableRecord(
-            f"has a sample at {clock.iso(clock.from_ns(int(times[0])))}, before the turbine was "
-            f"commissioned on {turbine.commissioned}. Check its times and the key `commissioned`"
-        )
-    if len(times) and times[-1] > now_ns + _CLOCK_TOLERANCE_NS:
-        raise _InTheFuture(
-            f"has a sample at {clock.iso(clock.from_ns(int(times[-1])))}, which is in the future. "
-            "Check the logger's clock and the time settings in [turbines.source]"
-        )

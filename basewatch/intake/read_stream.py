@@ -76,7 +76,11 @@ def spool_folder(farm: Farm) -> Path:
 
 def spool_of(farm: Farm, turbine: Turbine) -> Spool:
     """The turbine's MQTT spool."""
-    return Spool(spool_folder(farm) / f"{fingerprint(turbine.id)[:16]}.sqlite")
+    return Spool(spool_path(farm, turbine.id))
+
+
+def spool_path(farm: Farm, turbine_id: str) -> Path:
+    return spool_folder(farm) / f"{fingerprint(turbine_id)[:16]}.sqlite"
 
 
 def open_stream(farm: Farm, turbine: Turbine) -> Stream | None:

@@ -6,7 +6,6 @@ from functools import partial
 
 from basewatch import clock
 from basewatch.config.farm import Farm, Turbine
-from basewatch.config.fingerprint import fingerprint
 from basewatch.intake.feed import Run
 from basewatch.intake.new_files import list_pattern
 from basewatch.intake.probe_files import first_settings_mistake
@@ -19,7 +18,6 @@ from basewatch.workers.local import Task
 from counting.blocks import WINDOW_NS
 from counting.periods import END_OF_TIME
 from ingest.discovery import name_order
-from ingest.scada_channels import Scada
 from ingest.scada_readings import ScadaRows, read_scada
 
 
@@ -37,7 +35,7 @@ def take_in_scada(run: Run, turbine: Turbine, state: TurbineState, notes: list[t
     state.source_error = state.source_error or listing.error
     if not (listing.files or listing.error):
         run.result.notes.append(f"{turbine.id}: NO FILE matches {scada.path}, so no new SCADA was taken in")
-    settings = _settings(scada)
+    settings = turbine.scada_fingerprint
     if any(not file.reason and not file.stamp.endswith(settings) for file in known.values()):
         # A new zone or stamp moves every row, so none that was read the old way may stay.
         with transaction(run.db):
@@ -138,7 +136,7 @@ def unusable_scada(db: Database, farm: Farm, turbine: Turbine) -> Iterator[str]:
     if turbine.scada is None:
         return
     read = [file for file in ScadaStore(db, turbine.id).files() if not file.reason]
-    if any(file.stamp.endswith(_settings(turbine.scada)) for file in read):
+    if any(file.stamp.endswith(turbine.scada_fingerprint) for file in read):
         return
     files = list_pattern(farm, turbine.scada.path).files
     if gone := {file.name for file in read} - {found.name for found in files}:
@@ -181,10 +179,6 @@ def _overlap(one: ScadaRows, other: ScadaRows) -> bool:
     return bool(one.start_ns[0] <= other.start_ns[-1] and other.start_ns[0] <= one.start_ns[-1])
 
 
-def _settings(scada: Scada) -> str:
-    return fingerprint(scada.model_dump(mode="json", exclude={"path"}, exclude_defaults=True))
-
-
 def _note_change(db: Database, turbine: Turbine, state: TurbineState, changed_ns: int) -> None:
     """Discards the load estimates that rest on SCADA from `changed_ns` on, and marks what to assess again.
 
@@ -192,6 +186,7 @@ def _note_change(db: Database, turbine: Turbine, state: TurbineState, changed_ns
     next of those still holds.
     """
     LoadEstimateStore(db, turbine.id).discard_from(changed_ns)
+    state.note_unchecked(changed_ns)
     events = [time_ns for event in turbine.events if (time_ns := clock.midnight_ns(event.date)) > changed_ns]
     state.unassessed_ns = min(state.unassessed_ns or END_OF_TIME, clock.next_month_ns(changed_ns), *events)
 

@@ -13,8 +13,9 @@ from basewatch import clock
 from basewatch.config.farm import Farm, Turbine
 from basewatch.config.fingerprint import fingerprint
 from basewatch.intake.feed import Run
+from basewatch.intake.misdated import refuse_outside_life
 from basewatch.intake.new_files import Found, Listing, list_files, list_pattern
-from basewatch.intake.read_files import has_settled, is_lasting, reason_without_name, refuse_outside_life
+from basewatch.intake.read_files import has_settled, is_lasting, reason_without_name
 from basewatch.intake.windows import UnusableRecord, add_times, outside
 from basewatch.ledger.database import transaction
 from basewatch.ledger.files import FileLog

@@ -26,6 +26,7 @@ from basewatch.intake.read_stream import (
 )
 from basewatch.intake.shm_files import take_own_shm_files
 from basewatch.intake.shm_stream import take_shm_stream
+from basewatch.intake.windows import LoadUpdate
 from basewatch.ledger.source_counts import SEALED, SourceCountStore
 from basewatch.workers.local import Job, Task
 from counting.blocks import WINDOW_NS
@@ -87,8 +88,20 @@ class StreamFeed(Feed):
         if read is None:
             return None
         self._note(*read.notes)
+        self._leave_out_withdrawn(read.update, grown)
         self._hold(read.update, partial(self._stored_counts.store, grown))
         return page
+
+    def _leave_out_withdrawn(self, update: LoadUpdate, grown: dict[int, int]) -> None:
+        """Their source counts are not stored, so they are looked at again, and a correction is found."""
+        withdrawn = self._disputes.withdrawn_time()
+        for start_ns, window in list(update.windows.items()):
+            if withdrawn.overlapping(start_ns, start_ns) and self._disputes.repeats_withdrawn(window):
+                del update.windows[start_ns]
+                update.window_parts.pop(start_ns, None)
+                grown.pop(start_ns, None)
+                if not self._loads.window_at(start_ns):
+                    update.spans.remove(start_ns, window.end_ns - 1)
 
     def _grown(self, page: Page) -> dict[int, int]:
         """The page's source counts that are higher than those stored, by the window's start.
@@ -97,7 +110,7 @@ class StreamFeed(Feed):
         """
         stored_counts, grown = self._stored_counts.between(page.start_ns, page.stop_ns), {}
         for start_ns, count in page.own_counts().items():
-            before = stored_counts.get(start_ns) or (SEALED if self._loads.has_window_at(start_ns) else 0)
+            before = stored_counts.get(start_ns) or (SEALED if self._loads.window_at(start_ns) else 0)
             if count > before:
                 grown[start_ns] = count
             elif count < before < SEALED:
@@ -131,6 +144,7 @@ class StreamFeed(Feed):
         except ReadError as error:
             return str(error)
         if count:
+            self.left_out["messages"] = count
             self._note(f"messages NOT COUNTED in the last day: {count:,}. The last was set aside: {reason}")
         return trouble
 

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from basewatch.intake.partial_windows import WindowPart, counted_window, one_per_stream
 from basewatch.intake.shm_moments import ShmMoments
 from basewatch.ledger.loads import StoredWindow, StoredWindowPart
+from basewatch.ledger.set_aside import LooseWindow
 from counting.blocks import WINDOW_NS
 from counting.partial_window import partial_windows
 from counting.periods import SECOND_NS
@@ -25,7 +26,7 @@ NO_VALID_SAMPLE = "holds no valid sample of both moments"
 
 _BRIDGE_WITHIN_NS = 60 * SECOND_NS
 """A gap within one stream counts as covered time, unless it is longer than this."""
-_BRIDGE_BETWEEN_NS = 2 * SECOND_NS
+BRIDGE_BETWEEN_NS = 2 * SECOND_NS
 """A gap between two streams never counts as covered time if it is longer than this."""
 
 
@@ -48,12 +49,14 @@ class Counted:
     """New loads: the complete `windows`, and the `window_parts` of those at an end of a span, old or new.
 
     Both are by the window's start. `replaced` names the streams whose stored parts have been read again.
+    `rivals` has, by stream, its windows in time that was already covered or is withdrawn.
     """
 
     spans: Spans
     windows: dict[int, StoredWindow] = field(default_factory=dict)
     window_parts: dict[int, list[WindowPart]] = field(default_factory=dict)
     replaced: dict[int, set[str]] = field(default_factory=dict)
+    rivals: dict[str, list[LooseWindow]] = field(default_factory=dict)
 
     def add(self, part: WindowPart) -> None:
         start_ns = part.partial_window.start_ns
@@ -86,15 +89,20 @@ class Intake:
         self.counted = Counted(Spans(covered.pairs()))
 
     def take(
-        self, chunks: Iterable[LoadChunk], stream: str, again: Mapping[str, Sequence[Span]] | None = None
+        self,
+        chunks: Iterable[LoadChunk],
+        stream: str,
+        again: Mapping[str, Sequence[Span]] | None = None,
+        closed: Spans | None = None,
     ) -> Receipt:
-        """Counts a stream's samples, except in time that is already covered. If it raises, nothing is taken.
+        """Counts a stream's samples, except in time that is covered or `closed`. If it raises, none is taken.
 
         A stream's last samples may be screened differently once more samples follow them. So for a stream
         that has grown, `again` gives its `LoadStore.open_spans` under its name. Those samples are replaced
         wherever a chunk, which must then be a whole window, holds them once more.
         """
         covered, own = self.counted.spans, Counted(Spans())
+        closed, rivals = closed or Spans(), list[LooseWindow]()
         rows = skipped = 0
         usable = False
         for chunk in chunks:
@@ -102,13 +110,15 @@ class Intake:
             if not len(times):
                 continue
             _cover(own.spans, times)
-            new = outside(covered, times)
+            new = outside(covered, times) & outside(closed, times)
             rows += len(times)
             skipped += len(times) - int(new.sum())
             for name, spans in (again or {}).items():
                 if repeated := _repeated(spans, times):
                     new |= ~outside(Spans(repeated), times)
                     own.replaced.setdefault(window_of(int(times[0])), set()).add(name)
+            if not new.all():
+                rivals += map(_rival, _window_parts(chunk, np.ones_like(new), stream, self._shm_channels))
             for part in _window_parts(chunk, new, stream, self._shm_channels):
                 own.add(part)
                 faulty = any(flag.kind not in ("gap", "missing") for flag in part.quality_flags)
@@ -117,8 +127,12 @@ class Intake:
         if not (usable or skipped):
             raise UnusableRecord(NO_VALID_SAMPLE)
         receipt = Receipt(own.spans.firsts[0], own.spans.lasts[-1], rows, skipped)
+        for span in closed.pairs():
+            own.spans.remove(*span)
         for first_ns, last_ns in own.spans.pairs():
             covered.add(first_ns, last_ns, _bridge_ns(receipt))
+        if rivals:
+            self.counted.rivals[stream] = rivals
         self.counted.windows |= own.windows
         for start_ns, names in own.replaced.items():
             self.counted.replaced.setdefault(start_ns, set()).update(names)
@@ -204,6 +218,15 @@ def _window_parts(
         yield WindowPart(stream, taken, partial_window, flags, shm_moments)
 
 
+def _rival(part: WindowPart) -> LooseWindow:
+    """A window that lacks some of its time keeps its part, so that other samples could still join it."""
+    window = counted_window([part])
+    first_ns, last_ns = part.taken[0][0], part.taken[-1][1]
+    if max(first_ns - window.start_ns, window.end_ns - last_ns) <= BRIDGE_BETWEEN_NS:
+        return LooseWindow(window, [], [(window.start_ns, window.end_ns - 1)])
+    return LooseWindow(window, [part.to_stored()], part.taken)
+
+
 def _may_change(spans: Spans, start_ns: int) -> bool:
     """Whether more samples could join this window, or come close enough to change how it is screened."""
     return spans.has_end_in(start_ns, start_ns + WINDOW_NS + MARGIN_NS)
@@ -222,4 +245,4 @@ def _bridge_ns(receipt: Receipt) -> int:
     """
     duration = receipt.last_ns - receipt.first_ns
     step = duration // max(1, receipt.rows - 1)
-    return min(_BRIDGE_BETWEEN_NS, max(duration // 100, step * 3 // 2))
+    return min(BRIDGE_BETWEEN_NS, max(duration // 100, step * 3 // 2))

@@ -1,14 +1,15 @@
 """Alerts, their audit trail, and the outbox of notices about them."""
 
 import sqlite3
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
 from alerts.levels import Level
-from alerts.lifecycle import Alert, AlertState, Change
+from alerts.lifecycle import Alert, AlertState, Change, alert_id
 from alerts.notices import Notice, Target, notice_of
-from basewatch.clock import iso
+from basewatch.clock import from_ns, iso
 from basewatch.ledger.database import Database, put
 
 _IS_OPEN = f"state IN ({', '.join(repr(state.value) for state in AlertState if state.is_open)})"
@@ -39,9 +40,14 @@ class AlertLog:
         query = f"SELECT * FROM alerts WHERE turbine = ? AND {_IS_OPEN} ORDER BY rule"
         return [_alert(row) for row in self.db.execute(query, (turbine,))]
 
-    def counts_by_rule(self, turbine: str) -> dict[str, int]:
+    def counts_by_rule(self, turbine: str, rules: Iterable[str]) -> dict[str, int]:
+        """How many alerts it has had. Those that a renamed turbine took along count, as ids are unique."""
         query = "SELECT rule, count(*) FROM alerts WHERE turbine = ? GROUP BY rule"
-        return {row[0]: row[1] for row in self.db.execute(query, (turbine,))}
+        counts = Counter(dict(self.db.execute(query, (turbine,)).fetchall()))
+        for rule in rules:
+            while self.find(alert_id(turbine, rule, counts[rule])):
+                counts[rule] += 1
+        return counts
 
     def events(self, alert_id: str) -> list[AlertEvent]:
         query = "SELECT at, event, level, detail FROM alert_events WHERE alert = ? ORDER BY step"
@@ -95,7 +101,11 @@ class AlertLog:
 
 def _alert(row: sqlite3.Row) -> Alert:
     values = dict(row)
-    values |= {"level": Level(row["level"]), "state": AlertState(row["state"])}
-    values |= {key: datetime.fromisoformat(row[key]) for key in ("raised_at", "announced_at")}
+    try:
+        values |= {"level": Level(row["level"]), "state": AlertState(row["state"])}
+        values |= {key: datetime.fromisoformat(row[key]) for key in ("raised_at", "announced_at")}
+    except (ValueError, TypeError):  # A damaged row must hide neither itself nor any other.
+        values |= {"level": Level.WARNING, "state": AlertState.RAISED}
+        values |= dict.fromkeys(("raised_at", "announced_at"), from_ns(0))
     values["unconfirmed"] = bool(row["unconfirmed"])
     return Alert(**values)

@@ -5,32 +5,64 @@ import os
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from basewatch import clock
+from basewatch.config.farm import Farm
 from basewatch.errors import BasewatchError, InputError
-from basewatch.ledger.database import holds_a_ledger, open_ledger, run_lock, service_lock
+from basewatch.ledger import identity
+from basewatch.ledger.database import connect, holds_a_ledger, open_ledger
+from basewatch.ledger.locks import run_lock, service_lock
+from basewatch.ledger.verify import damage_in_words
 
 _STAMP = "%Y%m%dT%H%M%SZ"
 _COMPANIONS = ("-wal", "-shm")
 
 
-def back_up(ledger: Path, destination: Path) -> None:
-    """Write a checked copy of one moment, in a single file that appears whole or not at all."""
+@dataclass(frozen=True)
+class Copy:
+    """A verified copy. `damage` has a line for each turbine and table with rows that are not intact."""
+
+    path: Path
+    damage: list[str]
+
+
+@dataclass(frozen=True)
+class Restored:
+    """`kept` is the new name of the ledger that was replaced."""
+
+    kept: Path | None
+    damage: list[str]
+    is_other_history: bool
+
+
+def back_up(ledger: Path, destination: Path) -> Copy:
+    """Write a copy of one moment, in a single file that appears whole or not at all.
+
+    Damaged rows do not prevent it, since the rest is worth keeping.
+    """
     if not ledger.is_file():
-        raise InputError(f"{ledger}: there is no ledger to back up yet")
+        raise InputError(
+            f"{ledger}: there is no ledger to back up. If there was one, use `basewatch restore`."
+        )
     if destination.exists():
         raise InputError(f"{destination}: is already there. Give a new name; nothing is overwritten.")
     with _checked_copy(ledger, destination, "DELETE") as copy:
-        copy.replace(destination)
+        return Copy(copy.path.replace(destination), copy.damage)
 
 
-def restore(ledger: Path, backup: Path) -> Path | None:
-    """Make a backup the ledger. Returns the name under which the ledger that it replaces is kept."""
+def restore(ledger: Path, backup: Path, *, allow_loss: bool = False) -> Restored:
+    """Make a backup the ledger. One with damaged rows is refused, unless `allow_loss` is set."""
     if not backup.is_file():
         raise InputError(f"{backup}: there is no such backup")
     with service_lock(ledger), run_lock(ledger), _checked_copy(backup, ledger, "WAL") as copy:
+        if copy.damage and not allow_loss:
+            raise BasewatchError(
+                f"{backup}: is damaged: {'; '.join(copy.damage)}. Take an earlier one, or add --allow-loss."
+            )
+        identities = {identity.marked_identity(ledger), identity.identity_in_file(backup)} - {None}
         kept = _free_name(ledger) if ledger.exists() else None
         # A write-ahead log left in place would be applied to the restored file.
         for ending in (*_COMPANIONS, ""):
@@ -38,30 +70,50 @@ def restore(ledger: Path, backup: Path) -> Path | None:
             if kept and old.exists():
                 old.replace(kept.with_name(kept.name + ending))
             old.unlink(missing_ok=True)
-        copy.replace(ledger)
-    return kept
+        copy.path.replace(ledger)
+        identity.mark(ledger, identity.identity_in_file(backup))
+    return Restored(kept, copy.damage, len(identities) > 1)
 
 
-def back_up_if_due(ledger: Path, folder: Path, every: timedelta, keep: int) -> Path | None:
-    """Add a dated backup if the newest is older than `every`, and then drop all but the newest `keep`."""
+def back_up_if_due(ledger: Path, folder: Path, every: timedelta, keep: int) -> Copy | None:
+    """Add a dated backup if the newest is older than `every`, and then drop all but the newest `keep`.
+
+    Only backups of this ledger's own history count. None is dropped for the sake of a damaged one.
+    """
+    if not holds_a_ledger(ledger):
+        return None
+    with open_ledger(ledger) as db:
+        history = identity.identity_of(db)
     now, form = clock.now(), f"{ledger.stem.replace('%', '%%')}-{_STAMP}.sqlite"
     dated = {}
     for path in folder.glob("*.sqlite"):
         with suppress(ValueError):  # Anyone else's file stays.
-            dated[datetime.strptime(path.name, form).replace(tzinfo=UTC)] = path
-    if not ledger.is_file() or any(timedelta(0) <= now - time < every for time in dated):
+            time = datetime.strptime(path.name, form).replace(tzinfo=UTC)
+            if identity.identity_in_file(path) == history:
+                dated[time] = path
+    if any(timedelta(0) <= now - time < every for time in dated):
         return None
     for left_by_a_crash in folder.glob(f".{glob.escape(ledger.stem)}-*Z.sqlite.part*"):
         left_by_a_crash.unlink()
-    destination = folder / now.strftime(form)
-    back_up(ledger, destination)
-    for time in sorted(dated, reverse=True)[keep - 1 :]:
+    copy = back_up(ledger, folder / now.strftime(form))
+    for time in () if copy.damage else sorted(dated, reverse=True)[keep - 1 :]:
         dated[time].unlink(missing_ok=True)
-    return destination
+    return copy
+
+
+def refuse_if_lost(farm: Farm) -> None:
+    """Raises InputError if there is no ledger, but a backup beside it or in the backup folder."""
+    ledger = farm.ledger_path
+    if ledger.is_file() and ledger.stat().st_size:
+        return
+    near = [*ledger.parent.glob("*"), *farm.backup_folder.glob("*")]
+    if backups := [path for path in near if path.is_file() and identity.is_backup(path)]:
+        newest = max(backups, key=lambda path: path.stat().st_mtime_ns)
+        raise identity.lost_ledger(ledger, f"there is a backup, {newest}")
 
 
 @contextmanager
-def _checked_copy(source: Path, beside: Path, journal_mode: str) -> Iterator[Path]:
+def _checked_copy(source: Path, beside: Path, journal_mode: str) -> Iterator[Copy]:
     path = beside.with_name(f".{beside.name}.part")
     try:
         if not holds_a_ledger(source):
@@ -72,7 +124,9 @@ def _checked_copy(source: Path, beside: Path, journal_mode: str) -> Iterator[Pat
             _copy(db, copy, source, beside, journal_mode)
         with path.open("r+b") as file:
             os.fsync(file.fileno())
-        yield path
+        with closing(connect(path)) as written:
+            damage = damage_in_words(written)
+        yield Copy(path, damage)
     except sqlite3.DatabaseError as error:
         raise BasewatchError(f"{source}: is damaged: {error}") from None
     except OSError as error:

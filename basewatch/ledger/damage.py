@@ -2,11 +2,13 @@
 
 import json
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass
+from typing import Any
 
 from assessment.foundation.result import Assessment, Estimated, Forecast, Governing, Range, Worst
 from assessment.lifetime.checkpoint import Checkpoint, DatedAssessment, SolvedModel, model_key
-from basewatch.ledger.database import Database, columns, put
+from basewatch.ledger.checksums import DamagedData
+from basewatch.ledger.database import Database, checked_rows, put
 from counting.periods import DAY_NS, END_OF_TIME, from_ns
 
 _RECENT_NS = 100 * DAY_NS
@@ -19,8 +21,12 @@ def load_baseline(db: Database, case: str) -> Assessment | None:
 
 
 def load_model(db: Database, key: str) -> SolvedModel | None:
-    row = db.execute("SELECT baseline, as_built FROM models WHERE key = ?", (key,)).fetchone()
-    return SolvedModel(key, _assessment(row[0]), row[1]) if row else None
+    """A damaged one counts as absent, so that it is solved again."""
+    try:
+        rows = checked_rows(db, "models", "key = ?", key)
+        return next((SolvedModel(key, _assessment(built), data) for _, built, data in rows), None)
+    except DamagedData:
+        return None
 
 
 def keep_models(db: Database, models: Iterable[SolvedModel]) -> None:
@@ -30,9 +36,9 @@ def keep_models(db: Database, models: Iterable[SolvedModel]) -> None:
     in_use = {model_key(case) for (case,) in db.execute("SELECT DISTINCT model FROM turbines")}
     for key in stored - in_use - wanted.keys():
         db.execute("DELETE FROM models WHERE key = ?", (key,))
-    for key in wanted.keys() - stored:
-        model = wanted[key]
-        put(db, "models", vars(model) | {"baseline": json.dumps(asdict(model.baseline))})
+    for key, model in wanted.items():
+        if load_model(db, key) is None:
+            put(db, "models", vars(model) | {"baseline": json.dumps(asdict(model.baseline))})
 
 
 @dataclass(frozen=True)
@@ -42,13 +48,12 @@ class DamageStore:
 
     def checkpoint(self, case_key: str, not_after_ns: int, last_start_ns: int = 0) -> Checkpoint | None:
         """The latest that still holds for a record whose last window starts then."""
-        names = columns("checkpoints", (column.name for column in fields(Checkpoint)))
-        row = self.db.execute(
-            f"SELECT {names} FROM checkpoints WHERE turbine = ? AND model = ? AND until_ns <= ? "
-            "AND open_until_ns > ? ORDER BY until_ns DESC LIMIT 1",
-            (self.turbine, case_key, not_after_ns, last_start_ns),
-        ).fetchone()
-        return Checkpoint(*row) if row else None
+        condition = (
+            "turbine = ? AND model = ? AND until_ns <= ? AND open_until_ns > ? ORDER BY until_ns DESC LIMIT 1"
+        )
+        values = self.turbine, case_key, not_after_ns, last_start_ns
+        rows = checked_rows(self.db, "checkpoints", condition, *values)
+        return Checkpoint(*rows[0]) if rows else None
 
     def latest(self, not_after_ns: int = END_OF_TIME) -> DatedAssessment | None:
         clause = "AND data_until_ns <= ? ORDER BY data_until_ns DESC LIMIT 1"
@@ -110,17 +115,20 @@ class DamageStore:
         put(self.db, "changed_days", {"turbine": self.turbine, "day_ns": time_ns - time_ns % DAY_NS})
 
     def _assessments(self, clause: str, *values: int) -> list[DatedAssessment]:
-        query = (
-            f"SELECT data_until_ns, assessment, equivalent_loads FROM assessments WHERE turbine = ? {clause}"
-        )
-        rows = self.db.execute(query, (self.turbine, *values))
+        rows = checked_rows(self.db, "assessments", f"turbine = ? {clause}", self.turbine, *values)
         return [
             DatedAssessment(until, _assessment(result), json.loads(loads)) for until, result, loads in rows
         ]
 
 
 def _assessment(text: str) -> Assessment:
-    data = json.loads(text)
+    try:
+        return _from_document(json.loads(text))
+    except (ValueError, KeyError, TypeError):
+        raise DamagedData("a stored assessment is damaged") from None
+
+
+def _from_document(data: dict[str, Any]) -> Assessment:
     data = {key: tuple(value) if isinstance(value, list) else value for key, value in data.items()}
     data["governing"] = Governing(**data["governing"])
     data["damage"] = {key: Worst(**worst) for key, worst in data["damage"].items()}

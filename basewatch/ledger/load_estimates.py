@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from assessment.lifetime.case import LoadEstimate
-from basewatch.ledger.database import Database, put
+from basewatch.ledger.database import Database, checked_rows, put
 
 
 @dataclass(frozen=True)
@@ -12,8 +12,15 @@ class LoadEstimateStore:
     turbine: str
 
     def load(self) -> LoadEstimate | None:
-        row = self.db.execute("SELECT * FROM bases WHERE turbine = ?", (self.turbine,)).fetchone()
-        return LoadEstimate(*row[1:]) if row else None
+        rows = checked_rows(self.db, "bases", "turbine = ?", self.turbine)
+        return LoadEstimate(*rows[0]) if rows else None
+
+    def keys(self) -> tuple[str, str, float | None] | None:
+        """Its `plan`, `key` and `days`, without the loads, which can take MBs."""
+        row = self.db.execute(
+            "SELECT plan, key, days FROM bases WHERE turbine = ?", (self.turbine,)
+        ).fetchone()
+        return tuple(row) if row else None
 
     def store(self, load_estimate: LoadEstimate) -> None:
         put(self.db, "bases", {"turbine": self.turbine} | vars(load_estimate))

@@ -3,10 +3,12 @@
 import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from basewatch.ledger.database import Database, columns, plain_rows, put
+from basewatch.ledger.checksums import CHECKED
+from basewatch.ledger.database import Database, checked_rows, plain_rows, put
+from basewatch.ledger.doubts import DoubtStore
 from basewatch.ledger.quality import QualityStore
 from basewatch.ledger.shm import ReadingStore
 from basewatch.ledger.turbines import TurbineState
@@ -68,9 +70,11 @@ class StoredWindowPart:
         return [(first, last) for first, last in json.loads(self.taken)]
 
 
-_NAMES = [column.name for column in fields(StoredWindow) if column.name not in ("quality_flags", "readings")]
-_COLUMNS = columns("windows", _NAMES)
-_PIECES = "SELECT stream, taken, findings, data, sway FROM pieces WHERE turbine = ?"
+_TRUSTED_NS = (
+    "iif(EXISTS (SELECT 1 FROM doubts d WHERE d.turbine = w.turbine AND d.start_ns = w.start_ns), "
+    "0, sound_ns)"
+)
+"""The valid time of the window `w`, or none if its loads are implausible."""
 
 
 @dataclass(frozen=True)
@@ -83,42 +87,62 @@ class LoadStore:
         return Spans((first, last) for first, last in rows)
 
     def window_parts(self, start_ns: int) -> list[StoredWindowPart]:
-        rows = self.db.execute(f"{_PIECES} AND start_ns = ?", (self.turbine, start_ns))
-        return [StoredWindowPart(*row) for row in rows]
+        return self._parts("start_ns = ?", start_ns)
 
     def open_spans(self, stream: str) -> list[Span]:
         """The time of this stream's samples that can still be replaced."""
-        rows = self.db.execute(f"{_PIECES} AND stream = ?", (self.turbine, stream))
-        return [span for row in rows for span in StoredWindowPart(*row).spans()]
+        return [span for part in self._parts("stream = ?", stream) for span in part.spans()]
 
     def open_windows(self) -> list[int]:
         rows = self.db.execute("SELECT DISTINCT start_ns FROM pieces WHERE turbine = ?", (self.turbine,))
         return [start for (start,) in rows]
 
     def windows(self, from_ns: int, limit: int = -1, stop_ns: int = END_OF_TIME) -> list[StoredWindow]:
-        rows = plain_rows(
-            self.db,
-            f"SELECT {_COLUMNS} FROM windows WHERE turbine = ? AND start_ns >= ? AND start_ns < ? "
-            "ORDER BY start_ns LIMIT ?",
-            (self.turbine, from_ns, stop_ns, limit),
-        )
+        """As they were stored, whether or not their loads are plausible."""
+        condition = "turbine = ? AND start_ns >= ? AND start_ns < ? ORDER BY start_ns LIMIT ?"
+        rows = checked_rows(self.db, "windows", condition, self.turbine, from_ns, stop_ns, limit)
         return [StoredWindow(*row) for row in rows]
 
+    def window_at(self, time_ns: int) -> StoredWindow | None:
+        """A simulated window can stand for far more than ten minutes."""
+        condition = "turbine = ? AND start_ns <= ? ORDER BY start_ns DESC LIMIT 1"
+        found = (
+            StoredWindow(*row) for row in checked_rows(self.db, "windows", condition, self.turbine, time_ns)
+        )
+        return next((window for window in found if time_ns < window.end_ns), None)
+
+    def with_details(self, window: StoredWindow) -> StoredWindow:
+        """A stored window with its quality flags and SHM readings, so that it can be stored again."""
+        flags = QualityStore(self.db, self.turbine).of_window(window.start_ns)
+        readings = ReadingStore(self.db, self.turbine).of_window(window.start_ns)
+        return replace(window, quality_flags=flags, readings=readings)
+
+    def starts(self, from_ns: int, stop_ns: int) -> list[int]:
+        """Of the windows that share any time with a period, in order."""
+        query = (
+            "SELECT start_ns FROM windows WHERE turbine = ?1 AND start_ns < ?3 AND end_ns > ?2 "
+            "AND start_ns >= coalesce((SELECT max(start_ns) FROM windows WHERE turbine = ?1 "
+            "AND start_ns <= ?2), ?2) ORDER BY 1"
+        )
+        return [start_ns for (start_ns,) in self.db.execute(query, (self.turbine, from_ns, stop_ns))]
+
     def summaries(self) -> Iterator[Summary]:
-        """Of each window that covers some time, in order."""
-        query = f"SELECT {columns('windows', Summary._fields)} FROM windows WHERE turbine = ? AND covered_ns"
-        with closing(plain_rows(self.db, f"{query} ORDER BY start_ns", (self.turbine,))) as rows:
+        """Of each window that covers some time, in order. Implausible loads have no valid time."""
+        query = (
+            f"SELECT start_ns, end_ns, covered_ns, {_TRUSTED_NS}, peak_nm FROM windows w "
+            "WHERE turbine = ? AND covered_ns ORDER BY start_ns"
+        )
+        with closing(plain_rows(self.db, query, (self.turbine,))) as rows:
             yield from map(Summary._make, rows)
 
     def window_data(self, start_ns: int) -> bytes:
         """The counted cycles of the window that starts then."""
-        query = "SELECT data FROM windows WHERE turbine = ? AND start_ns = ?"
-        return self.db.execute(query, (self.turbine, start_ns)).fetchone()[0]
+        return self.windows(start_ns, 1)[0].data
 
     def valid_times(self, start_ns: int, stop_ns: int) -> list[tuple[int, int, int]]:
         """The start, end and valid time of each window in a period, and of the last one before it."""
         query = (
-            "SELECT start_ns, end_ns, sound_ns FROM windows WHERE turbine = :id AND start_ns < :stop "
+            f"SELECT start_ns, end_ns, {_TRUSTED_NS} FROM windows w WHERE turbine = :id AND start_ns < :stop "
             "AND start_ns >= coalesce((SELECT max(start_ns) FROM windows WHERE turbine = :id "
             "AND start_ns <= :start), :start) "
             "ORDER BY start_ns"
@@ -126,13 +150,19 @@ class LoadStore:
         rows = self.db.execute(query, {"id": self.turbine, "start": start_ns, "stop": stop_ns})
         return [tuple(row) for row in rows]
 
-    def peaks(self, start_ns: int, stop_ns: int) -> list[tuple[int, int, float]]:
+    def peaks(self, start_ns: int, stop_ns: int, *, also_empty: bool = False) -> list[tuple[int, int, float]]:
         """The start, end and peak moment in N m of each window with samples that starts in a period."""
         query = (
             "SELECT start_ns, end_ns, peak_nm FROM windows "
-            "WHERE turbine = ? AND start_ns >= ? AND start_ns < ? AND samples > 0 ORDER BY start_ns"
+            "WHERE turbine = ? AND start_ns >= ? AND start_ns < ? AND (samples OR ?) ORDER BY start_ns"
         )
-        return plain_rows(self.db, query, (self.turbine, start_ns, stop_ns)).fetchall()
+        return plain_rows(self.db, query, (self.turbine, start_ns, stop_ns, also_empty)).fetchall()
+
+    def next_measured_ns(self, from_ns: int) -> int:
+        """The start of the first measured window from this time on, or the end of time."""
+        query = "SELECT start_ns FROM windows WHERE turbine = ? AND start_ns >= ? AND origin = ?"
+        row = self.db.execute(f"{query} ORDER BY 1 LIMIT 1", (self.turbine, from_ns, MEASURED)).fetchone()
+        return row[0] if row else END_OF_TIME
 
     def last_start_ns(self) -> int:
         query = "SELECT max(start_ns) FROM windows WHERE turbine = ?"
@@ -151,14 +181,6 @@ class LoadStore:
             w.valid_ns - int(self.db.execute(query, (self.turbine, w.start_ns)).fetchone()[0])
             for w in windows
         )
-
-    def has_window_at(self, time_ns: int) -> bool:
-        """A simulated window can stand for far more than ten minutes."""
-        query = (
-            "SELECT end_ns FROM windows WHERE turbine = ? AND start_ns <= ? ORDER BY start_ns DESC LIMIT 1"
-        )
-        row = self.db.execute(query, (self.turbine, time_ns)).fetchone()
-        return row is not None and time_ns < row[0]
 
     def sample_spans(self, start_ns: int, stop_ns: int) -> dict[int, Span]:
         """The first and last sample of each measured window in a period, by its start."""
@@ -199,11 +221,31 @@ class LoadStore:
             put(
                 self.db,
                 "windows",
-                {name: getattr(window, name) for name in _NAMES} | {"turbine": self.turbine},
+                {name: getattr(window, name) for name in CHECKED["windows"]} | {"turbine": self.turbine},
             )
             quality_flags[window.start_ns] = window.quality_flags
+            totals.note_unchecked(window.start_ns)
         QualityStore(self.db, self.turbine).store(quality_flags)
         ReadingStore(self.db, self.turbine).replace(readings)
+
+    def remove_windows(self, starts: Sequence[int], totals: TurbineState) -> None:
+        """Drop these windows with all that belongs to them. The spans and the totals are the caller's."""
+        keys = [(self.turbine, start_ns) for start_ns in starts]
+        for table in "windows", "pieces", "doubts":
+            self.db.executemany(f"DELETE FROM {table} WHERE turbine = ? AND start_ns = ?", keys)
+        QualityStore(self.db, self.turbine).store(dict.fromkeys(starts, ()))
+        ReadingStore(self.db, self.turbine).blank(starts)
+        if starts:
+            totals.note_unchecked(min(starts))
+
+    def recount(self, totals: TurbineState) -> None:
+        """Make the running totals anew from the stored windows."""
+        query = "SELECT samples, missing, sound_ns FROM windows WHERE turbine = ?"
+        totals.samples = totals.missing = totals.valid_ns = 0
+        for samples, missing, valid_ns in plain_rows(self.db, query, (self.turbine,)):
+            totals.samples += samples
+            totals.missing += missing
+            totals.valid_ns += valid_ns
 
     def store_spans(self, spans: Spans) -> None:
         old, new = set(self.spans().pairs()), set(spans.pairs())
@@ -225,15 +267,16 @@ class LoadStore:
         self.db.execute("DELETE FROM pieces WHERE turbine = ?", (self.turbine,))
         QualityStore(self.db, self.turbine).clear()
         ReadingStore(self.db, self.turbine).clear()
-        spans = Spans()
-        totals.samples = totals.missing = totals.valid_ns = 0
-        query = "SELECT start_ns, end_ns, samples, missing, sound_ns FROM windows WHERE turbine = ?"
-        for start_ns, end_ns, samples, missing, valid_ns in self.db.execute(query, (self.turbine,)):
+        DoubtStore(self.db, self.turbine).clear()
+        spans, query = Spans(), "SELECT start_ns, end_ns FROM windows WHERE turbine = ?"
+        for start_ns, end_ns in self.db.execute(query, (self.turbine,)):
             spans.add(start_ns, end_ns - 1, bridge_ns=1)
-            totals.samples += samples
-            totals.missing += missing
-            totals.valid_ns += valid_ns
         self.store_spans(spans)
+        self.recount(totals)
+
+    def _parts(self, condition: str, value: int | str) -> list[StoredWindowPart]:
+        rows = checked_rows(self.db, "pieces", f"turbine = ? AND {condition}", self.turbine, value)
+        return [StoredWindowPart(*row[1:]) for row in rows]
 
     def _outermost(self, column: str, order: str) -> int | None:
         query = f"SELECT {column} FROM windows WHERE turbine = ? AND samples > 0 ORDER BY start_ns {order}"

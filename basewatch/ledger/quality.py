@@ -1,7 +1,7 @@
 """The quality flags of each of a turbine's windows, and the doubt that they cast on its peaks."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 from basewatch.ledger.database import Database, put
 from basewatch.ledger.schema import SUM_FLAGS, TOTALS_NS
@@ -61,6 +61,11 @@ class QualityStore:
                 (self.turbine, period * TOTALS_NS, (period + 1) * TOTALS_NS),
             )
 
+    def of_window(self, window_ns: int) -> tuple[QualityFlag, ...]:
+        names = [column.name for column in fields(QualityFlag)]
+        query = f"SELECT {', '.join(names)} FROM findings WHERE turbine = ? AND window_ns = ?"
+        return tuple(QualityFlag(*row) for row in self.db.execute(query, (self.turbine, window_ns)))
+
     def clear(self) -> None:
         for table in "findings", "finding_totals":
             self.db.execute(f"DELETE FROM {table} WHERE turbine = ?", (self.turbine,))
@@ -82,14 +87,10 @@ class QualityStore:
         )
         return [FlagTotal(*row) for row in rows]
 
-    def latest(self, period_ns: int) -> tuple[list[FlagTotal], int]:
-        """The totals of a period up to the last window and, if there are any, its number of time steps."""
-        query = "SELECT max(start_ns) FROM windows WHERE turbine = ?"
-        from_ns = (self.db.execute(query, (self.turbine,)).fetchone()[0] or 0) - period_ns
-        if not (totals := self.totals_since(from_ns)):
-            return [], 0  # The usual case, which spares a pass over the period's windows.
+    def steps_since(self, from_ns: int) -> int:
+        """The number of time steps, valid or not, in the windows from this time on."""
         query = "SELECT total(samples + missing) FROM windows WHERE turbine = ? AND start_ns >= ?"
-        return totals, int(self.db.execute(query, (self.turbine, from_ns)).fetchone()[0])
+        return int(self.db.execute(query, (self.turbine, from_ns)).fetchone()[0])
 
     def jumps(self) -> tuple[int, int | None]:
         """How many offset jumps there have been, and when the first was."""

@@ -1,7 +1,7 @@
 """The ledger's tables. docs/reference/ledger.md explains them."""
 
 APPLICATION_ID = int.from_bytes(b"BsWt")
-VERSION = 3
+VERSION = 4
 
 COLUMN_NAMES = {
     "turbines": {
@@ -49,6 +49,58 @@ CREATE INDEX removed_peaks ON findings (turbine, peak_nm, start_ns) WHERE could_
 CREATE INDEX partial_files ON files (turbine, last_ns) WHERE partial
 """
 
+ADDED_IN_4 = """
+CREATE TABLE history (identity TEXT NOT NULL);
+CREATE TABLE set_aside (
+    number INTEGER PRIMARY KEY,
+    turbine TEXT NOT NULL,
+    withdrawal INTEGER,
+    start_ns INTEGER NOT NULL,
+    end_ns INTEGER NOT NULL,
+    cause TEXT NOT NULL,
+    stream TEXT NOT NULL,
+    peak_nm REAL NOT NULL,
+    peak_ns INTEGER NOT NULL,
+    checksum INTEGER,
+    content BLOB NOT NULL
+);
+CREATE INDEX set_aside_by_time ON set_aside (turbine, start_ns);
+CREATE INDEX in_question ON set_aside (turbine, start_ns) WHERE withdrawal IS NULL;
+CREATE TABLE amendments (
+    number INTEGER PRIMARY KEY,
+    turbine TEXT NOT NULL,
+    action TEXT NOT NULL,
+    at TEXT NOT NULL,
+    by TEXT NOT NULL,
+    note TEXT NOT NULL,
+    from_ns INTEGER,
+    to_ns INTEGER,
+    windows INTEGER,
+    peak_nm REAL,
+    former_id TEXT,
+    undoes INTEGER
+);
+CREATE TABLE doubts (
+    turbine TEXT NOT NULL,
+    start_ns INTEGER NOT NULL,
+    kind TEXT NOT NULL,
+    channel TEXT NOT NULL,
+    samples INTEGER NOT NULL,
+    valid_ns INTEGER NOT NULL,
+    found_ns INTEGER NOT NULL,
+    PRIMARY KEY (turbine, start_ns)
+) WITHOUT ROWID;
+CREATE TABLE pasts (
+    turbine TEXT NOT NULL,
+    day_ns INTEGER NOT NULL,
+    settings TEXT NOT NULL,
+    data BLOB NOT NULL,
+    checksum INTEGER,
+    PRIMARY KEY (turbine, day_ns)
+)
+"""
+
+NEW_IDENTITY = "INSERT INTO history VALUES (lower(hex(randomblob(16))))"
 
 TABLES = f"""
 CREATE TABLE turbines (
@@ -66,7 +118,15 @@ CREATE TABLE turbines (
     missing INTEGER NOT NULL,
     sound_ns INTEGER NOT NULL,
     scada_ns INTEGER NOT NULL,
-    run_at TEXT
+    run_at TEXT,
+    model_version TEXT NOT NULL DEFAULT '',
+    unchecked_ns INTEGER DEFAULT 0,
+    verified_ns INTEGER NOT NULL DEFAULT 0,
+    predecessors TEXT NOT NULL DEFAULT '[]',
+    retired INTEGER NOT NULL DEFAULT 0,
+    left_out TEXT NOT NULL DEFAULT '{{}}',
+    inputs_stamp TEXT NOT NULL DEFAULT '',
+    checksum INTEGER
 );
 CREATE TABLE files (
     turbine TEXT NOT NULL,
@@ -115,6 +175,7 @@ CREATE TABLE windows (
     peak_ns INTEGER NOT NULL,
     origin TEXT NOT NULL,
     data BLOB NOT NULL,
+    checksum INTEGER,
     PRIMARY KEY (turbine, start_ns)
 );
 CREATE INDEX windows_by_peak ON windows (turbine, peak_nm, peak_ns);
@@ -141,6 +202,7 @@ CREATE TABLE pieces (
     findings TEXT NOT NULL,
     data BLOB NOT NULL,
     sway BLOB,
+    checksum INTEGER,
     PRIMARY KEY (turbine, start_ns, stream)
 );
 CREATE INDEX pieces_by_stream ON pieces (turbine, stream);
@@ -150,6 +212,7 @@ CREATE TABLE readings (
     day_ns INTEGER NOT NULL,
     changed INTEGER NOT NULL,
     data BLOB NOT NULL,
+    checksum INTEGER,
     PRIMARY KEY (turbine, channel, day_ns)
 );
 CREATE INDEX changed_readings ON readings (turbine, day_ns) WHERE changed;
@@ -207,12 +270,14 @@ CREATE TABLE bases (
     from_sound INTEGER NOT NULL,
     fill BLOB,
     future BLOB,
-    library BLOB
+    library BLOB,
+    checksum INTEGER
 );
 CREATE TABLE models (
     key TEXT PRIMARY KEY,
     baseline TEXT NOT NULL,
-    as_built BLOB NOT NULL
+    as_built BLOB NOT NULL,
+    checksum INTEGER
 );
 CREATE TABLE checkpoints (
     turbine TEXT NOT NULL,
@@ -224,6 +289,7 @@ CREATE TABLE checkpoints (
     residue BLOB NOT NULL,
     life BLOB NOT NULL,
     anchor BLOB NOT NULL,
+    checksum INTEGER,
     PRIMARY KEY (turbine, until_ns)
 );
 CREATE TABLE assessments (
@@ -231,6 +297,7 @@ CREATE TABLE assessments (
     data_until_ns INTEGER NOT NULL,
     assessment TEXT NOT NULL,
     equivalent_loads TEXT NOT NULL,
+    checksum INTEGER,
     PRIMARY KEY (turbine, data_until_ns)
 );
 CREATE TABLE changed_days (
@@ -279,5 +346,6 @@ CREATE TABLE outbox (
     UNIQUE (target, notice)
 );
 CREATE INDEX waiting_notices ON outbox (target) WHERE sent_at IS NULL;
-{FLAG_TOTALS}
+{FLAG_TOTALS};
+{ADDED_IN_4}
 """

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from assessment.shm.baseline import Daily
-from basewatch.ledger.database import Database, put
+from basewatch.ledger.database import Database, checked_rows, put
 from counting.blocks import WINDOW_NS
 from counting.periods import DAY_NS
 from counting.spans import Spans
@@ -27,9 +27,14 @@ class ReadingStore:
     turbine: str
 
     def of(self, channel: str, day_ns: int) -> IntervalSums | None:
-        query = "SELECT data FROM readings WHERE turbine = ? AND channel = ? AND day_ns = ?"
-        row = self.db.execute(query, (self.turbine, channel, day_ns)).fetchone()
-        return IntervalSums.from_bytes(row[0]) if row else None
+        condition = "turbine = ? AND channel = ? AND day_ns = ?"
+        rows = checked_rows(self.db, "readings", condition, self.turbine, channel, day_ns)
+        return IntervalSums.from_bytes(rows[0][-1]) if rows else None
+
+    def of_window(self, start_ns: int) -> dict[str, IntervalSums]:
+        """What one window's loads gave, by channel."""
+        days = {channel: self.of(channel, start_ns - start_ns % DAY_NS) for channel in (MX, MY, FREQUENCY)}
+        return {channel: day.window(start_ns % DAY_NS // WINDOW_NS) for channel, day in days.items() if day}
 
     def last_day_ns(self, channel: str) -> int | None:
         query = "SELECT max(day_ns) FROM readings WHERE turbine = ? AND channel = ?"
@@ -50,6 +55,18 @@ class ReadingStore:
                 days[key].put(start_ns % DAY_NS // WINDOW_NS, sums)
         for key, sums in days.items():
             self._put(*key, sums)
+
+    def blank(self, starts: Iterable[int]) -> None:
+        """Empty what the loads of these windows gave."""
+        found = {start_ns: self.of_window(start_ns) for start_ns in starts}
+        self.replace(
+            {
+                start_ns: {
+                    channel: IntervalSums.empty(len(sums.counts)) for channel, sums in channels.items()
+                }
+                for start_ns, channels in found.items()
+            }
+        )
 
     def take_changed_days(self, *, every: bool) -> list[int]:
         rows = "WHERE turbine = ? AND changed"

@@ -1,6 +1,6 @@
 """How many values a turbine's InfluxDB or MQTT source held in each window when it was last read."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from basewatch.ledger.database import Database
@@ -33,6 +33,11 @@ class SourceCountStore:
     def store(self, counts: Mapping[int, int]) -> None:
         rows = [(self.turbine, start_ns, count) for start_ns, count in counts.items()]
         self.db.executemany("INSERT OR REPLACE INTO tallies VALUES (?, ?, ?)", rows)
+
+    def forget(self, starts: Iterable[int]) -> None:
+        """These windows are read again when the source is next looked at for their time."""
+        keys = [(self.turbine, start_ns) for start_ns in starts]
+        self.db.executemany("DELETE FROM tallies WHERE turbine = ? AND start_ns = ?", keys)
 
     def clear(self) -> None:
         self.db.execute("DELETE FROM tallies WHERE turbine = ?", (self.turbine,))

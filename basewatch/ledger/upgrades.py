@@ -5,7 +5,7 @@ import re
 import sqlite3
 from collections.abc import Callable
 
-from basewatch.ledger.schema import FLAG_TOTALS, SUM_FLAGS
+from basewatch.ledger.schema import ADDED_IN_4, FLAG_TOTALS, NEW_IDENTITY, SUM_FLAGS
 
 _PLACE_IN_2 = re.compile(r"([0-9.]+) m from the axis and (-?[0-9.]+) m above the underside, (up|down)wind$")
 
@@ -35,5 +35,28 @@ def _from_2(db: sqlite3.Connection) -> None:
             )
 
 
-UPGRADES: dict[int, Callable[[sqlite3.Connection], None]] = {1: _from_1, 2: _from_2}
+def _from_3(db: sqlite3.Connection) -> None:
+    """Old rows get no checksum: it would vouch for any damage that they have, and rewrite the whole file."""
+    for column in (
+        "model_version TEXT NOT NULL DEFAULT ''",
+        "unchecked_ns INTEGER DEFAULT 0",
+        "verified_ns INTEGER NOT NULL DEFAULT 0",
+        "predecessors TEXT NOT NULL DEFAULT '[]'",
+        "retired INTEGER NOT NULL DEFAULT 0",
+        "left_out TEXT NOT NULL DEFAULT '{}'",
+        "inputs_stamp TEXT NOT NULL DEFAULT ''",
+    ):
+        db.execute(f"ALTER TABLE turbines ADD COLUMN {column}")
+    for table in "turbines", "windows", "pieces", "readings", "bases", "models", "checkpoints", "assessments":
+        db.execute(f"ALTER TABLE {table} ADD COLUMN checksum INTEGER")
+    for statement in (*ADDED_IN_4.split(";"), NEW_IDENTITY):
+        db.execute(statement)
+    # Version 3 kept the model's version as the third part of the alerts' fingerprint.
+    for turbine, judged in db.execute("SELECT id, judged FROM turbines").fetchall():
+        parts = judged.split(":")
+        values = ":".join(parts[:2]), "".join(parts[2:]), turbine
+        db.execute("UPDATE turbines SET judged = ?, model_version = ? WHERE id = ?", values)
+
+
+UPGRADES: dict[int, Callable[[sqlite3.Connection], None]] = {1: _from_1, 2: _from_2, 3: _from_3}
 """By the version that each starts from."""

@@ -1,9 +1,10 @@
 """Bringing a turbine's damage up to its last data, in jobs of at most a year each."""
 
+import math
 from collections.abc import Generator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from assessment.errors import DesignError, SolverError
@@ -17,12 +18,15 @@ from basewatch.config.farm import Turbine
 from basewatch.intake.feed import Run
 from basewatch.ledger.damage import DamageStore
 from basewatch.ledger.database import Database
+from basewatch.ledger.doubts import DoubtStore
 from basewatch.ledger.loads import LoadStore, StoredWindow
 from basewatch.ledger.scada import ScadaStore
 from basewatch.pipeline.writer import StepWriter
 from basewatch.workers.local import Job
+from counting.partial_window import partial_windows
 from counting.periods import END_OF_TIME
 from counting.scada_bins import ScadaBins
+from counting.windows import count_window
 
 _STRETCH_WINDOWS = 8000
 """A job takes windows to the end of the month in which it has this many."""
@@ -131,4 +135,19 @@ class _Backlog:
             enough_ns = starts[_STRETCH_WINDOWS - 1]
             stop_ns = min(stop_ns, clock.next_month_ns(enough_ns))
             stored |= {one.start_ns: one for one in self.loads.windows(enough_ns, stop_ns=stop_ns)}
+        doubts = DoubtStore(self.loads.db, self.loads.turbine).between(from_ns, stop_ns)
+        stored |= {d.start_ns: self._as_a_gap(stored[d.start_ns]) for d in doubts if d.start_ns in stored}
         return [window for start_ns, window in sorted((stored | held).items()) if start_ns < stop_ns]
+
+    def _as_a_gap(self, window: StoredWindow) -> StoredWindow:
+        """Implausible loads give way to estimated ones. An overload in them may be real, and counts too."""
+        if not (self.case.load_estimate.from_valid or self.case.has_design_loads):
+            return window  # There is nothing better.
+        if window.peak_nm >= self.case.solved.extreme_moment_nm:
+            return replace(window, covered_ns=0, valid_ns=0)
+        return replace(window, covered_ns=0, valid_ns=0, data=_without_cycles())
+
+
+@cache
+def _without_cycles() -> bytes:
+    return count_window(next(partial_windows([0], [math.nan], [math.nan]))).to_bytes()

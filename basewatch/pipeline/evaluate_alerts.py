@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 
 from alerts import lifecycle, rules, shm_rules
 from alerts.facts import ShmFacts
+from alerts.levels import Level
 from assessment.foundation_types import model_type
 from assessment.lifetime.checkpoint import model_key
 from basewatch.cases.as_built import AsBuiltModel
@@ -31,27 +32,24 @@ def evaluate_alerts(
     shm_settings = shm_channels and shm_channels.model_dump(mode="json")
     settings = fingerprint(model_key(state.case_key), limits, shm_settings)
     old_settings, old_case = [*state.alert_fingerprint.split(":"), ""][:2]
-    old_version = last_model_version(state)
     # A new case counts only once it has been assessed. It has no bearing on what SHM sensors measure.
     case = fingerprint(settings, state.case_key) if result.assessment else old_case
     # Another model of the same foundation is no repair, so its alerts stay until someone has seen them.
     version = str(model_type(as_built.design).version)
-    same_model = version == old_version or not old_case
+    same_model = version == state.model_version or not old_case
+    # Nor is damage in the ledger, which may have taken the very loads behind an alert.
+    reassessed = same_model and (settings, case) != (old_settings, old_case) and not result.trust.damaged
     changes = lifecycle.advance(
         turbine.id,
         result.open_alerts,
         conditions,
-        log.counts_by_rule(turbine.id),
+        log.counts_by_rule(turbine.id, [found.rule for found in conditions if found.level is not Level.OK]),
         now,
-        reassessed=same_model and (settings, case) != (old_settings, old_case),
+        reassessed=reassessed,
         unaffected=shm_rules.RULES if settings == old_settings else (),
         remind_after=timedelta(hours=farm.file.alerts.remind_hours),
     )
     log.record(changes, now, farm.title, farm.file.notify)
-    state.alert_fingerprint = f"{settings}:{case}:{version if result.assessment else old_version}"
+    state.alert_fingerprint = f"{settings}:{case}"
+    state.model_version = version if result.assessment else state.model_version
     save_state(db, state)
-
-
-def last_model_version(state: TurbineState) -> str:
-    """That of the model behind the turbine's last assessment. It is empty for the first released model."""
-    return "".join(state.alert_fingerprint.split(":")[2:])

@@ -30,7 +30,6 @@ from basewatch.ledger.loads import LoadStore
 from basewatch.ledger.turbines import load_state
 from basewatch.pipeline import JOB_MODULE
 from basewatch.pipeline.catch_up import replay_unstored
-from basewatch.pipeline.evaluate_alerts import last_model_version
 from basewatch.results.read import turbine_result
 from basewatch.results.wording import lean
 from basewatch.workers.choose import open_workers
@@ -168,7 +167,7 @@ def _last_assessed(
     maintenance = read_maintenance(farm, turbine, design.description)
     now = turbine_result(db, farm, turbine, clock.now()).assessment
     if estimate and estimate.future and now and now.forecast:
-        if last_model_version(load_state(db, turbine.id)) != str(model_type(design.description).version):
+        if load_state(db, turbine.id).model_version != str(model_type(design.description).version):
             notes.append("The model has changed since the last run, so these figures differ from the status.")
             case = assemble_case(farm, turbine, (yield from solved_model(db, design)), maintenance, estimate)
             replayed = yield from replay_unstored(db, turbine, case)

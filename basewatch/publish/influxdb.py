@@ -12,7 +12,7 @@ from basewatch.config.farm import Farm
 from basewatch.config.fingerprint import fingerprint
 from basewatch.errors import BasewatchError
 from basewatch.ledger.damage import DamageStore
-from basewatch.ledger.database import Database, open_ledger, transaction
+from basewatch.ledger.database import Database, open_ledger, transaction, unless_damaged
 from basewatch.ledger.exports import ExportLog, Position
 from basewatch.results.metrics import LEVEL_CODES, assessment_figures, turbine_figures
 from basewatch.results.read import farm_results
@@ -70,7 +70,9 @@ def _status_lines(farm: Farm) -> Iterator[str]:
 
 def _history_line(farm: Farm, db: Database, turbine: str, day_ns: int) -> str:
     """Not every version can delete a point, so a discarded assessment is marked instead."""
-    recorded = DamageStore(db, turbine).latest(day_ns + clock.DAY_NS - 1)
+    recorded = unless_damaged(
+        db, lambda ledger: DamageStore(ledger, turbine).latest(day_ns + clock.DAY_NS - 1), []
+    )
     fields = {"current": 0.0}
     if recorded and recorded.data_until_ns >= day_ns:
         result = recorded.assessment

@@ -7,7 +7,8 @@ from basewatch.config.farm import Farm
 from basewatch.config.secrets import SecretError, read_secret
 from basewatch.errors import InputError
 from basewatch.ledger.alert_log import AlertLog
-from basewatch.ledger.database import delivery_lock, open_ledger, transaction
+from basewatch.ledger.database import open_ledger, transaction
+from basewatch.ledger.locks import delivery_lock
 
 
 def deliver_notices(farm: Farm) -> list[str]:

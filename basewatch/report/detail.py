@@ -1,6 +1,7 @@
 """What a turbine's own page needs from the ledger, beyond its result. No model is solved."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from basewatch.cases.damaged import damaged_model
 from basewatch.config.designs import DesignFile
 from basewatch.config.farm import Farm
 from basewatch.ledger.damage import DamageStore
-from basewatch.ledger.database import Database
+from basewatch.ledger.database import Database, unless_damaged
 from basewatch.results.directions import Directions, directions
 from basewatch.results.loads import Coverage, PeriodCycles, period_coverage, period_spectrum
 from basewatch.results.period import Period
@@ -43,23 +44,26 @@ def read_detail(
     period: Period,
     every_window: bool,
 ) -> Detail:
-    cycles = problem = None
-    try:
-        cycles = period_spectrum(db, result.id, period, every_window)
-    except ValueError as error:
-        problem = f"the period's loads cannot be shown: {error}. Restore the ledger from a backup."
+    faults: list[str] = []
+    read = partial(unless_damaged, db, faults=faults)
+    cycles = read(lambda ledger: period_spectrum(ledger, result.id, period, every_window))
     # Time since the last record is not covered, but a logger's clock may be ahead of this one.
     until_ns = max(clock.to_ns(result.read_at), result.data.until_ns or 0)
     span = max(period.start_ns, result.commissioned_ns), min(period.stop_ns, until_ns)
-    return Detail(
-        _history(DamageStore(db, result.id), result.assessed_until_ns or END_OF_TIME),
-        damaged_model(db, result.id, design.description) if design and result.assessment else None,
-        cycles,
-        directions(db, farm, result.id, cycles),
-        period_coverage(db, result.id, *span),
-        trends(farm, result.id),
-        problem,
+    history = read(
+        lambda ledger: _history(DamageStore(ledger, result.id), result.assessed_until_ns or END_OF_TIME)
     )
+    model = None
+    if design and result.assessment:
+        model = read(lambda ledger: damaged_model(ledger, result.id, design.description))
+    axes = read(lambda ledger: directions(ledger, farm, result.id, cycles))
+    coverage = read(lambda ledger: period_coverage(ledger, result.id, *span))
+    problem = (
+        f"part of its page cannot be shown: {faults[0]}. Restore the ledger from a backup."
+        if faults
+        else None
+    )
+    return Detail(history, model, cycles, axes, coverage, trends(farm, result.id), problem)
 
 
 def _history(damage: DamageStore, until_ns: int) -> list[DatedAssessment]:

@@ -5,12 +5,13 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from assessment.foundation.result import FATIGUE_DAMAGE, LIFE_SHARES
 from basewatch.config.farm import Farm, Turbine
 from basewatch.config.fingerprint import fingerprint
 from basewatch.ledger.damage import DamageStore
-from basewatch.ledger.database import Database
+from basewatch.ledger.database import Database, unless_damaged
 from basewatch.ledger.loads import LoadStore
 from basewatch.ledger.turbines import load_state
 from basewatch.results.advice import Advice, advise, urgency
@@ -51,7 +52,7 @@ class TurbineSummary:
 def summaries(
     db: Database, farm: Farm, results: Sequence[TurbineResult], alerts: Sequence[AlertResult], period: Period
 ) -> list[TurbineSummary]:
-    """Most urgent first."""
+    """Most urgent first. Damage in the ledger is named by each turbine's own page."""
     pages = page_names([turbine.id for turbine in farm.turbines])
     found = [
         TurbineSummary(
@@ -60,8 +61,8 @@ def summaries(
             result,
             advise(result),
             [one for one in alerts if one.alert.turbine == turbine.id],
-            _change(DamageStore(db, turbine.id), result, period),
-            _inputs_hash(db, farm, turbine),
+            unless_damaged(db, partial(_change, result, period), []),
+            unless_damaged(db, partial(_inputs_hash, farm, turbine), []),
         )
         for turbine, page, result in zip(farm.turbines, pages, results, strict=True)
     ]
@@ -79,7 +80,8 @@ def page_names(ids: Sequence[str]) -> list[str]:
     return names
 
 
-def _change(damage: DamageStore, result: TurbineResult, period: Period) -> Change | None:
+def _change(result: TurbineResult, period: Period, db: Database) -> Change | None:
+    damage = DamageStore(db, result.id)
     if result.assessed_until_ns is None:
         return None
     after = damage.latest(min(period.stop_ns - 1, result.assessed_until_ns))
@@ -96,7 +98,7 @@ def _change(damage: DamageStore, result: TurbineResult, period: Period) -> Chang
     )
 
 
-def _inputs_hash(db: Database, farm: Farm, turbine: Turbine) -> str:
+def _inputs_hash(farm: Farm, turbine: Turbine, db: Database) -> str:
     """The loads enter by their running sums and residue, to which every window has added."""
     state = load_state(db, turbine.id)
     last = DamageStore(db, turbine.id).checkpoint(state.case_key, END_OF_TIME)

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from alerts.advice import HOW_SOON, MONITORING_ADVICE, NEXT_STEPS, STRUCTURAL_REASONS
 from alerts.levels import NO_DATA, Level, worst
 from basewatch.results.turbine import TurbineResult
-from basewatch.results.wording import counted, percent
+from basewatch.results.wording import counted, days_in_words, percent
 
 _WELL_COVERED = 0.9
-_NOT_ASSESSED = ("There is no current assessment", "Run the assessment. Do not assume it is sound.")
+_ENOUGH_DAYS = 30
+"""Fewer days of loads have seen too few kinds of weather to stand for a life."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ def urgency(result: TurbineResult) -> tuple[float, ...]:
 
 def advise(result: TurbineResult) -> Advice:
     """The most serious reason decides the next step."""
-    levels = _levels_by_rule(result)
+    levels = result.standing.levels
     # A rule without words of its own counts as structural, which errs towards calling an engineer.
     structural = worst(level for rule, level in levels.items() if rule not in MONITORING_ADVICE)
     found = [
@@ -53,54 +54,35 @@ def advise(result: TurbineResult) -> Advice:
         or (STRUCTURAL_REASONS.get(rule, f"The {rule} alert is open"), NEXT_STEPS[structural])
         for rule in levels
     ]
-    if not result.assessment or result.level == NO_DATA:
-        cause = MONITORING_ADVICE["no_data"] if result.level == NO_DATA else _NOT_ASSESSED
-        cause = MONITORING_ADVICE["assessment_failed"] if "assessment_failed" in levels else cause
-        found.insert(int(structural.rank >= Level.WARNING.rank), cause)
-    if found and _is_unconfirmed(result):
+    if result.level == NO_DATA:
+        found.insert(0, MONITORING_ADVICE["no_data"])
+    if found and result.standing.unconfirmed:
         found.insert(1, ("UNCONFIRMED: a peak behind this may be a sensor fault", ""))
 
     confidence, doubt = _confidence(result, list(levels))
     if not found:
-        calm = (
-            "Keep monitoring." if confidence == "Fair" else "Keep up inspections, as the records have gaps."
-        )
+        calm = "Keep monitoring." if confidence == "Fair" else "Keep up inspections, as little is measured."
         found = [(f"The {'recorded' if result.monitored else 'estimated'} loads pass no limit", calm)]
     reasons = list(dict.fromkeys(f"{reason}." for reason, _ in found))
     return Advice(reasons, found[0][1], HOW_SOON[result.level], confidence, doubt, structural is not Level.OK)
-
-
-def _levels_by_rule(result: TurbineResult) -> dict[str, Level]:
-    """The open alerts, and those that the next run will raise, most serious first."""
-    levels = {alert.rule: alert.level for alert in result.open_alerts}
-    if result.stale:
-        levels["stale_data"] = result.stale.level
-    if result.findings_left_out:
-        levels["finding_left_out"] = Level.WARNING
-    known = [*STRUCTURAL_REASONS, *MONITORING_ADVICE]
-
-    def order(rule: str) -> tuple[int, float]:
-        return -levels[rule].rank, known.index(rule) if rule in known else len(STRUCTURAL_REASONS) - 0.5
-
-    return {rule: levels[rule] for rule in sorted(levels, key=order)}
-
-
-def _is_unconfirmed(result: TurbineResult) -> bool:
-    return any(alert.unconfirmed for alert in result.open_alerts)
 
 
 def _confidence(result: TurbineResult, rules: list[str]) -> tuple[str, str]:
     """Never high: no test of a foundation backs the model."""
     if not result.assessment or result.level == NO_DATA:
         return "None", "no assessment"
+    if result.trust.out_of_date:
+        return "Low", "its figures are out of date"
     if not result.monitored:
         return "Low", "all loads are estimated"
-    if _is_unconfirmed(result):
+    if result.standing.unconfirmed:
         return "Low", "a peak is unconfirmed"
     if result.measured_share < _WELL_COVERED:
         if result.estimated_share:
             return "Low", f"{percent(result.estimated_share)} of its life is estimated"
         return "Low", f"{percent(1 - result.measured_share)} of its life is not counted"
+    if result.data.valid_days < _ENOUGH_DAYS:
+        return "Low", f"only {days_in_words(result.data.valid_days)} of loads"
     if fault := next((MONITORING_ADVICE[rule][0] for rule in rules if rule in MONITORING_ADVICE), None):
         return "Low", fault[0].lower() + fault[1:]
     return "Fair", "a model, on nearly complete records"

@@ -9,6 +9,7 @@ from basewatch import clock
 from basewatch.config.farm import Farm
 from basewatch.errors import InputError
 from basewatch.ledger.alert_log import AlertEvent, AlertLog
+from basewatch.ledger.backup import refuse_if_lost
 from basewatch.ledger.database import open_ledger, transaction
 
 
@@ -47,6 +48,7 @@ class AlertResult:
 
 def alert_results(farm: Farm) -> list[AlertResult]:
     """Every alert: the open ones first, and the worst first."""
+    refuse_if_lost(farm)
     with open_ledger(farm.ledger_path) as db, transaction(db, write=False):
         log = AlertLog(db)
         alerts = sorted(

@@ -75,7 +75,7 @@ def period_coverage(db: Database, turbine: str, start_ns: int, stop_ns: int) -> 
 
 
 def period_spectrum(db: Database, turbine: str, period: Period, every_window: bool) -> PeriodCycles | None:
-    """From the windows that begin in the period. Raises ValueError if one is damaged."""
+    """From the windows that begin in the period. Raises DamagedData if one is damaged."""
     store = LoadStore(db, turbine)
     listed = np.array(store.peaks(period.start_ns, period.stop_ns), "i8,i8,f8")
     starts, lengths, peaks = listed["f0"], listed["f1"] - listed["f0"], listed["f2"]

@@ -2,24 +2,28 @@
 
 from datetime import date, datetime
 
-from alerts.data_rules import RECENT_DAYS
-from alerts.facts import Fault, Peak, Quality
+from alerts.facts import Peak, Trust
 from alerts.rules import Scales, lowest_peak_limit
 from assessment.foundation.events import Strengthening
 from assessment.foundation.result import FATIGUE_DAMAGE, Assessment, Worst
 from assessment.lifetime.checkpoint import DatedAssessment
 from basewatch import clock
-from basewatch.cases.coverage import coverage, data_until_ns
+from basewatch.cases.coverage import data_until_ns, known_ns
 from basewatch.config.farm import Farm, Turbine
 from basewatch.ledger.alert_log import AlertLog
+from basewatch.ledger.amendments import AmendmentLog
+from basewatch.ledger.backup import refuse_if_lost
 from basewatch.ledger.damage import DamageStore, load_baseline
-from basewatch.ledger.database import Database, open_ledger, transaction
+from basewatch.ledger.database import Database, open_ledger, transaction, unless_damaged
+from basewatch.ledger.doubts import DoubtStore
 from basewatch.ledger.files import FileLog
 from basewatch.ledger.loads import LoadStore
 from basewatch.ledger.quality import QualityStore
 from basewatch.ledger.scada import ScadaStore
 from basewatch.ledger.turbines import TurbineState, load_state
 from basewatch.results.directions import x_is_north
+from basewatch.results.quality import peaks_above, recent_quality
+from basewatch.results.trust import read_trust
 from basewatch.results.turbine import DataResult, EventResult, RejectedFile, TurbineResult
 from basewatch.shm.trends import stored_indicators
 
@@ -28,9 +32,20 @@ _RISE_PERIOD_NS = 30 * clock.DAY_NS
 
 def farm_results(farm: Farm) -> list[TurbineResult]:
     """Each turbine's result, in the order of the farm file and all as of one moment."""
+    refuse_if_lost(farm)
     with open_ledger(farm.ledger_path) as db, transaction(db, write=False):
         now = clock.now()
-        return [turbine_result(db, farm, turbine, now) for turbine in farm.turbines]
+        return [_despite_damage(db, farm, turbine, now) for turbine in farm.turbines]
+
+
+def _despite_damage(db: Database, farm: Farm, turbine: Turbine, now: datetime) -> TurbineResult:
+    """Of a turbine whose rows are damaged, only that and its open alerts are known."""
+    faults: list[str] = []
+    result = unless_damaged(db, lambda ledger: turbine_result(ledger, farm, turbine, now), faults)
+    if not faults:
+        return result
+    alerts = unless_damaged(db, lambda ledger: AlertLog(ledger).open_alerts(turbine.id), faults)
+    return result.model_copy(update={"trust": Trust(ledger_error=faults[0]), "open_alerts": alerts})
 
 
 def turbine_result(db: Database, farm: Farm, turbine: Turbine, now: datetime) -> TurbineResult:
@@ -39,7 +54,7 @@ def turbine_result(db: Database, farm: Farm, turbine: Turbine, now: datetime) ->
     as_built = load_baseline(db, state.case_key)
     load_factor = as_built.design_moment_mnm / as_built.characteristic_moment_mnm if as_built else None
     scales = farm.scales(turbine, load_factor)
-    data = _data(db, turbine, state, _peaks(QualityStore(db, turbine.id), as_built, scales))
+    data = _data(db, turbine, state, _peaks(db, turbine, as_built, scales), now)
     latest = None if state.assessment_pending else damage.latest()
     assessment = latest.assessment if latest else None
     listed_events = {event.key for event in turbine.events}
@@ -52,6 +67,10 @@ def turbine_result(db: Database, farm: Farm, turbine: Turbine, now: datetime) ->
         read_at=now,
         last_run=state.run_at,
         data=data,
+        trust=read_trust(
+            db, farm, turbine, state, scales, (data.until_ns or 0) - latest.data_until_ns if latest else None
+        ),
+        amendments=AmendmentLog(db, turbine.id).all(),
         as_built=as_built,
         assessment=assessment,
         assessed_until_ns=latest.data_until_ns if latest else None,
@@ -68,23 +87,26 @@ def turbine_result(db: Database, farm: Farm, turbine: Turbine, now: datetime) ->
     )
 
 
-def _data(db: Database, turbine: Turbine, state: TurbineState, peaks: list[Peak]) -> DataResult:
+def _data(
+    db: Database, turbine: Turbine, state: TurbineState, peaks: list[Peak], now: datetime
+) -> DataResult:
     loads, quality = LoadStore(db, turbine.id), QualityStore(db, turbine.id)
-    until_ns = data_until_ns(db, turbine)
+    until_ns, valid_ns = data_until_ns(db, turbine), known_ns(db, turbine, state)
     files = FileLog(db, turbine.id).rejections(), ScadaStore(db, turbine.id).files()
     return DataResult(
         source=turbine.source.place,
         source_error=state.source_error,
-        settings_changed=turbine.reads_otherwise(state.source_fingerprint),
         samples=state.samples,
         missing=state.missing,
         first_ns=loads.first_ns(),
         until_ns=until_ns,
-        coverage=coverage(turbine, state, until_ns) if until_ns else None,
+        coverage=min(1.0, valid_ns / max(1, until_ns - turbine.commissioned_ns)) if until_ns else None,
+        valid_days=valid_ns / clock.DAY_NS,
         peak_mnm=(loads.peak_nm() or 0.0) / 1e6 if until_ns and turbine.monitored else None,
         peaks=peaks,
         flags=quality.totals(),
-        recent_quality=_recent_quality(quality),
+        doubts=DoubtStore(db, turbine.id).totals(),
+        recent_quality=recent_quality(db, state, now),
         rejected_files=[
             RejectedFile(file=f.name, reason=f.reason) for kind in files for f in kind if f.reason
         ],
@@ -93,33 +115,12 @@ def _data(db: Database, turbine: Turbine, state: TurbineState, peaks: list[Peak]
     )
 
 
-def _peaks(quality: QualityStore, as_built: Assessment | None, scales: Scales) -> list[Peak]:
+def _peaks(db: Database, turbine: Turbine, as_built: Assessment | None, scales: Scales) -> list[Peak]:
     if as_built is None:
         return []
     extreme_mnm = as_built.characteristic_moment_mnm
     lowest_mnm = min(extreme_mnm, lowest_peak_limit(extreme_mnm, as_built.stability_mnm, scales))
-    return [
-        Peak(peak.moment_nm / 1e6, clock.from_ns(peak.time_ns), peak.doubt, peak.counted)
-        for peak in quality.peaks_above(lowest_mnm * 1e6)
-    ]
-
-
-def _recent_quality(quality: QualityStore) -> Quality:
-    totals, steps = quality.latest(RECENT_DAYS * clock.DAY_NS)
-    faults = [
-        Fault(
-            total.kind,
-            total.channel,
-            total.samples,
-            (total.samples if total.kind == "wrong_unit" else total.removed) / max(steps, 1),
-            clock.from_ns(total.last_ns),
-        )
-        for total in totals
-        # Jumps have a rule of their own, and a gap in every channel is a matter of coverage.
-        if total.kind != "jump" and (total.kind, total.channel) != ("gap", "all")
-    ]
-    jumps, first_ns = quality.jumps()
-    return Quality(faults, jumps, clock.from_ns(first_ns) if first_ns else None)
+    return peaks_above(db, turbine.id, lowest_mnm * 1e6)
 
 
 def _damage_rise(damage: DamageStore, latest: DatedAssessment, turbine: Turbine, data: DataResult) -> Worst:

@@ -7,12 +7,16 @@ from typing import Any
 from assessment.foundation.result import MEASURES, SIDE_CHECKS
 from basewatch import clock
 from basewatch.config.farm import Farm
+from basewatch.ledger.amendments import Amendment
 from basewatch.ledger.damage import DamageStore
 from basewatch.ledger.database import open_ledger
+from basewatch.ledger.doubts import DoubtTotal
 from basewatch.ledger.quality import FlagTotal
+from basewatch.results.advice import advise
 from basewatch.results.notes import notes_on
 from basewatch.results.read import farm_results
 from basewatch.results.turbine import TurbineResult
+from counting.blocks import WINDOW_NS
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,9 @@ def status_document(result: TurbineResult) -> dict[str, Any]:
     return {
         "id": result.id,
         "level": str(result.level),
+        "reasons": {rule: level.value for rule, level in result.standing.levels.items()},
+        "confidence": advise(result).confidence.lower(),
+        "out_of_date": list(result.trust.out_of_date),
         "samples": data.samples,
         "missing": data.missing,
         "data_until": _iso(data.until_ns),
@@ -61,6 +68,8 @@ def status_document(result: TurbineResult) -> dict[str, Any]:
         "peak_moment_mnm": data.peak_mnm,
         "unconfirmed_peak_mnm": result.unconfirmed_peak_mnm,
         "quality": [_flag(total) for total in data.flags],
+        "implausible": [_doubt(total) for total in data.doubts],
+        "amendments": [_amendment(amendment) for amendment in result.amendments],
         "as_built_capacity_mnm": built and built.as_built_capacity_mnm,
         "characteristic_moment_mnm": built and built.characteristic_moment_mnm,
         "design_moment_mnm": built and built.design_moment_mnm,
@@ -105,6 +114,17 @@ def status_document(result: TurbineResult) -> dict[str, Any]:
 def _flag(total: FlagTotal) -> dict[str, Any]:
     counts = {key: value for key, value in vars(total).items() if key not in ("first_ns", "last_ns")}
     return counts | {"first": _iso(total.first_ns), "last": _iso(total.last_ns)}
+
+
+def _doubt(total: DoubtTotal) -> dict[str, Any]:
+    counts = {key: getattr(total, key) for key in ("kind", "channel", "windows", "samples")}
+    return counts | {"first": _iso(total.first_ns), "last": _iso(total.last_ns + WINDOW_NS)}
+
+
+def _amendment(amendment: Amendment) -> dict[str, Any]:
+    kept = {key: getattr(amendment, key) for key in ("action", "at", "by", "note", "windows", "former_id")}
+    peak_mnm = None if amendment.peak_nm is None else amendment.peak_nm / 1e6
+    return kept | {"from": _iso(amendment.from_ns), "to": _iso(amendment.to_ns), "peak_mnm": peak_mnm}
 
 
 def _iso(time_ns: int | None) -> str | None:

@@ -3,18 +3,23 @@
 Moments are in MN*m, and times in ns since 1970. None stands for unknown, and never for zero.
 """
 
+from collections.abc import Mapping
 from datetime import date, datetime
+from functools import cached_property
+from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict
 
-from alerts.facts import Condition, Peak, Quality
-from alerts.levels import NO_DATA, Level, TurbineLevel, worst
+from alerts.facts import Peak, Quality, ShmFacts, Trust
+from alerts.levels import TurbineLevel
 from alerts.lifecycle import Alert
-from alerts.rules import staleness
+from alerts.standing import Standing, standing
 from alerts.thresholds import Scale
 from assessment.foundation.result import Assessment, Estimated, Forecast, Worst
-from basewatch import clock
+from basewatch.ledger.amendments import Amendment
+from basewatch.ledger.doubts import DoubtTotal
 from basewatch.ledger.quality import FlagTotal
+from basewatch.results.facts import facts_of
 from basewatch.shm.indicators import IndicatorResult
 
 
@@ -35,8 +40,6 @@ class DataResult(_Result):
     source: str
     """Where its data come from, in words."""
     source_error: str | None
-    settings_changed: bool
-    """Whether the channels or the source's settings differ from those with which the loads were read."""
     samples: int
     missing: int
     first_ns: int | None
@@ -44,11 +47,15 @@ class DataResult(_Result):
     """The last load sample or, for a turbine that is not monitored, the end of its SCADA."""
     coverage: float | None
     """The share of its life up to then that has valid loads or, if it is not monitored, SCADA."""
+    valid_days: float
+    """The time behind `coverage`."""
     peak_mnm: float | None
     peaks: list[Peak]
     """The peak of each window that reaches the characteristic extreme, or an alert limit if that is lower."""
     flags: list[FlagTotal]
     """The quality flags of the whole record."""
+    doubts: list[DoubtTotal]
+    """The windows of the whole record whose loads are not plausible."""
     recent_quality: Quality
     rejected_files: list[RejectedFile]
     has_simulated: bool
@@ -85,6 +92,9 @@ class TurbineResult(_Result):
     read_at: datetime
     last_run: str | None
     data: DataResult
+    trust: Trust
+    amendments: list[Amendment]
+    """Its withdrawals and renames, oldest first."""
 
     as_built: Assessment | None
     assessment: Assessment | None
@@ -106,25 +116,20 @@ class TurbineResult(_Result):
     """The limits of each alert rule for this turbine."""
     open_alerts: list[Alert]
 
-    @property
-    def level(self) -> TurbineLevel:
-        """The worst open alert. Stale data, no assessment, or a finding that is left out can raise it."""
-        levels = [alert.level for alert in self.open_alerts]
-        if self.stale:
-            levels.append(self.stale.level)
-        if (self.data.until_ns and not self.assessment) or self.findings_left_out:
-            levels.append(Level.WARNING)
-        # A possible overload is worth its alert's level, even if no sample was valid.
-        known = self.data.until_ns or (self.unconfirmed_peak_mnm and levels)
-        return worst(levels) if known else NO_DATA
+    @cached_property
+    def standing(self) -> Standing:
+        """Its level, with the rules behind it."""
+        return standing(facts_of(self, ShmFacts()), self.scales, self.open_alerts, self.read_at)
 
     @property
-    def stale(self) -> Condition | None:
-        """Evaluated on reading as well as in a run, since the runs themselves may be what has stopped."""
-        if not self.data.until_ns:
-            return None
-        condition = staleness(clock.from_ns(self.data.until_ns), self.scales, self.read_at)
-        return None if condition.level is Level.OK else condition
+    def level(self) -> TurbineLevel:
+        return self.standing.level
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """A copy with other fields has to earn its own level."""
+        copy = super().model_copy(update=update, deep=deep)
+        vars(copy).pop("standing", None)
+        return copy
 
     @property
     def findings_left_out(self) -> list[EventResult]:

@@ -63,6 +63,7 @@ class Jobs:
         self._settings, self._outage = farm.file.service, Outage(farm)
         self._notes: set[str] = set()
         self._undelivered: list[str] = []
+        self._damage: list[str] = []
         self._running, self._hold_until_s, self._quiet_until_s = False, 0.0, 0.0
 
     def all(self) -> list[ScheduledJob]:
@@ -124,7 +125,10 @@ class Jobs:
 
     def _back_up(self) -> list[str]:
         settings, farm = self._settings, self._farm
-        folder, every = farm.folder / settings.backup_folder, timedelta(hours=settings.backup_hours)
-        if path := back_up_if_due(farm.ledger_path, folder, every, settings.backups_kept):
-            log("info", "backed_up", file=str(path))
-        return []
+        every = timedelta(hours=settings.backup_hours)
+        if copy := back_up_if_due(farm.ledger_path, farm.backup_folder, every, settings.backups_kept):
+            log("info", "backed_up", file=str(copy.path))
+            self._damage = [
+                f"the last backup holds damage, so none is dropped: {line}" for line in copy.damage
+            ]
+        return self._damage

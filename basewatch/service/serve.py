@@ -12,7 +12,9 @@ from basewatch.config.designs import read_designs
 from basewatch.config.farm import Farm, load_farm
 from basewatch.config.toml_input import toml_bytes
 from basewatch.errors import InputError
-from basewatch.ledger.database import open_ledger, service_lock
+from basewatch.ledger.backup import refuse_if_lost
+from basewatch.ledger.database import open_ledger
+from basewatch.ledger.locks import service_lock
 from basewatch.pipeline import JOB_MODULE
 from basewatch.service.endpoints import endpoints
 from basewatch.service.health import Health
@@ -36,6 +38,7 @@ def serve(farm: Farm, workers: int, address: tuple[str, int], scheduler: str | N
     # A wrong address is refused at the start. Each run connects afresh.
     open_workers(workers, scheduler, JOB_MODULE).close()
     with service_lock(ledger), _signals() as received:
+        refuse_if_lost(farm)
         with open_ledger(ledger):  # A ledger that must be refused is refused now, and not at every run.
             pass
         current: Farm | None = farm

@@ -1,7 +1,9 @@
+import itertools
 import uuid
 
 import pytest
 
+from assessment import foundation_types
 from basewatch.cases import as_built
 from basewatch.cases.as_built import solve
 from basewatch.config.designs import read_designs
@@ -9,6 +11,8 @@ from basewatch.ledger.damage import keep_models
 from basewatch.ledger.database import open_ledger, transaction
 from tests.live_farm import write_farm
 from tests.servers import Influxd, Mosquitto, query_relay, require
+from tests.toy_farm import ToyFarm
+from tests.toy_foundation import ToyModel
 
 SOLVED = {}
 
@@ -72,3 +76,15 @@ def new_farm(tmp_path):
         return farm
 
     return make
+
+
+@pytest.fixture
+def new_toy_farm(tmp_path, monkeypatch):
+    monkeypatch.setattr(foundation_types, "MODELS", [*foundation_types.MODELS, ToyModel])
+    names = (f"farm {number}" for number in itertools.count())
+    return lambda *ids, **tables: ToyFarm(tmp_path / next(names), ids or ("T1",), **tables)
+
+
+@pytest.fixture
+def toy(new_toy_farm):
+    return new_toy_farm()

@@ -13,7 +13,8 @@ import psutil
 
 from basewatch import farm_alerts, farm_status, run_farm
 from basewatch.errors import BusyError
-from basewatch.ledger.database import open_ledger, run_lock
+from basewatch.ledger.database import open_ledger
+from basewatch.ledger.locks import run_lock
 from tests.live_farm import (
     Service,
     database_at,

@@ -34,7 +34,8 @@ def rows(path):
     with closing(sqlite3.connect(path)) as db:
         tables = "windows", "spans", "files", "assessments", "alerts", "alert_events", "outbox"
         found = {table: db.execute(f"SELECT * FROM {table}").fetchall() for table in tables}
-    # Later versions add a column to the alerts, and two keys to an assessment's governing point.
+    # Later versions add columns to alerts and windows, and two keys to an assessment's governing point.
+    found["windows"] = [row[:13] for row in found["windows"]]
     found["alerts"] = [row[:9] for row in found["alerts"]]
     added = re.compile(r', "downwind_mm": [^,]+, "height_mm": [^}]+')
     found["assessments"] = [(*row[:2], added.sub("", row[2]), row[3]) for row in found["assessments"]]

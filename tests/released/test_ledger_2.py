@@ -43,14 +43,19 @@ def figures(document, path=""):
     return {key: value for part in parts for key, value in part.items()}
 
 
-def released_part_of_status(farm, cli):
-    """A turbine may gain keys. Those that it had keep their values."""
-    status, keys = cli("status", farm.path, "--json").json, RELEASED["status"]["turbines"][0]
-    return status | {"turbines": [{key: turbine[key] for key in keys} for turbine in status["turbines"]]}
+def released_part(status):
+    """Without the keys that were added since, and the notes on what the next run will change."""
+    turbines = []
+    for now, released in zip(status["turbines"], RELEASED["status"]["turbines"], strict=True):
+        notes = [note for note in now["notes"] if note in released["notes"]]
+        turbines.append({key: now[key] for key in released} | {"notes": notes})
+    return status | {"turbines": turbines}
 
 
 def test_the_status_and_the_alerts_are_as_released(farm, cli):
-    assert released_part_of_status(farm, cli) == RELEASED["status"]
+    status = cli("status", farm.path, "--json").json
+    assert released_part(status) == RELEASED["status"]
+    assert {tuple(one["out_of_date"]) for one in status["turbines"] if one["capacity_mnm"]} == {("model",)}
     assert cli("alerts", farm.path, "--json").json == RELEASED["alerts"]
     history = capacity_history(farm, "T1")
     points = [[clock.iso(p.time), p.capacity_mnm, p.capacity_ratio, p.damage] for p in history]
@@ -70,8 +75,11 @@ def test_the_upgrade_makes_a_field_of_the_governing_point(farm):
 
 def test_the_report_has_the_released_columns_and_figures(farm, tmp_path):
     assert write_report(farm, tmp_path / "out").problems == []
-    # The hash covers the forecast's settings, of which there are more now.
-    released = [row | {"inputs_hash": ANY} for row in csv.DictReader(RELEASED["fleet_csv"])]
+    # The hash covers the forecast's settings, of which there are more now. An hour's loads were once "fair".
+    rows = csv.DictReader(RELEASED["fleet_csv"])
+    released = [
+        row | {"inputs_hash": ANY, "confidence": row["confidence"].replace("fair", "low")} for row in rows
+    ]
     found, released = figures(csv_rows(tmp_path / "out")), figures(released)
     assert {key: found[key] for key in released} == released
 
@@ -83,7 +91,7 @@ def test_what_if_replays_the_life_on_the_solid_as_the_next_run_does(farm, cli):
     before = what_if()
     assert figures(before).keys() == figures(RELEASED["what_if"]).keys()
     assert "The model has changed" in before["notes"][0]
-    assert released_part_of_status(farm, cli) == RELEASED["status"]
+    assert released_part(cli("status", farm.path, "--json").json) == RELEASED["status"]
     run_farm(farm)
     assert what_if() == before | {"notes": []}
 

@@ -36,6 +36,7 @@ from assessment.gravity.slice.sensor_response import strain_per_moment
 from assessment.gravity.slice.snapshot import SliceSnapshot
 from assessment.gravity.slice.state_transfer import transferred_state
 from assessment.gravity.units import MNM, in_millimetres
+from assessment.model_versions import MODEL_VERSIONS
 from counting.blocks import DIRECTIONS, SECTORS, Block
 
 
@@ -47,7 +48,7 @@ class SliceModel(FoundationModel):
     """
 
     design_type = GravityDesign
-    version = "slice 3"
+    version = MODEL_VERSIONS["slice"]
     methods: ClassVar[Mapping[str, str]] = {
         "Capacity": "A pushover of a nonlinear FE slice, as damaged (disturbed stress field model).",
         "Fatigue damage": "Isojeh's fatigue laws for concrete, and crack initiation and growth in the bars.",

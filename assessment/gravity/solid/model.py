@@ -27,6 +27,7 @@ from assessment.gravity.solid.sensor_response import strain_per_moment
 from assessment.gravity.solid.snapshot import SolidSnapshot
 from assessment.gravity.solid.state_transfer import transferred
 from assessment.gravity.units import MNM, in_millimetres
+from assessment.model_versions import MODEL_VERSIONS
 from assessment.solid.cycle_jump import SolidIntegrator
 from assessment.solid.storage import pack_integrator, unpack_integrator
 from counting.blocks import DIRECTIONS, SECTORS, Block
@@ -39,7 +40,7 @@ class SolidModel(FoundationModel):
     """The weakest of 12 sectors governs. Ratios refer to `first_capacity`, the first design's, in N mm."""
 
     design_type = GravityDesign
-    version = "solid 2"
+    version = MODEL_VERSIONS["solid"]
     methods: ClassVar[Mapping[str, str]] = {
         "Capacity": "The least of flexure, crushing, bar fracture, anchor yield, shear, punching and "
         "pull-out, in a nonlinear FE solid of cracked concrete.",

@@ -30,7 +30,7 @@ class Reader:
         turbine, quality_limits = self.site.farm.turbines[0], QualityLimits(characteristic_moment_nm=1e8)
         offers = offers_of(group_new_files(turbine, self.new()), self.log)
         now_ns = clock.to_ns(clock.now())
-        batch = read_files(turbine, offers, quality_limits, self.spans, self.cursor, now_ns)
+        batch = read_files(turbine, offers, quality_limits, self.spans, self.cursor, now_ns, Spans(), {})
         self.log.record(batch.taken, batch.rejected)
         self.spans, self.cursor = batch.counted.spans, batch.cursor
         return " ".join([*map(": ".join, batch.notes), *(rejection.reason for rejection in batch.rejected)])

@@ -6,7 +6,8 @@ import pytest
 
 from basewatch import clock, run_farm
 from basewatch.ledger.backup import back_up_if_due
-from basewatch.ledger.database import open_ledger, run_lock, transaction
+from basewatch.ledger.database import open_ledger, transaction
+from basewatch.ledger.locks import run_lock
 from tests.live_farm import from_files, moments, results, status_of
 
 
@@ -91,4 +92,4 @@ def test_scheduled_backups_keep_the_newest_and_spare_other_files(new_farm, tmp_p
         monkeypatch.setattr(clock, "now", lambda hours=hours: start + timedelta(hours=hours))
         made.append(back_up_if_due(farm.ledger_path, folder, timedelta(hours=24), keep=2))
     assert [path is not None for path in made] == [True, False, True, False, True]
-    assert set(folder.iterdir()) == {made[2], made[4], folder / "ledger-before-upgrade.sqlite"}
+    assert set(folder.iterdir()) == {made[2].path, made[4].path, folder / "ledger-before-upgrade.sqlite"}

@@ -4,7 +4,8 @@ from contextlib import closing
 import pytest
 
 from basewatch import BasewatchError, InputError
-from basewatch.ledger.database import open_ledger, run_lock, transaction
+from basewatch.ledger.database import open_ledger, transaction
+from basewatch.ledger.locks import run_lock
 from basewatch.ledger.turbines import TurbineState, load_state, save_state, stored_turbines
 
 

@@ -11,7 +11,10 @@ def test_a_finding_that_no_run_has_seen_gets_its_own_advice(site):
     (result,) = farm_results(site.farm)
     advice = advise(result)
     assert (result.level, advice.when) == ("warning", "This week")
-    assert advice.reasons == ["An inspection's finding is not in the assessment."]
+    assert advice.reasons == [
+        "An inspection's finding is not in the assessment.",
+        "Its figures are out of date.",
+    ]
 
 
 def test_an_old_assessment_reassures_no_one_of_a_turbine_without_data(site):

@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 from basewatch import capacity_history, load_farm
-from basewatch.ledger.database import run_lock
+from basewatch.ledger.locks import run_lock
 from tests.benchmarks.service_kills import Trial
 from tests.live_farm import EAGER, Service, from_files, from_mqtt, moments, status_of, write_farm
 
