@@ -8,10 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from ingest.errors import ReadError, quoted
-from ingest.limits import MAX_COLUMNS
+from ingest.formats.pairs import header_text
 from ingest.record import check_column_count
 from ingest.samples import Floats
-from ingest.tables.decoding import decode_legacy
 
 # A keyword starts its line. Its values may run on over more lines.
 _KEYWORD = re.compile(
@@ -52,10 +51,8 @@ def is_bladed_header(head: bytes) -> bool:
 
 
 def read_bladed_header(path: Path) -> BladedHeader:
-    with path.open("rb") as file:
-        text = decode_legacy(file.read(400 * MAX_COLUMNS)).removeprefix("\ufeff")
     try:
-        return _header(text, path)
+        return _header(header_text(path), path)
     except KeyError as error:
         raise ReadError(f"the Bladed header is truncated or damaged: it lacks {error}", path) from None
     except ValueError as error:

@@ -7,13 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from ingest.errors import ReadError
-from ingest.formats.pairs import beside
-from ingest.limits import CHUNK_ROWS, MAX_COLUMNS
+from ingest.formats.pairs import beside, header_text
+from ingest.limits import CHUNK_ROWS
 from ingest.options import ReadOptions
 from ingest.record import Channel, Record, nanoseconds
 from ingest.samples import Chunk, Floats, side_by_side
 from ingest.source import Source
-from ingest.tables.decoding import decode_legacy
 
 _SIZES = re.compile(
     r"Scans +Channels +Time.*\n\s*(\d{1,12}) +(\d{1,9}) +(\d{1,9}\.?\d*) +(BINARY|ASCII)", re.IGNORECASE
@@ -22,7 +21,7 @@ _SIZES = re.compile(
 
 def is_sel(head: bytes) -> bool:
     """Whether these first bytes are those of a HAWC2 .sel file."""
-    return re.search(rb"Scans +Channels +Time", head) is not None
+    return re.search(rb"Scans[ \xc2\xa0]+Channels[ \xc2\xa0]+Time", head) is not None
 
 
 class Hawc2Record(Record):
@@ -31,9 +30,7 @@ class Hawc2Record(Record):
     _regular = True
 
     def __init__(self, sel: Path, opened_as: Path, options: ReadOptions) -> None:
-        with sel.open("rb") as file:
-            text = decode_legacy(file.read(400 * MAX_COLUMNS))
-        listing, _, factors = text.partition("Scale factors:")
+        listing, _, factors = header_text(sel).partition("Scale factors:")
         damaged = ReadError("the HAWC2 channel list is damaged or truncated", sel)
         if not (sizes := _SIZES.search(listing)):
             raise damaged
@@ -44,7 +41,8 @@ class Hawc2Record(Record):
             self._factors = [float(factor) for factor in factors.split()]
         except ValueError:
             raise damaged from None
-        cut = len(self._factors) != width or not factors.endswith("\n")
+        # The last factor is whole if its line ends, or its exponent has both its digits.
+        cut = len(self._factors) != width or not re.search(r"(\s|[eE][-+]\d\d)$", factors[-4:])
         if not 0 < len(lines) == width or self._step_s < 1e-9 or (self._binary and cut):
             raise damaged
         channels = [

@@ -3,6 +3,9 @@
 import re
 from pathlib import Path
 
+from ingest.limits import MAX_COLUMNS
+from ingest.tables.decoding import decode_legacy
+
 _BLADED_SUFFIX = re.compile(r"\.[$%][0-9]{1,4}")
 
 
@@ -21,6 +24,13 @@ def companion(path: Path) -> Path | None:
         return beside(path, f".{'$' if is_header(path) else '%'}{path.suffix[2:]}")
     suffix = {".sel": ".dat", ".dat": ".sel"}.get(path.suffix.lower())
     return beside(path, suffix) if suffix else None
+
+
+def header_text(path: Path) -> str:
+    """A header's text, with plain spaces and line ends, whichever editor saved it last."""
+    with path.open("rb") as file:
+        text = decode_legacy(file.read(400 * MAX_COLUMNS)).removeprefix("\ufeff")
+    return re.sub(r"\r\n?", "\n", text).replace("\xa0", " ")
 
 
 def beside(path: Path, suffix: str) -> Path | None:
