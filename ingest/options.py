@@ -10,7 +10,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validat
 
 NUMERIC_TIME_FORMATS = (
     *("seconds", "milliseconds", "microseconds", "minutes", "hours"),
-    *("epoch_s", "epoch_ms", "epoch_us", "epoch_ns", "excel", "matlab", "labview"),
+    *("epoch_s", "epoch_ms", "epoch_us", "epoch_ns", "excel", "excel_1904", "matlab", "labview"),
 )
 
 

@@ -29,8 +29,9 @@ from ingest.formats.time_units import seconds_in
 from ingest.limits import BLOCK_BYTES, CHUNK_ROWS
 from ingest.options import ReadOptions
 from ingest.record import Channel, Record, nanoseconds
-from ingest.samples import Chunk, Floats, Times
+from ingest.samples import FARTHEST_NS, Chunk, Floats, Mask, Times
 from ingest.source import Source
+from ingest.tables.bad_rows import UNREADABLE_TIME, BadRowTally
 from ingest.tables.clock import is_time_name
 from ingest.tables.table import split_label
 from ingest.units import Kind, bare, conversion
@@ -218,13 +219,13 @@ class TdmsRecord(Record):
                     raise ReadError(f"{quoted(channel.name)} has no times: set rate_hz", self.path)
             for timing, rows in lengths.items():
                 streams = [self._values(channel) for channel in data]
-                for times in self._times(file, timing, rows):
+                for times, timed in self._times(file, timing, rows):
                     # A channel that ends before the others is missing from there on.
-                    values = np.full((len(data), len(times)), np.nan)
+                    values = np.full((len(data), len(timed)), np.nan)
                     for column, stream in zip(values, streams, strict=True):
-                        part = next(stream, column)[: len(times)]
+                        part = next(stream, column)[: len(timed)]
                         column[: len(part)] = part
-                    yield Chunk(times, values.T)
+                    yield Chunk(times, values.T if timed.all() else values.T[timed])
 
     def _values(self, channel: Any) -> Iterator[Floats]:
         """A channel's values in chunks, all in the unit of its first segment."""
@@ -248,27 +249,39 @@ class TdmsRecord(Record):
                     part[:] = part * scale + offset
             yield values
 
-    def _times(self, file: Any, timing: Waveform | _Track | None, rows: int) -> Iterator[Times]:
+    def _times(self, file: Any, timing: Waveform | _Track | None, rows: int) -> Iterator[tuple[Times, Mask]]:
+        """The times of each chunk, and which of its rows have one."""
         if not isinstance(timing, _Track):
             wave = timing or Waveform(False, (0,), (0,), (1.0,))
             for start in range(0, rows, CHUNK_ROWS):
                 with np.errstate(all="ignore"):
                     times = wave.times(np.arange(start, min(start + CHUNK_ROWS, rows)), self.path)
-                yield times
+                yield times, np.ones(len(times), bool)
             return
-        for number, track in enumerate(_in_chunks(file[timing.place[0]][timing.place[1]])):
-            track = track[: max(rows - number * CHUNK_ROWS, 0)]
-            if track.dtype.kind != "M":
-                with np.errstate(all="ignore"):
-                    seconds = track.astype(float) * timing.unit_s
-                if timing.start_ns and np.any(np.abs(seconds) > LONGEST_ELAPSED_S):
-                    name = quoted(timing.place[1])
-                    raise ReadError(f"{name} does not count from wf_start_time: set time_column", self.path)
-                yield timing.start_ns + nanoseconds(seconds, self.path)
-            elif np.all((track > EARLIEST) & (track < LATEST)):
-                yield track.astype("datetime64[ns]").astype(np.int64)
-            else:
-                raise ValueError("its times are out of range")
+        tally = BadRowTally(self._notes)
+        for track in _in_chunks(file[timing.place[0]][timing.place[1]]):
+            track = track[: max(rows - tally.rows, 0)]
+            times, timed = self._track_times(timing, track)
+            if not timed.all():
+                row = int(np.argmin(timed))
+                problem = f"{quoted(track[row])} in {quoted(timing.place[1])} is not a sample's time"
+                error = ReadError(problem, self.path, f"sample {tally.rows + row + 1}")
+                tally.add(error, UNREADABLE_TIME, int((~timed).sum()))
+            tally.rows += len(track)
+            yield times, timed
+        tally.finish()
+
+    def _track_times(self, timing: _Track, track: NDArray[Any]) -> tuple[Times, Mask]:
+        if track.dtype.kind == "M":
+            timed = (track > EARLIEST) & (track < LATEST)
+            return track[timed].astype("datetime64[ns]").astype(np.int64), timed
+        with np.errstate(all="ignore"):
+            seconds = track.astype(float) * timing.unit_s
+        timed = np.abs(seconds) < FARTHEST_NS / 1e9
+        if timing.start_ns and np.any(np.abs(seconds[timed]) > LONGEST_ELAPSED_S):
+            name = quoted(timing.place[1])
+            raise ReadError(f"{name} does not count from wf_start_time: set time_column", self.path)
+        return timing.start_ns + nanoseconds(seconds[timed], self.path), timed
 
 
 def _unit_change(unit: str, target: str) -> tuple[float, float] | None:

@@ -4,11 +4,11 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import IO
 
-import pyarrow as pa
 from python_calamine import CalamineWorkbook
 
 from ingest.errors import ReadError, quoted
@@ -18,25 +18,20 @@ from ingest.limits import BLOCK_BYTES, MAX_SHEET_CELLS
 from ingest.options import ReadOptions
 from ingest.record import Record, folded
 from ingest.source import Source, check_expansion
-from ingest.tables.cells import Batch, numbers
 
 _CELL = re.compile(rb"""\br=["']([A-Za-z]+)(\d{1,12})""")
 _NUMBER_CELL = re.compile(rb"(?m)(?:^|\t)[-+]?\d[\d.,]*(?:[eE][-+]?\d+)?(?:\t|$)")
 _FROM_1904 = re.compile(rb"""\bdate1904\s*=\s*["'](1|true)["']""")
-_DAYS_FROM_1900_TO_1904 = 1462
 
 
 class _Sheet1904(DelimitedRecord):
     """A sheet whose serial dates count from 1904. Cells that are formatted as dates need no correction."""
 
-    def _batches(self, columns: Sequence[int], quiet: bool = False) -> Iterator[Batch]:
-        for batch in super()._batches(columns, quiet):
-            if self._time and self._time.form == "excel":
-                column = self._time.columns[0]
-                days = numbers(batch, column, self._decimal, ())
-                batch.columns[column] = pa.array(days + _DAYS_FROM_1900_TO_1904)
-                self.note("The workbook counts its serial dates from 1904.")
-            yield batch
+    def _set_clock(self, sample: Sequence[Sequence[str]]) -> None:
+        super()._set_clock(sample)
+        if self._time and self._time.form == "excel":
+            self._time = replace(self._time, form="excel_1904")
+            self.note("The workbook counts its serial dates from 1904.")
 
 
 def _counts_from_1904(source: Source) -> bool:

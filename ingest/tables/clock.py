@@ -48,6 +48,7 @@ _SCALES = {
     "epoch_ns": (1, 0, 1000),
     "labview": (SECOND_NS, 2_082_844_800, 1000),
     "excel": (DAY_NS, 25_569, 100_000),
+    "excel_1904": (DAY_NS, 24_107, 100_000),
     "matlab": (DAY_NS, 719_529, 100_000),
 }
 _ELAPSED = {
@@ -272,7 +273,7 @@ class Clock:
             return Stamps(counts * UNIT_NS[array.type.unit], np.full(batch.rows, array.type.tz is not None))
         if self._found.numeric:
             times = self._counted(batch, numbers(batch, column, self._decimal, ()))
-            return Stamps(times, np.full(batch.rows, form not in ("excel", "matlab")))
+            return Stamps(times, np.full(batch.rows, form not in ("excel", "excel_1904", "matlab")))
         if form != "stamp":
             return parse_pattern(batch, self._text(batch), form)
         text = self._text(batch)

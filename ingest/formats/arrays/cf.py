@@ -59,7 +59,7 @@ def is_dated(unit: str) -> bool:
 
 
 def dates(stored: NDArray[Any], attributes: Mapping[str, Any], unit: str) -> NDArray[np.datetime64]:
-    """The UTC times that the values of a dated unit stand for. A missing one is NaT."""
+    """The UTC times that the values of a dated unit stand for. A missing or impossible one is NaT."""
     match = _SINCE.fullmatch(unit)
     if match is None or (unit_s := seconds_in(match["unit"])) is None:
         raise ReadError(f"the time unit {quoted(unit)} is not read: use one like 'seconds since 2026-03-14'")
@@ -70,8 +70,10 @@ def dates(stored: NDArray[Any], attributes: Mapping[str, Any], unit: str) -> NDA
     # The origin is taken off in whole units first, since it may lie farther back than nanoseconds reach.
     origin, rest_ns = divmod(_origin_ns(match, calendar), unit_ns)
     known = np.isfinite(counts) & (stored != np.iinfo(np.int64).min)
-    if not np.all(np.abs(counts[known] + float(origin)) < FARTHEST_NS / unit_ns):
+    far = known & (np.abs(counts + float(origin)) >= FARTHEST_NS / unit_ns)
+    if 2 * far.sum() > known.sum():
         raise ReadError(f"its times in {quoted(unit)} are too far from the present to be a sample's")
+    known &= ~far
     counts = np.where(known, counts, -float(origin))
     whole = np.floor(counts)
     exact = stored.dtype.kind in "iu" and np.array_equal(stored[known].astype(float), counts[known])

@@ -208,6 +208,16 @@ def test_cf_times_agree_with_the_netcdf_library(tmp_path, read, units, calendar)
     assert "timezone was not applied" in got.notes
 
 
+def test_an_impossible_cf_time_costs_its_row_alone(tmp_path, read):
+    seconds, since = (
+        np.where(SECONDS[2] == SECONDS, 1e20, SECONDS),
+        {"units": "seconds since 2026-07-01 12:00"},
+    )
+    got = read(writers.hdf5(tmp_path / "a.h5", {"time": (seconds, since), "mx": MX, "my": MY}))
+    assert_loads(got, NOON_NS + np.delete(ELAPSED_NS, 2), np.delete(BOTH, 2, axis=0))
+    assert "row 3" in got.notes
+
+
 def test_a_model_calendar_is_refused(tmp_path):
     variables = {"time": (SECONDS, {"units": "days since 2026-01-01", "calendar": "360_day"}), "my": (MY, {})}
     with pytest.raises(ReadError, match="calendar is '360_day'"):

@@ -27,6 +27,17 @@ def test_a_workbooks_dates_count_from_its_own_origin(tmp_path, read, epoch, seri
     )
 
 
+def test_a_bad_date_in_a_1904_workbook_costs_its_row_alone(tmp_path, read):
+    book = openpyxl.Workbook()
+    book.epoch = CALENDAR_MAC_1904
+    days = to_excel(TIMES[0], CALENDAR_MAC_1904) + np.arange(600) / 144
+    for row in [("Date", "my"), *(("lost" if i == 550 else day, 1.5) for i, day in enumerate(days))]:
+        book.active.append(row)
+    book.save(tmp_path / "a.xlsx")
+    expected = UTC_NS[0] + np.delete(np.arange(600), 550) * 600 * 10**9
+    np.testing.assert_array_equal(read(tmp_path / "a.xlsx", ["my"]).times, expected)
+
+
 @pytest.mark.parametrize(
     ("zone", "arrow_schema", "expected"),
     [(UTC, False, UTC_NS), (None, False, UTC_NS), (UTC, True, UTC_NS), (None, True, BERLIN_NS)],

@@ -100,6 +100,20 @@ def test_a_time_channel_outranks_a_placeholder_step(write, read, start, name, ti
     assert got.record.dated == (start == NOON or name == "when")
 
 
+@pytest.mark.parametrize("bad", [NO_START, np.datetime64("1970-01-01"), np.datetime64("2099-01-01"), np.nan])
+def test_a_few_impossible_times_cost_those_samples_alone(write, read, monkeypatch, bad):
+    monkeypatch.setattr("ingest.formats.tdms.CHUNK_ROWS", 16)
+    values = np.arange(60.0)
+    times = values.copy() if bad is np.nan else NOON + values.astype("m8[s]")
+    times[[7, 40]] = bad
+    got = read(write(tdms({"time": (times, {}), "my": (values, {})})), ["my"])
+    assert seconds(got) == got.values[:, 0].tolist() == np.delete(values, [7, 40]).tolist()
+    assert "sample 8" in got.notes
+    times[30:] = bad
+    with pytest.raises(ReadError, match="31 of 60 rows cannot be read"):
+        read(write(tdms({"time": (times, {}), "my": (values, {})})), ["my"])
+
+
 def unfinished(data, at):
     return data[: at + 12] + struct.pack("<Q", 2**64 - 1) + data[at + 20 :]
 
