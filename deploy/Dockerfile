@@ -2,7 +2,7 @@
 FROM python:3.11-slim-bookworm AS build
 COPY . /source
 RUN python -m venv /opt/basewatch \
-    && /opt/basewatch/bin/pip install --no-cache-dir --constraint /source/deploy/constraints.txt /source
+    && /opt/basewatch/bin/pip install --no-cache-dir --constraint /source/deploy/constraints.txt '/source[formats]'
 
 FROM python:3.11-slim-bookworm
 RUN useradd --uid 10001 --user-group --no-create-home --shell /usr/sbin/nologin basewatch \
