@@ -1,10 +1,11 @@
 """National Instruments TDMS, through npTDMS, which also applies DAQmx scaling."""
 
+import logging
 import os
 import re
 import struct
 from collections import Counter
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import pairwise
@@ -12,6 +13,8 @@ from typing import IO, Any, get_args
 
 import numpy as np
 from nptdms import TdmsFile
+from nptdms.log import log_manager
+from nptdms.scaling import get_scaling
 from numpy.typing import NDArray
 
 from ingest.errors import ReadError, Unfinished, UnitError, quoted
@@ -43,6 +46,9 @@ UNKNOWN_LENGTH = 2**64 - 1
 # More seconds than this, which is 19 years, were not counted from the start of a waveform.
 LONGEST_ELAPSED_S = 6e8
 
+# npTDMS would print a damaged file's raw bytes. What its warnings mean for the samples is checked here.
+log_manager.set_level(logging.ERROR)
+
 
 @dataclass(frozen=True)
 class _Track:
@@ -71,6 +77,13 @@ def _in_chunks(channel: Any) -> Iterator[NDArray[Any]]:
             held = [data[len(data) - count :].copy()] if count else []
     if count:
         yield np.concatenate(held)
+
+
+def _unknown_scaling(properties: Mapping[str, Any]) -> list[str]:
+    """The types of a scaling that npTDMS cannot apply. It would give the raw values instead."""
+    types = [str(value) for name, value in properties.items() if name.endswith("]_Scale_Type")]
+    wanted = properties.get("NI_Scaling_Status") != "scaled" and properties.get("NI_Number_Of_Scales") != 0
+    return types if types and wanted and get_scaling(properties, {}, {}) is None else []
 
 
 def _unit_in_name(name: str) -> str:
@@ -218,7 +231,7 @@ class TdmsRecord(Record):
                 elif channels and rows:
                     raise ReadError(f"{quoted(channel.name)} has no times: set rate_hz", self.path)
             for timing, rows in lengths.items():
-                streams = [self._values(channel) for channel in data]
+                streams = [self._values(file, channel) for channel in data]
                 for times, timed in self._times(file, timing, rows):
                     # A channel that ends before the others is missing from there on.
                     values = np.full((len(data), len(timed)), np.nan)
@@ -227,13 +240,17 @@ class TdmsRecord(Record):
                         column[: len(part)] = part
                     yield Chunk(times, values.T if timed.all() else values.T[timed])
 
-    def _values(self, channel: Any) -> Iterator[Floats]:
+    def _values(self, file: Any, channel: Any) -> Iterator[Floats]:
         """A channel's values in chunks, all in the unit of its first segment."""
         subject, units = f"channel {quoted(channel.name)}", self._units(channel)
         if len(channel) and channel.dtype.kind not in "fiub":
             raise ReadError(f"{subject} does not hold numbers", self.path)
         if row := rescaled_at(self._changes.get(channel.path, {}), len(channel)):
             raise ReadError(f"{subject} changes its scaling after {row:,} samples: split the file", self.path)
+        for owner in (channel, file[channel.group_name], file):
+            if types := _unknown_scaling(owner.properties):
+                problem = f"{subject} has the scaling {quoted(', '.join(types))}, which is not read"
+                raise ReadError(f"{problem}: log or export its scaled values", self.path)
         pieces = []
         for first, stop in pairwise([*units, len(channel)]):
             if units[first] != units[0]:

@@ -137,6 +137,17 @@ def test_hawc2_results_in_hdf5_are_unpacked_block_by_block(tmp_path, read):
     assert got.record.find("my").unit == "kNm"
 
 
+def test_a_pandas_frame_has_its_names_and_its_index(tmp_path, read):
+    index = {"kind": "datetime64[us]", "tz": "Europe/Berlin"}
+    stored = {"df/axis0": np.array([b"mx", b"my"]), "df/axis1": ((NOON_NS + ELAPSED_NS) // 1000, index)}
+    for block, (name, values) in enumerate({b"my": MY, b"mx": MX}.items()):
+        stored |= {f"df/block{block}_items": np.array([name]), f"df/block{block}_values": values[:, None]}
+    path = writers.hdf5(tmp_path / "a.h5", stored)
+    with h5py.File(path, "r+") as file:
+        file["df"].attrs["pandas_type"] = "frame"
+    assert_loads(read(path, timezone="Europe/Berlin"), NOON_NS + ELAPSED_NS)
+
+
 def test_other_files_are_never_read(tmp_path, read, write):
     other, raw = writers.hdf5(tmp_path / "other.h5", {"g/my": MY}), write(MY.tobytes(), "raw")
     with h5py.File(writers.hdf5(tmp_path / "a.h5", {"mx": MX}), "r+") as file:

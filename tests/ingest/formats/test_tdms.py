@@ -76,6 +76,20 @@ def test_the_unit_of_the_step(write, read, unit, size):
     assert seconds(got) == pytest.approx([5 * size, 25 * size, 45 * size])
 
 
+def test_raw_values_never_pass_for_scaled_ones(write, read):
+    scale = {"NI_Number_Of_Scales": 1, "NI_Scale[0]_Scale_Type": "Reciprocal"}
+    path = write(tdms({"mx": (VALUES, scale | {"NI_Scaling_Status": "scaled"}), "my": (VALUES, scale)}))
+    np.testing.assert_array_equal(read(path, ["mx"]).values[:, 0], VALUES)
+    with pytest.raises(ReadError, match="scaling 'Reciprocal', which is not read"):
+        read(path, ["my"])
+
+
+def test_a_files_raw_bytes_are_not_logged(write, read, caplog):
+    data = tdms({"my": (VALUES, {"note": "20 degC"})}).replace(b"degC", b"\xb0C  ")
+    np.testing.assert_array_equal(read(write(data), ["my"]).values[:, 0], VALUES)
+    assert not caplog.records
+
+
 def test_a_spectrum_has_no_times(write, read):
     got = read(write(tdms({"my": (VALUES, {"wf_increment": 2.0, "wf_xunit_string": "Hz"})})), ["my"])
     assert not got.record.timed
