@@ -6,13 +6,15 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import basewatch
-from basewatch.cli.early import farm_with_sound_designs
+from basewatch.cli.early import farm_with_sound_designs, within_limits
 
 if TYPE_CHECKING:
     from basewatch.config.farm import Farm
     from basewatch.intake.feed import RunResult
 
-FarmPath = Annotated[Path, typer.Argument(metavar="FARM", help="A farm.toml, or its folder.")]
+FarmPath = Annotated[
+    Path, typer.Argument(metavar="FARM", callback=within_limits, help="A farm.toml, or its folder.")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Write one JSON document to standard output.")]
 WorkerCount = Annotated[
     int | None, typer.Option(min=1, metavar="N", help="Turbines at a time. Default: one for each core.")

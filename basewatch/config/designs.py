@@ -1,5 +1,6 @@
 """Reading each turbine's design file, and checking its events against it."""
 
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -74,7 +75,7 @@ def require_north(farm: Farm, turbine: Turbine, key: str, instead: str) -> None:
 
 def _read_design(farm: Farm, turbine: Turbine, key: str, name: str) -> DesignFile:
     path = farm.folder / name.replace("\\", "/")
-    if not path.is_file():
+    if not os.path.isfile(path):  # noqa: PTH113, as Path.is_file raises for a name that is too long
         raise InputError(f"{farm.key(turbine, key)}: there is no file {path}")
     data = read_toml(path)
     return DesignFile(path, parse(design_type(data.get("kind")), data, path))

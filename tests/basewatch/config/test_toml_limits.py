@@ -49,6 +49,12 @@ def test_a_design_is_refused_before_the_slow_imports(site, old, new, message):
     assert not {"numba", "scipy", "pandas"} & set(ended.stderr.split())
 
 
+def test_a_design_s_name_may_be_too_long_for_a_file(site, cli):
+    site.edit("design.toml", "d" * 5000)
+    outcome = cli("run", site.folder)
+    assert outcome.status == 2 and "turbines[1].design (turbine T1): there is no file" in outcome.err
+
+
 def test_a_mesh_that_would_fill_the_memory_is_refused(site, cli):
     site.edit("element_mm = 600", "element_mm = 75", "design.toml")
     site.edit("total_depth_mm = ", "total_depth_mm = 10_000 # ", "design.toml")
