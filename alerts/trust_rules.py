@@ -78,8 +78,8 @@ def _disputed(found: Uncounted | None) -> Condition:
     return _finding(
         "disputed_records",
         Level.WARNING,
-        f"two records disagree about the loads {_stretch(found)}. The one that came first is counted, and "
-        f"{first_few(found.sources, _NAMED)} is NOT. Check the logger's clock. To count the later one, use "
+        f"two records disagree about the loads {_stretch(found)}. One is counted, and "
+        f"{first_few(found.sources, _NAMED)} is NOT. Check the logger's clock. To count that one, use "
         "`basewatch withdraw` on that time. To drop it, add --uncounted.",
         found.windows,
     )

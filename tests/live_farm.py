@@ -100,6 +100,7 @@ def write_farm(folder, sources, channels=MOMENTS, **tables):
     folder.mkdir(parents=True, exist_ok=True)
     if not (folder / "design.toml").exists():
         (folder / "design.toml").write_text(template("reference.toml") + "\n[model]\nelement_mm = 600\n")
+    if not (folder / "password").exists():
         (folder / "password").write_text(PASSWORD + "\n")
     text = "".join(f"{key} = {_toml(value)}\n" for key, value in tables.items())
     (folder / "farm.toml").write_text(text, encoding="utf-8")

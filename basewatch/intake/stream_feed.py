@@ -27,13 +27,15 @@ from basewatch.intake.read_stream import (
 from basewatch.intake.shm_files import take_own_shm_files
 from basewatch.intake.shm_stream import take_shm_stream
 from basewatch.intake.windows import LoadUpdate
+from basewatch.ledger.loads import StoredWindow
+from basewatch.ledger.set_aside import LooseWindow
 from basewatch.ledger.source_counts import SEALED, SourceCountStore
 from basewatch.workers.local import Job, Task
 from counting.blocks import WINDOW_NS
 from counting.periods import END_OF_TIME
 from counting.spans import Span
 from ingest import ReadError
-from ingest.streams.store import Stream
+from ingest.streams.store import Extremes, Stream
 
 
 class StreamFeed(Feed):
@@ -78,7 +80,8 @@ class StreamFeed(Feed):
             return None
         self._note(*page.source_counts.notes)
         self._run.progress(f"{self._turbine.id}: reading {clock.from_ns(page.start_ns):%Y-%m-%d}")
-        if not (grown := self._grown(page)):
+        overwritten = self._overwritten(page)
+        if not (grown := self._grown(page) | overwritten):
             return page
         self._write_held()
         known = self._settled_ns, self._quality_limits, self._loads.spans(), self._loads.open_windows()
@@ -89,8 +92,35 @@ class StreamFeed(Feed):
             return None
         self._note(*read.notes)
         self._leave_out_withdrawn(read.update, grown)
-        self._hold(read.update, partial(self._stored_counts.store, grown))
+        replaced = (self._loads.window_at(start_ns) for start_ns in overwritten.keys() & read.update.windows)
+        former = [self._loads.with_details(window) for window in replaced if window]
+        self._hold(read.update, partial(self._mark, grown, page.source_counts.extremes, former))
         return page
+
+    def _mark(
+        self, counts: dict[int, int], extremes: dict[int, Extremes], former: list[StoredWindow]
+    ) -> None:
+        """The source's new values count, as they would in a first reading. The `former` ones dispute them."""
+        self._stored_counts.store(counts, extremes)
+        for window in former:
+            loose = LooseWindow(window, [], [(window.start_ns, window.end_ns - 1)], counts[window.start_ns])
+            self._disputes.settle(loose, "what the source held before it was overwritten")
+
+    def _overwritten(self, page: Page) -> dict[int, int]:
+        """The source counts of the windows whose extremes have changed as no new point could change them."""
+        period, now = (page.start_ns - WINDOW_NS, page.stop_ns + WINDOW_NS), page.source_counts
+        stored_counts, overwritten = self._stored_counts.between(*period), {}
+        for start_ns, before in self._stored_counts.extremes(*period).items():
+            count, extremes = now.counts.get(start_ns, 0), now.extremes.get(start_ns, {})
+            narrowed = any(
+                name in extremes and (extremes[name][0] > least or extremes[name][1] < largest)
+                for name, (least, largest) in before.items()
+            )
+            if (count == stored_counts[start_ns] and extremes != before) or (
+                count > stored_counts[start_ns] and narrowed
+            ):
+                overwritten[start_ns] = count
+        return overwritten
 
     def _leave_out_withdrawn(self, update: LoadUpdate, grown: dict[int, int]) -> None:
         """Their source counts are not stored, so they are looked at again, and a correction is found."""

@@ -153,6 +153,7 @@ CREATE TABLE tallies (
     turbine TEXT NOT NULL,
     start_ns INTEGER NOT NULL,
     count INTEGER NOT NULL,
+    extremes TEXT,
     PRIMARY KEY (turbine, start_ns)
 ) WITHOUT ROWID;
 CREATE TABLE spans (

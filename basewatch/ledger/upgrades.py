@@ -49,6 +49,7 @@ def _from_3(db: sqlite3.Connection) -> None:
         db.execute(f"ALTER TABLE turbines ADD COLUMN {column}")
     for table in "turbines", "windows", "pieces", "readings", "bases", "models", "checkpoints", "assessments":
         db.execute(f"ALTER TABLE {table} ADD COLUMN checksum INTEGER")
+    db.execute("ALTER TABLE tallies ADD COLUMN extremes TEXT")
     for statement in (*ADDED_IN_4.split(";"), NEW_IDENTITY):
         db.execute(statement)
     # Version 3 kept the model's version as the third part of the alerts' fingerprint.

@@ -21,7 +21,7 @@ _MOST = 0.5
 """A fault that took more than this share of the whole record stays a finding, however long ago it ended."""
 _AGREEMENT = 0.01
 """Two records agree on a peak if they are within this share of it."""
-_KEPT_BUT_WORTHLESS = ("wrong_unit", "stuck")
+_KEPT_BUT_UNSOUND = ("wrong_unit", "stuck", "disputed")
 
 
 def peaks_above(db: Database, turbine: str, moment_nm: float) -> list[Peak]:
@@ -68,7 +68,7 @@ def _faults(flags: list[FlagTotal], doubts: list[DoubtTotal], steps: int) -> Ite
     for flag in flags:
         # Jumps have a rule of their own, and a gap in every channel is a matter of coverage.
         if flag.kind != "jump" and (flag.kind, flag.channel) != ("gap", "all"):
-            lost = flag.samples if flag.kind in _KEPT_BUT_WORTHLESS else flag.removed
+            lost = flag.samples if flag.kind in _KEPT_BUT_UNSOUND else flag.removed
             yield Fault(
                 flag.kind, flag.channel, flag.samples, lost / max(steps, 1), clock.from_ns(flag.last_ns)
             )

@@ -11,7 +11,7 @@ from ingest.errors import quoted
 from ingest.ordering import MAX_CONFLICTS, conflict_times
 from ingest.samples import DAY_NS, SECOND_NS, WINDOW_NS, Chunk, joined, time_text
 from ingest.streams.influx_server import InfluxServer, Refused, as_stored, identifier, literal
-from ingest.streams.store import NO_SAMPLES, SampleStore, SourceCounts, StoreError
+from ingest.streams.store import NO_SAMPLES, Extremes, SampleStore, SourceCounts, StoreError
 
 _LONGEST_READ_NS = 3600 * SECOND_NS
 _LONGEST_COUNT_NS = 2 * DAY_NS
@@ -51,12 +51,16 @@ class InfluxStore(SampleStore):
         grouping = f"GROUP BY time({WINDOW_NS // SECOND_NS}s), * fill(none)"
         counts: dict[int, int] = defaultdict(int)
         holders = defaultdict(list)
-        counted = _columns("count({})", names)
+        extremes: dict[int, Extremes] = defaultdict(dict)
+        counted = ", ".join(_columns(f"{kind}({{}})", names, kind) for kind in ("count", "min", "max"))
         for one in self._select_in_steps(counted, start_ns, stop_ns, _LONGEST_COUNT_NS, grouping):
             for start, *values in one.get("values", []):
-                for column, count in enumerate(values):
+                for column, name in enumerate(names):
+                    count, least, largest = values[column :: len(names)]
                     if count:
                         counts[start] += count
+                        ends = [least, largest, *extremes[start].get(name, ())]
+                        extremes[start][name] = [min(ends), max(ends)]
                         holders[start, column].append(one.get("tags", {}))
         mixed = {
             key
@@ -70,7 +74,7 @@ class InfluxStore(SampleStore):
             "turbines or sensors apart, add it to tags"
             for key in sorted(mixed)
         ]
-        return SourceCounts(dict(counts), notes)
+        return SourceCounts(dict(counts), notes, dict(extremes))
 
     def read(self, names: Sequence[str], start_ns: int, stop_ns: int) -> list[Chunk]:
         # Counted first: a server that stops early does not always say so.
@@ -130,8 +134,10 @@ class InfluxStore(SampleStore):
         return self.server.query(f"SELECT {columns} FROM {source} WHERE {where} {ending}".strip())
 
 
-def _columns(form: str, names: Sequence[str]) -> str:
-    return ", ".join(f"{form.format(identifier(name) + '::field')} AS c{n}" for n, name in enumerate(names))
+def _columns(form: str, names: Sequence[str], alias: str = "c") -> str:
+    return ", ".join(
+        f"{form.format(identifier(name) + '::field')} AS {alias}{n}" for n, name in enumerate(names)
+    )
 
 
 def _chunk(rows: list[list[Any]]) -> Chunk:

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import ClassVar
 
@@ -14,10 +14,11 @@ from ingest.loads.channel_groups import ROWS_FOR_STEP
 from ingest.loads.faults import QualityLimits
 from ingest.loads.model import LoadModel
 from ingest.loads.record import SLOW_MARGIN_NS, LoadRecord
+from ingest.loads.window import LoadChunk, QualityFlag
 from ingest.options import ReadOptions
-from ingest.ordering import once_each
+from ingest.ordering import conflict_times, once_each
 from ingest.record import Channel, Record
-from ingest.samples import WINDOW_NS, Chunk, Notes
+from ingest.samples import WINDOW_NS, Chunk, Notes, Times
 from ingest.shm_channels import ShmSensor
 from ingest.shm_readings import valid_readings
 from ingest.units import channel_conversion
@@ -29,12 +30,20 @@ class StoreError(ReadError):
     """A server or a spool could not be read or written. The message never holds a secret."""
 
 
+Extremes = dict[str, list[float]]
+"""The least and the largest value of each channel in one window."""
+
+
 @dataclass
 class SourceCounts:
-    """How many values each 10-minute window holds, by its start. A count rises when samples are added."""
+    """How many values each 10-minute window holds, by its start. A count rises when samples are added.
+
+    A store whose values can be overwritten gives their `extremes` too, since its counts would not show that.
+    """
 
     counts: dict[int, int] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    extremes: dict[int, Extremes] = field(default_factory=dict)
 
 
 class SampleStore(ABC):
@@ -85,9 +94,11 @@ class _Excerpt(Record):
         super().__init__(Path(store.label), options, channels)
         self._store, self._repeats = store, Notes()
         self._series: dict[str, Chunk] = {}
+        self.conflicts: dict[str, Times] = {}
 
     def hold(self, name: str, samples: Chunk) -> None:
         ordered = samples[np.argsort(samples.times_ns, kind="stable")]
+        self.conflicts[name] = conflict_times(ordered)
         self._series[name] = once_each(ordered, self._repeats) if len(ordered.times_ns) else ordered
 
     @property
@@ -103,6 +114,26 @@ class _Excerpt(Record):
     def _read(self, channels: Sequence[Channel]) -> Iterator[Chunk]:
         series = [self._series[channel.name] for channel in channels]
         yield Chunk(series[0].times_ns, np.hstack([one.values for one in series]))
+
+
+class _StreamLoads(LoadRecord):
+    """Loads with a quality flag wherever the store gives a channel two values at one time."""
+
+    def __init__(self, excerpt: _Excerpt, model: LoadModel, quality_limits: QualityLimits | None) -> None:
+        super().__init__([excerpt], model, quality_limits)
+        self._conflicts = excerpt.conflicts
+
+    def chunks(self, start_ns: int | None = None) -> Iterator[LoadChunk]:
+        for chunk in super().chunks(start_ns):
+            yield replace(chunk, quality_flags=(*chunk.quality_flags, *self._flags(chunk)))
+
+    def _flags(self, chunk: LoadChunk) -> Iterator[QualityFlag]:
+        for name, times in self._conflicts.items():
+            if len(here := times[(times >= chunk.times_ns[0]) & (times <= chunk.times_ns[-1])]):
+                disputed = np.hypot(chunk.mx, chunk.my)[np.isin(chunk.times_ns, here)]
+                peak_nm = float(np.nan_to_num(disputed).max(initial=0))
+                span = int(here[0]), int(here[-1])
+                yield QualityFlag("disputed", name, *span, len(here), 1, False, peak_nm, could_be_real=True)
 
 
 class Stream:
@@ -134,7 +165,7 @@ class Stream:
         ):
             sparse = not sensor.carries_load and len(samples.times_ns) < ROWS_FOR_STEP
             excerpt.hold(name, around([name], SLOW_MARGIN_NS)[0] if sparse else samples)
-        return LoadRecord([excerpt], model, quality_limits)
+        return _StreamLoads(excerpt, model, quality_limits)
 
 
 class ShmStream:

@@ -7,8 +7,9 @@ import pytest
 
 from basewatch import farm_alerts, run_farm
 from basewatch.ledger.database import open_ledger
-from tests.live_farm import MOMENTS, from_files, from_influx, moments, results, status_of
+from tests.live_farm import MOMENTS, from_files, from_influx, moments, results, status_of, write_farm
 from tests.servers import PASSWORD, Influxd, certificates, query_relay
+from tests.toy_farm import with_swell
 
 DAY_S = 86_400
 
@@ -36,6 +37,21 @@ def test_late_points_of_any_age_give_the_result_of_one_file(new_farm, influx, da
     run_farm(farm)
     assert status_of(farm, "T1")["samples"] == 2000
     assert results(farm, "T1") == results(farm, "file")
+
+
+@pytest.mark.parametrize("overload_first", [True, False])
+@pytest.mark.parametrize("first_s", [1200, 1000])
+def test_an_overload_is_raised_whether_it_overwrites_or_is_overwritten(
+    toy, influx, database, first_s, overload_first
+):
+    farm = write_farm(toy.folder, {"T1": from_influx(influx.url, database)})
+    versions = [moments(0, 1200), with_swell(moments(0, 1200), 800)][:: -1 if overload_first else 1]
+    for samples in versions[0][:first_s], versions[1]:
+        influx.write(database, samples.lines())
+        assert run_farm(farm).problems == []
+    alerts = toy.alerts()
+    assert (alerts["peak_load"]["level"], alerts["peak_load"]["unconfirmed"]) == ("critical", True)
+    assert "before it was overwritten is NOT" in alerts["disputed_records"]["message"]
 
 
 def test_only_new_windows_are_read_and_only_once_they_have_settled(new_farm, influx, database, relay):

@@ -19,8 +19,10 @@ from tests.live_farm import (
     received,
     results,
     status_of,
+    write_farm,
 )
 from tests.servers import USER, Mosquitto, certificates, wait_for
+from tests.toy_farm import with_swell
 
 GAUGES = {
     "gauges": [
@@ -71,6 +73,17 @@ def test_files_influxdb_and_mqtt_give_the_same_assessment(new_farm, broker, infl
     assert {flag["kind"] for flag in expected["quality"]} >= {"spike", "sentinel", "stuck"}
     assert results(farm, "influx") == expected
     assert results(farm, "mqtt") == expected
+
+
+def test_messages_that_disagree_raise_a_data_alert_and_their_overload(toy, broker):
+    farm, samples = write_farm(toy.folder, {"T1": from_mqtt(broker.url, "T1")}), moments(0, 600)
+    with listening(farm) as health:
+        broker.publish("T1", samples.messages() + with_swell(samples, 300).messages())
+        received(health, 12)
+    assert run_farm(farm).problems == []
+    alerts = toy.alerts()
+    assert (alerts["peak_load"]["level"], alerts["peak_load"]["unconfirmed"]) == ("critical", True)
+    assert "two records that disagree on my" in alerts["sensor_fault"]["message"]
 
 
 def test_a_gauge_that_falls_silent_leaves_the_others_to_work(new_farm, broker):
