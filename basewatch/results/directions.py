@@ -11,8 +11,6 @@ from basewatch.results.loads import PeriodCycles
 from counting.blocks import SECTORS
 from counting.spectrum import LoadSpectrum
 
-__all__ = ["Directions", "directions", "x_is_north"]
-
 
 @dataclass(frozen=True)
 class Directions:

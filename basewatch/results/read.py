@@ -10,6 +10,7 @@ from assessment.lifetime.checkpoint import DatedAssessment
 from basewatch import clock
 from basewatch.cases.coverage import data_until_ns, known_ns
 from basewatch.config.farm import Farm, Turbine
+from basewatch.config.north import x_is_north
 from basewatch.ledger.alert_log import AlertLog
 from basewatch.ledger.amendments import AmendmentLog
 from basewatch.ledger.backup import refuse_if_lost
@@ -21,7 +22,6 @@ from basewatch.ledger.loads import LoadStore
 from basewatch.ledger.quality import QualityStore
 from basewatch.ledger.scada import ScadaStore
 from basewatch.ledger.turbines import TurbineState, load_state
-from basewatch.results.directions import x_is_north
 from basewatch.results.quality import peaks_above, recent_quality
 from basewatch.results.trust import read_trust
 from basewatch.results.turbine import DataResult, EventResult, RejectedFile, TurbineResult
