@@ -9,10 +9,11 @@ from assessment.gravity.solid.model import SolidModel
 from basewatch import run_farm, write_report
 from basewatch.config.designs import read_designs
 from basewatch.config.farm import Turbine
+from basewatch.config.north import x_is_north
 from basewatch.ledger.database import open_ledger
 from basewatch.report.charts.maps import foundation_maps
 from basewatch.report.drawing import BLUE, box, joined
-from basewatch.results.directions import Directions, directions, x_is_north
+from basewatch.results.directions import Directions, directions
 from counting.blocks import DIRECTIONS, Block
 from tests.live_farm import MOMENTS, from_files, moments, write_farm
 from tests.report_farm import BROKEN, SOUND, page_text, pdf_text
