@@ -147,6 +147,8 @@ class LoadChannels(Settings):
     @model_validator(mode="after")
     def _one_form(self) -> Self:
         refuse_first(self._gauge_problems() if self.gauges else self._moment_problems())
+        if self.checks and self.checks.clockwise and not self.x_is_north:
+            raise ValueError("checks.clockwise needs load channels that say where north is")
         return self
 
     def _moment_problems(self) -> dict[str, bool]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from ingest.options import ChannelSpec, PathText, ReadOptions, Settings, refuse_first
 
@@ -57,6 +57,8 @@ class ShmSensor:
 class ShmChannels(Settings):
     """A turbine's SHM channels, and the period from which their baselines are taken."""
 
+    # Left out of dumps: the bearings are turned as they are read, and then run anticlockwise from x.
+    clockwise: bool = Field(default=False, exclude=True)
     tilt: tuple[Tilt, ...] = Field(default=(), max_length=2)
     embedded: tuple[EmbeddedGauge, ...] = ()
     tower_frequency_hz: float | None = Field(default=None, ge=0.1, le=1.0)
@@ -75,6 +77,15 @@ class ShmChannels(Settings):
             "speed": (self.rotor_speed,),
         }
         return [ShmSensor(spec, kind) for kind, group in specs.items() for spec in group if spec]
+
+    @field_validator("tilt", "embedded")
+    @classmethod
+    def _anticlockwise(
+        cls, sensors: tuple[Tilt | EmbeddedGauge, ...], info: ValidationInfo
+    ) -> tuple[Tilt | EmbeddedGauge, ...]:
+        if not info.data.get("clockwise"):
+            return sensors
+        return tuple(one.model_copy(update={"bearing_deg": -one.bearing_deg % 360}) for one in sensors)
 
     @model_validator(mode="after")
     def _possible(self) -> Self:

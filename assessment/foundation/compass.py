@@ -38,6 +38,13 @@ def in_words(bearing_deg: float, unit: str = "°") -> str:
     return f"{name} (compass {bearing_deg:g}{unit})"
 
 
+def side(sector_deg: float, x_is_north: bool, unit: str = "°") -> str:
+    """A side of the foundation, to follow "to" or "from". Without north, the convention stands beside it."""
+    if x_is_north:
+        return f"the {in_words(bearing_of(sector_deg), unit)}"
+    return f"sector {sector_deg:g}{unit} (anticlockwise from x)"
+
+
 def parse_bearing(direction: str | float) -> float:
     """The bearing, from 0 up to 360, of a point such as "NE" or "north-east", or of a number of degrees.
 

@@ -62,12 +62,12 @@ def zero(
     if as_json:
         print_json({"turbine": turbine.id, "gauges": [vars(found) for found in zeros]})
         return
-    out = console()
+    out, sense = console(), "by the compass" if turbine.channels.x_is_north else "anticlockwise from x"
     for found, gauge in zip(zeros, turbine.channels.gauges, strict=True):
         out.print(plain(f"{found.column}: offset_microstrain = {found.offset_microstrain:.1f}", "bold"))
         out.print(
             f"  overhang {found.overhang_nm / 1e6:.2f} MN*m, bearing {found.apparent_bearing_deg:.0f} deg "
-            f"(stated {gauge.bearing_deg:g}), scatter {found.scatter_microstrain:.1f} microstrain"
+            f"{sense} (stated {gauge.bearing_deg:g}), scatter {found.scatter_microstrain:.1f} microstrain"
         )
     out.print("Enter the offsets in the farm file, or as recalibrations. Nothing was changed.")
 

@@ -24,7 +24,11 @@ def evaluate_alerts(
     """Update the alerts and queue their notices, inside the caller's transaction. `state` must be saved."""
     log, result, shm_channels = AlertLog(db), turbine_result(db, farm, turbine, now), turbine.shm_channels
     holding = {alert.rule: alert.level for alert in result.open_alerts}
-    shm = evaluate_shm(db, turbine, as_built, result.scales, holding) if shm_channels else ShmFacts()
+    shm = (
+        evaluate_shm(db, turbine, as_built, result.scales, holding, result.x_is_north)
+        if shm_channels
+        else ShmFacts()
+    )
     conditions = rules.evaluate(facts_of(result, shm), result.scales, holding, now)
 
     # A changed design, limit or case may have removed an alert's cause, which supersedes the alert.

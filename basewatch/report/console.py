@@ -18,7 +18,15 @@ from basewatch.results.advice import advise, headline, urgency
 from basewatch.results.alerts import AlertResult
 from basewatch.results.notes import notes_on
 from basewatch.results.turbine import TurbineResult
-from basewatch.results.wording import END_NAMES, days_in_words, governing_measure, lean, margin, minute
+from basewatch.results.wording import (
+    END_NAMES,
+    days_in_words,
+    governing_measure,
+    lean,
+    margin,
+    minute,
+    significant,
+)
 from basewatch.shm.indicators import IndicatorResult
 from basewatch.terminal import console, plain
 
@@ -211,7 +219,7 @@ def _damage_row(result: TurbineResult) -> _Row:
         _figure(result.damage("concrete"), ".1%"),
         _figure(bars, ".1%"),
         _figure(estimated / bars if bars else None, ".0%"),
-        _figure(max(sums, default=None), ".2g"),
+        significant(max(sums), 2) if sums else "-",
     ]
 
 

@@ -141,7 +141,7 @@ def change_cell(result: TurbineResult, change: Change | None) -> Cell:
     if change is None or result.assessment is None:
         return Cell(UNKNOWN, "No assessment in the period", order=-1e9)
     lost = round(change.capacity_mnm, 0 if abs(change.capacity_mnm) >= 1 else 1)
-    text = f"{lost:+g} {MNM}".replace("-", "\N{MINUS SIGN}") if lost else "Steady"
+    text = f"{lost:+g} {MNM}".replace("-", "\N{MINUS SIGN}") if lost else "Same capacity"
     since = f"{clock.from_ns(change.since_ns):%Y-%m-%d}" if change.since_ns else "it was built"
     key, rise = max(change.damage.items(), key=lambda item: item[1])
     added = f"{wording.MEASURE_NAMES[key]}: up {wording.damage(key, max(rise, 0))} "

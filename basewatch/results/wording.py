@@ -3,7 +3,7 @@
 import math
 import re
 
-from assessment.foundation import compass
+from assessment.foundation.compass import opposite, side
 from assessment.foundation.result import (
     CAPACITY,
     FATIGUE_DAMAGE,
@@ -147,16 +147,9 @@ def governing_measure(now: Assessment) -> str:
     return f"{MEASURE_NAMES[key]}: {damage(key, worst.value)}"
 
 
-def side(sector_deg: float, x_is_north: bool, unit: str = "°") -> str:
-    """A side of the foundation, to follow "to" or "from". Without north, the convention stands beside it."""
-    if x_is_north:
-        return f"the {compass.in_words(compass.bearing_of(sector_deg), unit)}"
-    return f"sector {sector_deg:g}{unit} (anticlockwise from x)"
-
-
 def lean(sector_deg: float, x_is_north: bool, unit: str = "°") -> str:
     """The side that the tower leans to and, where north is known, the wind that leans it so."""
-    wind = f", in wind from {side(compass.opposite(sector_deg), True, unit)}" if x_is_north else ""
+    wind = f", in wind from {side(opposite(sector_deg), True, unit)}" if x_is_north else ""
     return f"with the tower leaning to {side(sector_deg, x_is_north, unit)}{wind}"
 
 

@@ -9,6 +9,7 @@ from alerts.facts import Measure, ShmFacts
 from alerts.levels import NO_DATA, Level, worst
 from alerts.rules import Scales
 from alerts.shm_rules import measure_level
+from assessment.foundation.compass import side
 from assessment.shm.baseline import LEARNING_DAYS, RECENT, Baseline
 from assessment.shm.strain_rate import YEAR_DAYS, rate_life
 from basewatch import clock
@@ -57,7 +58,12 @@ class _Found:
 
 
 def evaluate_shm(
-    db: Database, turbine: Turbine, model: AsBuiltModel, scales: Scales, held: Mapping[str, Level]
+    db: Database,
+    turbine: Turbine,
+    model: AsBuiltModel,
+    scales: Scales,
+    held: Mapping[str, Level],
+    x_is_north: bool,
 ) -> ShmFacts:
     """Store the indicators' results inside the caller's transaction, and return what the rules need."""
     channels, results = turbine.channels.checks, IndicatorStore(db, turbine.id)
@@ -69,9 +75,9 @@ def evaluate_shm(
         LoadStore(db, turbine.id).last_ns() or 0,
     )
     found = [
-        _life(indicator, results, channels, turbine.commissioned_ns // clock.DAY_NS)
+        _life(indicator, results, channels, turbine.commissioned_ns // clock.DAY_NS, x_is_north)
         if indicator.kind == "strain_rate_life"
-        else _against_baseline(indicator, results, channels, models[indicator.name], extreme_mnm)
+        else _against_baseline(indicator, results, channels, models[indicator.name], extreme_mnm, x_is_north)
         for indicator in indicators_of(channels)
     ]
     graded = (_graded(one, today // clock.DAY_NS, scales, held) for one in found)
@@ -121,6 +127,7 @@ def _against_baseline(
     channels: ShmChannels,
     model: float | None,
     extreme_mnm: float,
+    x_is_north: bool,
 ) -> _Found:
     first = results.first(indicator.name, first_day(channels), LEARNING_DAYS)
     last = results.last(indicator.name, first_day(channels), RECENT)
@@ -132,14 +139,13 @@ def _against_baseline(
         return found
     found.day = last[-1].day
     changed, compared, source = _RULES[indicator.kind]
+    subject = _subject(indicator, x_is_north)
     for figure in filter(None, (value, before)):
         if not _is_plausible(indicator, figure, model, extreme_mnm):
-            found.implausible.append(
-                f"{_subject(indicator)} reads as {figure:.3g} {indicator.unit}: is the unit right?"
-            )
+            found.implausible.append(f"{subject} reads as {figure:.3g} {indicator.unit}: is the unit right?")
             found.undecided = changed, compared
             return found
-    now = f"{_subject(indicator)} is {value:.4g} {indicator.unit} in the days up to {_date(found.day)}"
+    now = f"{subject} is {value:.4g} {indicator.unit} in the days up to {_date(found.day)}"
     if change is not None:
         why = f"{now}, {change:+.1%} on its baseline of {before:.4g}"
         found.measures.append(Measure(changed, change if indicator.gauge else -change, f"{why}."))
@@ -157,7 +163,9 @@ def _is_plausible(indicator: Indicator, value: float, model: float | None, extre
     return indicator.gauge is None or abs(value) * extreme_mnm < _PLAUSIBLE_MICROSTRAIN
 
 
-def _life(indicator: Indicator, results: IndicatorStore, channels: ShmChannels, commissioned: int) -> _Found:
+def _life(
+    indicator: Indicator, results: IndicatorStore, channels: ShmChannels, commissioned: int, x_is_north: bool
+) -> _Found:
     last = results.last(indicator.name, first_day(channels), YEAR_DAYS)
     if (life := rate_life(last, cycles_hz(channels))) is None:
         return _Found(indicator.result())
@@ -166,9 +174,9 @@ def _life(indicator: Indicator, results: IndicatorStore, channels: ShmChannels, 
     age = (last[-1].day - commissioned) / 365.25
     note = " ".join(life.notes) or None
     why = (
-        f"the concrete at {_place(indicator)} shortens by {1e6 * life.shortening_per_year:.0f} microstrain a "
-        f"year. If that is fatigue, and not creep, shrinkage or drift, its whole life is {life.years:.3g} "
-        f"years, of which {age:.3g} have passed. {note or ''}"
+        f"the concrete at {_place(indicator, x_is_north)} shortens by {1e6 * life.shortening_per_year:.0f} "
+        "microstrain a year. If that is fatigue, and not creep, shrinkage or drift, its whole life is "
+        f"{life.years:.3g} years, of which {age:.3g} have passed. {note or ''}"
     )
     change = life.years / before.years - 1 if before else None
     entry = indicator.result(value=life.years, baseline=before and before.years, change=change, note=note)
@@ -185,18 +193,19 @@ def _sensor_faults(results: IndicatorStore, channels: ShmChannels) -> Iterator[s
             yield _FAULTS[int(last[-1].value)].format(name=name)
 
 
-def _subject(indicator: Indicator) -> str:
+def _subject(indicator: Indicator, x_is_north: bool) -> str:
     if indicator.gauge:
-        return f"the strain at {_place(indicator)}, when {'downwind' if indicator.side > 0 else 'upwind'},"
+        when = "downwind" if indicator.side > 0 else "upwind"
+        return f"the strain at {_place(indicator, x_is_north)}, when {when},"
     stiffness = indicator.kind == "rotational_stiffness"
     return "the foundation's rotational stiffness" if stiffness else "the tower's first frequency"
 
 
-def _place(indicator: Indicator) -> str:
+def _place(indicator: Indicator, x_is_north: bool) -> str:
     gauge = indicator.gauge
     assert gauge
     return (
-        f"{gauge.column} ({gauge.direction}, bearing {gauge.bearing_deg:g} deg, "
+        f"{gauge.column} ({gauge.direction}, towards {side(gauge.bearing_deg % 360, x_is_north, ' deg')}, "
         f"{gauge.radius_mm / 1000:.1f} m from the axis and {gauge.height_mm / 1000:.1f} m "
         "above the underside)"
     )

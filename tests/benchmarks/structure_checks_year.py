@@ -39,7 +39,7 @@ def judged(db, farm, model, today, loss_from=DAYS):
         "UPDATE check_days SET turbine = 'sound' WHERE turbine = 'soft' AND day BETWEEN ? AND ?",
         (DAY_ZERO + loss_from, DAY_ZERO + today),
     )
-    checks = evaluate_shm(db, turbine, model, farm.scales(turbine), {})
+    checks = evaluate_shm(db, turbine, model, farm.scales(turbine), {}, x_is_north=False)
     db.execute("ROLLBACK")
     raised = {rule for rule, level, *_ in shm_verdicts(checks, farm.scales(turbine), {}) if level != Level.OK}
     return raised | ({"check_fault"} if check_fault(checks).level != Level.OK else set()), checks.measures

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from assessment.foundation.compass import opposite
+from assessment.foundation import compass
 from assessment.foundation.maps import Maps
 from assessment.foundation.result import Assessment
 from assessment.map_view import Floats, MapView
@@ -101,14 +101,14 @@ def _how_to_read(now: Assessment, directions: Directions) -> str:
     if not directions.x_is_north:
         north = "North is not known for this turbine, so the x axis of its records is up."
     if towards is not None:
-        way = f"blows towards {wording.side(towards, x_is_north=False)}"
+        way = f"blows towards {compass.side(towards, x_is_north=False)}"
         if directions.x_is_north:
-            way = f"comes from {wording.side(opposite(towards), x_is_north=True)}"
+            way = f"comes from {compass.side(compass.opposite(towards), x_is_north=True)}"
         wind = f"The prevailing wind, which brings most of the fatigue loading, {way}."
     return (
         "Each plan shows the foundation from above, with the worst value through its depth. The section "
         "under it runs from A to B, through the weakest sector: B lies to "
-        f"{wording.side(weakest, directions.x_is_north)}. {north} {wind}"
+        f"{compass.side(weakest, directions.x_is_north)}. {north} {wind}"
     )
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from assessment.foundation.compass import side
 from assessment.foundation.interface import FoundationModel
 from assessment.foundation.result import Governing
 from assessment.foundation.section_view import Segments
@@ -9,7 +10,7 @@ from basewatch.report.charts.axes import Chart, linear
 from basewatch.report.document import Figure
 from basewatch.report.drawing import BLUE, FULL, GREY, HALF, INK, PALE_GREY, Drawing, Pen, arc
 from basewatch.report.levels import LOOKS
-from basewatch.results.wording import moment, side
+from basewatch.results.wording import moment
 
 _DAMAGE_THRESHOLD = 0.5
 _CLOSE_UP_M = 4.5

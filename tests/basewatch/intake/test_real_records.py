@@ -244,7 +244,7 @@ def test_the_zero_command_finds_the_offsets(site, cli):
     path = gauged(site, SECONDS, 2e4 * np.sin(np.radians(yaw)), -2e4 * np.cos(np.radians(yaw)), yaw=yaw)
     found = cli("zero", site.folder, path, "--turbine", "T1", "--json").json["gauges"]
     assert [gauge["offset_microstrain"] for gauge in found] == pytest.approx([2, 11, 20, 29], abs=2.5)
-    assert "(stated 110)" in cli("zero", site.folder, path, "--turbine", "T1").out
+    assert "anticlockwise from x (stated 110)" in cli("zero", site.folder, path, "--turbine", "T1").out
     assert cli("zero", site.folder, path.with_name("none"), "--turbine", "T1").status == 2
 
 

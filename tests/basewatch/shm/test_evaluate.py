@@ -98,7 +98,8 @@ def test_a_drop_in_frequency_and_a_rise_in_strain_alert_until_a_repair_resets_th
         "frequency_drop": "watch",
         "strain_rise": "watch",
     }
-    assert "G1 (vertical, bearing 0 deg, 3.0 m from the axis" in alerts(sound)["strain_rise"]["message"]
+    place = "G1 (vertical, towards sector 0 deg (anticlockwise from x), 3.0 m from the axis"
+    assert place in alerts(sound)["strain_rise"]["message"]
     repaired = farm_in(sound.folder, channels(baseline_from=str(date(2024, 1, 14))))
     assert run_farm(repaired).problems == []
     assert alerts(repaired) == {}
@@ -229,6 +230,16 @@ def test_sensors_can_be_added_and_moved_without_reading_the_loads_again(tmp_path
         assert valued == {STIFFNESS, "Tower frequency", f"Strain at G1, {side}"}
 
 
+def test_a_gauge_can_be_placed_by_the_compass_and_is_then_named_by_it(tmp_path):
+    """The rotor faces west, so the gauge in the east is downwind. It reads far more than the model."""
+    heading = {"column": "yaw", "unit": "deg", "clockwise": True, "offset_deg": 180}
+    checks = channels(clockwise=True, tilt=None, embedded=[GAUGE | {"bearing_deg": 90}])
+    farm = farm_in(tmp_path, checks | {"frame": "nacelle", "yaw": heading})
+    add_days(farm, steady_wind(), range(3), lambda c: c | {"yaw": 270 + 0 * c["mx"], "G1": 20 * c["G1"]})
+    message = alerts(farm)["strain_ratio"]["message"]
+    assert "G1 (vertical, towards the east (compass 90 deg), 3.0 m" in message and "when downwind" in message
+
+
 def test_a_frequency_that_the_rotor_speed_explains_is_not_used(tmp_path):
     farm = farm_in(tmp_path, channels(rotor_speed={"column": "rpm", "unit": "rpm"}))
     add_days(farm, steady_wind(), [0])
@@ -257,6 +268,7 @@ def test_check_names_a_missing_channel_a_wrong_unit_and_a_gauge_outside_the_conc
     [
         ({"tilt": [TILT[0], TILT[1] | {"bearing_deg": 170}]}, "60 to 120 degrees"),
         ({"tilt": None, "embedded": None, "tower_frequency_hz": None}, "nothing to monitor"),
+        ({"clockwise": True}, "say where north is"),
         ({"baseline_form": "2024-01-01"}, "Did you mean baseline_from"),
         ({"temperature": {"column": "G1"}}, "the same column"),
     ],
