@@ -181,6 +181,7 @@ def _numeric_form(record: Record, channel: Channel, cells: Sequence[str], decima
             'set time_format to "%Y%m%d%H" or "epoch_s"',
             record.path,
         )
+    values = np.clip(values, -1e30, 1e30)  # No time is so large, and sums of larger ones may overflow.
     size = float(np.median(values))
     match = _TIME_NAME.fullmatch(folded(channel.name))
     unit = folded(channel.unit or (match and match["unit"]) or "")

@@ -167,3 +167,9 @@ def test_long_form_times_without_a_zone_do_not_ignore_timezone(write, read):
     assert "read as UTC" in read(path, ["mx"]).notes
     with pytest.raises(ReadError, match=r"line 2: .*has no zone"):
         read(path, ["mx"], timezone="Europe/Berlin")
+
+
+@pytest.mark.filterwarnings("error")
+def test_times_near_the_largest_float_are_refused_without_a_warning(write, read):
+    with pytest.raises(ReadError, match="set time_format"):
+        read(write("time,mx,my\n" + "1e308,1,2\n" * 2))
