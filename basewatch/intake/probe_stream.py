@@ -83,7 +83,11 @@ def _all_counts(stream: Stream, turbine: Turbine) -> dict[int, int]:
 def _first_window(
     stream: Stream, start_ns: int, until_ns: int, quality_limits: QualityLimits
 ) -> Iterator[str]:
-    for chunk in stream.loads(start_ns, start_ns + WINDOW_NS, until_ns, quality_limits).chunks():
+    loads = stream.loads(start_ns, start_ns + WINDOW_NS, until_ns, quality_limits)
+    chunks = list(loads.chunks())
+    if loads.too_slow:
+        raise ReadError(f"{stream.store.label} is not a load record. {loads.too_slow}")
+    for chunk in chunks[:1]:
         peak = np.fmax.reduce(np.hypot(chunk.mx, chunk.my)) / 1e6
         kinds = ", ".join(dict.fromkeys(flag.kind for flag in chunk.quality_flags)) or "none"
         yield (
@@ -91,4 +95,3 @@ def _first_window(
             f"window has {len(chunk.times_ns):,} samples and a peak of {peak:.3g} MN*m. "
             f"Quality flags: {kinds}."
         )
-        return

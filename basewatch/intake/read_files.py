@@ -185,7 +185,7 @@ def open_file_group(
     for record in records:
         record.clock_pass = clock_pass
     try:
-        return LoadRecord(records, LoadModel(turbine.channels), quality_limits)
+        return LoadRecord(records, LoadModel(turbine.channels), quality_limits, refuse_slow=True)
     except MissingChannel as error:
         if not group.lacks:
             raise

@@ -16,22 +16,35 @@ from ingest.loads.model import LoadModel
 from ingest.loads.window import ALL_CHANNELS, LoadChunk, QualityFlag, SensorWindow, Trace
 from ingest.options import ReadOptions
 from ingest.record import Record
-from ingest.samples import SECOND_NS, WINDOW_NS, Floats, Notes, Times, time_text
+from ingest.samples import SECOND_NS, WINDOW_NS, Floats, Notes, Times, median, time_text
 
 MARGIN_NS = 65 * SECOND_NS
 SLOW_MARGIN_NS = 7200 * SECOND_NS
 BEFORE_ALL_NS = -(2**63) + 1
+LONGEST_STEP_NS = 2 * SECOND_NS
+"""Counting takes a longer step for a gap, since a tower sways to and fro in a few seconds."""
+_WINDOWS_TO_REFUSE = 1000
+"""A week of slow samples is refused without reading the rest."""
 
 Paths = str | PathLike[str] | Sequence[str | PathLike[str]]
 
 
 class LoadRecord:
-    """Mx and My over time. Opening checks the channels and units; `chunks` reads the samples."""
+    """Mx and My over time. Opening checks the channels and units; `chunks` reads the samples.
+
+    Once screened chunks have been read, `too_slow` says why they cannot hold the tower's cycles, if that is
+    so. It is also a note, or with `refuse_slow` a ReadError.
+    """
 
     def __init__(
-        self, records: Sequence[Record], model: LoadModel, quality_limits: QualityLimits | None = None
+        self,
+        records: Sequence[Record],
+        model: LoadModel,
+        quality_limits: QualityLimits | None = None,
+        refuse_slow: bool = False,
     ) -> None:
-        self._records, self._limits = records, quality_limits
+        self._records, self._limits, self._refuse_slow = records, quality_limits, refuse_slow
+        self.too_slow: str | None = None
         self._notes = Notes()
         self._model = model = in_tower_axes(model, records, self._notes)
         self.dated = records[0].dated
@@ -90,13 +103,31 @@ class LoadRecord:
                 yield LoadChunk(chunk.times_ns + shift_ns, mx, my)
             return
         previous: Times = np.empty(0, np.int64)
-        for window, step_ns in self.windows(start_ns):
+        shortest_ns = np.inf
+        for count, (window, step_ns) in enumerate(self.windows(start_ns), 1):
+            if shortest_ns > LONGEST_STEP_NS and len(steps := np.diff(np.append(previous, window.times_ns))):
+                shortest_ns = min(shortest_ns, median(steps))
+            if count == _WINDOWS_TO_REFUSE and self._refuse_slow:
+                self._judge_step(shortest_ns)
             with np.errstate(over="ignore", invalid="ignore"):
                 loads = window.screened(self._limits) if self._limits else self._unscreened(window)
             if self._limits and (gap := _gaps(np.append(previous, window.times_ns), step_ns)):
                 loads = replace(loads, quality_flags=(gap, *loads.quality_flags))
             previous = window.times_ns[-1:]
             yield loads
+        self._judge_step(shortest_ns)
+
+    def _judge_step(self, step_ns: float) -> None:
+        """`step_ns` is the median step of the window that has the shortest, or infinite without any."""
+        if self._limits and LONGEST_STEP_NS < step_ns < np.inf:
+            self.too_slow = (
+                f"Its samples are {step_ns / SECOND_NS:.4g} s apart, which is too slow to hold the tower's "
+                f"cycles. A load record needs a sample every {LONGEST_STEP_NS / SECOND_NS:g} s or less. "
+                "Give the raw samples, not means. Ten-minute wind and power belong in [turbines.scada]."
+            )
+            if self._refuse_slow:
+                raise ReadError(f"is not a load record. {self.too_slow}", self._records[0].path)
+            self._notes.say(self.too_slow)
 
     def _unscreened(self, window: SensorWindow) -> LoadChunk:
         values: Floats = window.values()
