@@ -11,7 +11,7 @@ NEEDED = 18
 DRIFT_SHARE = 0.08
 """The share of the extreme by which a sound gauge's level may wander, as it does with the seasons."""
 LEAST_BOUND_SHARE = 0.45
-"""Until the thrust curve's peak is known, a lean of this share of the extreme is taken to be possible."""
+"""A lean of this share of the extreme is always possible, since the whole past may have been curtailed."""
 THRUST_SCATTER = 0.12
 CALM_WIND = 3.0
 
@@ -61,8 +61,8 @@ def drifts(expected: Expected, course: Course) -> tuple[list[Evidence], Mask]:
     # At full power thrust falls as the wind rises, and an iced anemometer hides how far it has risen.
     maybe_iced = (readings.power > 0.85 * expected.top_power) & (along < -0.5) & (turned.real > 0.4 * thrust)
     along = np.where(on_curve & ~maybe_iced, along, np.nan)
-    largest = np.maximum(expected.largest_size, LEAST_BOUND_SHARE * expected.extreme_nm)
-    largest = expected.top_thrust if expected.knows_top_thrust else largest
+    top = expected.top_thrust if expected.knows_top_thrust else expected.largest_size
+    largest = np.maximum(top, LEAST_BOUND_SHARE * expected.extreme_nm)
     excess = (turned.real - largest) / (allowed + expected.zero_doubt(towards - expected.usual_towards))
     along = np.where(np.isnan(along) & (excess > 1), excess, along)
     # Larger loads are never explained away, and a drift leaves the range as it was.

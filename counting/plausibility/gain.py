@@ -4,7 +4,7 @@ import numpy as np
 
 from counting.plausibility.direction import Course
 from counting.plausibility.episodes import Evidence
-from counting.plausibility.expected import OVERHANG_SHARE, Expected
+from counting.plausibility.expected import LIGHTEST_WIND, OVERHANG_SHARE, Expected
 from counting.plausibility.readings import MX, MY, Mask, channels
 from counting.window_statistics import Floats
 
@@ -114,6 +114,7 @@ def _fell_tenfold(expected: Expected) -> Evidence:
     """Without power: loads that fell tenfold at once, and keep the shape of production for half a day."""
     readings, level = expected.readings, expected.readings.level
     small = np.isnan(readings.power) & (expected.size < 0.6 * expected.usual_size)
+    small &= ~(expected.wind < LIGHTEST_WIND)
     judged = np.isnan(readings.power) & (expected.size > 0.6 * expected.usual_size)
     faulty, fell = np.zeros((2, len(level)), bool)
     if small.any():

@@ -1,6 +1,6 @@
 """False doubts on sound records, and the time to catch each fault of a sensor.
 
-python -m tests.benchmarks.plausibility_study sound [--seeds 24]   SIMULATED years
+python -m tests.benchmarks.plausibility_study sound [--seeds 12]   SIMULATED years
 python -m tests.benchmarks.plausibility_study faults [--seeds 12]  faults after a SIMULATED month
 python -m tests.benchmarks.plausibility_study sizes [--seeds 12]   ever smaller faults of the same kinds
 python -m tests.benchmarks.plausibility_study measured FOLDER      MHKiT's data_loads_*.csv
@@ -115,11 +115,10 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("study", choices=["sound", "faults", "sizes", "measured"])
     parser.add_argument("folder", nargs="?", type=Path)
-    parser.add_argument("--seeds", type=int)
+    parser.add_argument("--seeds", type=int, default=12)
     parser.add_argument("--first-seed", type=int, default=100)
     options = parser.parse_args()
-    count = options.seeds or (24 if options.study == "sound" else 12)
-    seeds = range(options.first_seed, options.first_seed + count)
+    seeds = range(options.first_seed, options.first_seed + options.seeds)
     if options.study == "sound":
         sound(seeds)
     elif options.study == "faults":

@@ -86,6 +86,14 @@ def test_a_yaw_sensor_that_is_zeroed_again_is_no_swapped_sign():
     assert checked(replace(record, yaw_deg=yaw_deg))[1] == {}
 
 
+@pytest.mark.parametrize("scada", SCADA_KINDS)
+def test_the_end_of_curtailment_on_a_new_turbine_is_no_fault(scada):
+    record = plain(0, 5 * DAY, steady=False)
+    held = np.where(np.arange(5 * DAY) < 3 * DAY, np.minimum(1500 / record.power, 1), 1)
+    loads = {"mx": record.mx * held[:, None], "my": record.my * held[:, None]}
+    assert checked(replace(record, **loads, power=record.power * held), scada)[1] == {}
+
+
 def test_no_fault_hides_an_overload():
     record = with_fault(plain(0, 8 * HOUR), FAULTS["dead mx"], slice(None))
     record.my[20, 0] = 155e6
