@@ -44,9 +44,9 @@ def sudden_silence(expected: Expected) -> Evidence:
     loudest = readings.ranges.max(axis=0)
     faulty = (loudest < silent_nm) & ~(readings.power <= 0) & ~(expected.wind < LIGHTEST_WIND)
     # A parked tower still carries the nacelle's weight, but no thrust.
-    sudden = expected.just_lively & (
-        (np.abs(readings.level) < silent_nm) | (expected.size > 0.7 * expected.usual_size)
-    )
+    last_lean = expected.last_loads[0, :-1] + 1j * expected.last_loads[1, :-1]
+    held = np.abs(expected.lean / last_lean - 1) < 0.3
+    sudden = expected.just_lively & ((np.abs(readings.level) < silent_nm) | held)
     return Evidence(
         ~faulty, faulty, loudest > 1.5 * silent_nm, NEEDED, np.zeros(len(faulty), complex), sudden
     )

@@ -61,7 +61,7 @@ def drifts(expected: Expected, course: Course) -> tuple[list[Evidence], Mask]:
     # At full power thrust falls as the wind rises, and an iced anemometer hides how far it has risen.
     maybe_iced = (readings.power > 0.85 * expected.top_power) & (along < -0.5) & (turned.real > 0.4 * thrust)
     along = np.where(on_curve & ~maybe_iced, along, np.nan)
-    top = expected.top_thrust if expected.knows_top_thrust else expected.largest_size
+    top = (1 + THRUST_SCATTER) * expected.top_thrust if expected.knows_top_thrust else expected.largest_size
     largest = np.maximum(top, LEAST_BOUND_SHARE * expected.extreme_nm)
     excess = (turned.real - largest) / (allowed + expected.zero_doubt(towards - expected.usual_towards))
     along = np.where(np.isnan(along) & (excess > 1), excess, along)

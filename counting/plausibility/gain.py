@@ -74,6 +74,8 @@ def _shrunk(expected: Expected) -> Evidence:
         readings.minor / expected.minor,
     )
     severe = (lean < 0.33) & (major < 0.7)
+    # A gain also scales the gauge's offset, which then leaves a false lean. The ranges have no offset.
+    severe |= expected.familiar & (lean < 0.68) & (major < 0.2) & (minor < 0.2)
     # An iced anemometer also makes the lean seem small, but the tower then sways more from side to side.
     moderate = expected.familiar & (expected.output < 1.2) & (lean < 0.68) & (major < 0.75) & (minor < 1.1)
     moderate &= major > 0.65 * lean

@@ -105,8 +105,8 @@ class LoadRecord:
         previous: Times = np.empty(0, np.int64)
         shortest_ns = np.inf
         for count, (window, step_ns) in enumerate(self.windows(start_ns), 1):
-            if shortest_ns > LONGEST_STEP_NS and len(steps := np.diff(np.append(previous, window.times_ns))):
-                shortest_ns = min(shortest_ns, median(steps))
+            if shortest_ns > LONGEST_STEP_NS:
+                shortest_ns = min(shortest_ns, _median_step(np.append(previous, window.times_ns)))
             if count == _WINDOWS_TO_REFUSE and self._refuse_slow:
                 self._judge_step(shortest_ns)
             with np.errstate(over="ignore", invalid="ignore"):
@@ -179,6 +179,10 @@ class LoadRecord:
 def _firsts(tapes: Sequence[Tape], chosen: Sequence[int], from_ns: int) -> dict[int, int]:
     """The next sample's time on each chosen tape that has one."""
     return {i: first for i in chosen if (first := tapes[i].first_from(from_ns)) is not None}
+
+
+def _median_step(times_ns: Times) -> float:
+    return median(np.diff(times_ns)) if len(times_ns) > 1 else np.inf
 
 
 def _gaps(times_ns: Times, step_ns: float) -> QualityFlag | None:
