@@ -22,6 +22,7 @@ FAULT_NAMES = {
     "gauges_disagree": "gauges that disagree",
     "incomplete": "too few working channels",
     "misdated": "rows with an impossible date",
+    "unreadable": "rows that cannot be read",
     "dead": "a dead channel",
     "lost_gain": "a change of gain",
     "swapped": "a swapped sign or channel",

@@ -88,6 +88,11 @@ class Record(ABC):
         """Sentences on what was assumed or left out. Complete once the chunks have been read."""
         return self._notes.sentences()
 
+    @property
+    def lost_rows(self) -> int:
+        """How many rows with values could not be read, and were left out."""
+        return self._notes.lost_rows
+
     def note(self, sentence: str) -> None:
         """Tells the user of something that was assumed or left out."""
         self._notes.say(sentence)

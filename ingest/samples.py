@@ -65,6 +65,8 @@ class Notes:
     def __init__(self) -> None:
         self._said: dict[str, None] = {}
         self._counts: dict[str, tuple[int, str]] = {}
+        self.lost_rows = 0
+        """The rows with values that were left out, and so leave no missing sample behind."""
 
     def say(self, sentence: str) -> None:
         self._said[sentence] = None
@@ -77,6 +79,7 @@ class Notes:
     def restart_counts(self) -> None:
         """Forgets the counted events, before a file is read again."""
         self._counts.clear()
+        self.lost_rows = 0
 
     def sentences(self) -> list[str]:
         counted = [f"{what}: {n:,}, the first at {where}." for what, (n, where) in self._counts.items()]

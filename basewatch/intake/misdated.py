@@ -8,8 +8,7 @@ import numpy as np
 from basewatch import clock
 from basewatch.config.farm import Turbine
 from basewatch.intake.windows import UnusableRecord
-from ingest import LoadChunk, QualityFlag
-from ingest.loads.window import ALL_CHANNELS
+from ingest import LoadChunk
 from ingest.samples import Times
 
 _CLOCK_TOLERANCE_NS = clock.DAY_NS
@@ -55,14 +54,11 @@ def within_life(
     if first_stray_ns is not None and strays > rows:
         refuse_outside_life(turbine, now_ns, np.array([first_stray_ns]))
     if held and first_stray_ns is not None:
-        first, end_ns = clock.iso(clock.from_ns(first_stray_ns)), int(held.times_ns[-1])
+        first = clock.iso(clock.from_ns(first_stray_ns))
         notes.append(
             f"Rows with a date outside the turbine's life, NOT COUNTED: {strays:,} (the first at {first})."
         )
-        flag = QualityFlag(
-            "misdated", ALL_CHANNELS, end_ns, end_ns, strays, 1, True, peak_nm, could_be_real=True
-        )
-        held = replace(held, quality_flags=(*held.quality_flags, flag))
+        held = held.flagged("misdated", strays, peak_nm)
     yield from [held] if held else ()
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 from typing import Any
 
 from basewatch import clock
@@ -276,18 +276,18 @@ def _take(
         chunks = drawn_ahead(chunks)
     rows, remarks = 0, list[str]()
 
-    def complete_parts(chunks: Iterator[LoadChunk]) -> Iterator[LoadChunk]:
+    def complete_parts(record: LoadRecord, chunks: Iterator[LoadChunk]) -> Iterator[LoadChunk]:
         nonlocal rows
-        for chunk in within_life(turbine, now_ns, chunks, remarks):
+        for chunk in _with_lost_rows(record, within_life(turbine, now_ns, chunks, remarks)):
             rows += len(chunk.times_ns)
             yield group.complete_part(turbine, chunk)
 
     again = {candidate.found.name: candidate.open_spans for candidate in earlier if grown}
-    receipt = intake.take(complete_parts(chunks), name, again, closed.get(name, withdrawn))
+    receipt = intake.take(complete_parts(loads, chunks), name, again, closed.get(name, withdrawn))
     incomplete = rows - receipt.rows
-    for number, (_, later) in enumerate(later_passes, 2):
+    for number, later in enumerate(later_passes, 2):
         stream = f"{name}, pass {number} of its clock"
-        intake.take(complete_parts(later), stream, None, closed.get(stream, withdrawn))
+        intake.take(complete_parts(*later), stream, None, closed.get(stream, withdrawn))
         remarks.append("Its clock steps back over times that it holds. If summer time ended, set timezone.")
     if not loads.dated:
         step = round((receipt.last_ns - receipt.first_ns) / (receipt.rows - 1))
@@ -306,6 +306,15 @@ def _take(
         entry = found.name, stamp, found.size, candidate.digest, first_ns, last_ns, overwritten
         taken.append(TakenFile(*entry, tuple(notes), partial=bool(group.held)))
     return taken
+
+
+def _with_lost_rows(record: LoadRecord, chunks: Iterator[LoadChunk]) -> Iterator[LoadChunk]:
+    """Rows that cannot be read have no time of their own, so the last chunk gets their quality flag."""
+    for chunk, following in pairwise(chain(chunks, [None])):
+        assert chunk is not None
+        yield (
+            chunk.flagged("unreadable", record.lost_rows) if following is None and record.lost_rows else chunk
+        )
 
 
 def _skip_notes(receipt: Receipt, grown: bool) -> Iterator[str]:

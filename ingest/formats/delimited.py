@@ -88,7 +88,7 @@ class _Pass:
 
     def leave_out(self, error: ReadError, what: str) -> None:
         self.bad_rows.rows += 1
-        self.bad_rows.add(error, what)
+        self.bad_rows.leave_out(error, what)
 
 
 class DelimitedRecord(TableRecord):
@@ -296,6 +296,7 @@ class DelimitedRecord(TableRecord):
                 one_pass.leave_out(error, UNREADABLE_TIME)
             else:
                 notes.count("Rows without a time, left out", place)
+                notes.lost_rows += sampled and not _SUMMARY.search(stamp)
             return False
         if any(cells[width:]):
             error = ReadError(

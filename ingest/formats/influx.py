@@ -103,7 +103,7 @@ class InfluxRecord(Record):
                 elif ended:
                     problem = f"{len(cells)} cells under {len(names)} names"
                     tally.rows += 1
-                    tally.add(ReadError(problem, self._text.path, f"line {number}"), _WRONG_LENGTH)
+                    tally.leave_out(ReadError(problem, self._text.path, f"line {number}"), _WRONG_LENGTH)
             tally.rows += len(rows)
             if not ended and not rows:
                 self.row_held_back = True

@@ -12,7 +12,7 @@ from ingest.samples import SECOND_NS, Floats, Mask, Times, median
 
 FaultKind = Literal[
     "gap", "missing", "sentinel", "stuck", "clipped", "spike", "jump", "out_of_range", "wrong_unit",
-    "gauges_disagree", "incomplete", "misdated", "disputed",
+    "gauges_disagree", "incomplete", "misdated", "unreadable", "disputed",
 ]  # fmt: skip
 
 SENTINELS = (

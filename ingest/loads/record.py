@@ -83,6 +83,11 @@ class LoadRecord:
         }
 
     @property
+    def lost_rows(self) -> int:
+        """As `Record.lost_rows`. Complete once the chunks have been read."""
+        return sum(record.lost_rows for record in self._records)
+
+    @property
     def row_held_back(self) -> bool:
         """Whether reading left out a last row that may still be being written."""
         return any(record.row_held_back for record in self._records)

@@ -54,6 +54,12 @@ class LoadChunk:
     my: Floats
     quality_flags: tuple[QualityFlag, ...] = ()
 
+    def flagged(self, kind: FaultKind, rows: int, peak_nm: float | None = None) -> "LoadChunk":
+        """With a flag at its last sample for rows that were left out. Their peak, if known, could be real."""
+        end_ns = int(self.times_ns[-1])
+        flag = QualityFlag(kind, ALL_CHANNELS, end_ns, end_ns, rows, 1, True, peak_nm, peak_nm is not None)
+        return replace(self, quality_flags=(*self.quality_flags, flag))
+
     def only(self, rows: Mask) -> "LoadChunk":
         """These rows, with the quality flags whose period holds any of them."""
         if rows.all():

@@ -53,9 +53,14 @@ class BadRowTally:
         if self._bad > MOST_BAD_ROWS:
             raise _too_many(self._first, f"Over {MOST_BAD_ROWS:,}")
 
+    def leave_out(self, error: ReadError, what: str, count: int = 1) -> None:
+        """Notes bad rows that are dropped whole."""
+        self.add(error, what, count)
+        self._notes.lost_rows += count
+
     def add_times(self, error: BadRows) -> None:
         """Notes rows whose time cannot be read."""
-        self.add(error, UNREADABLE_TIME, int(error.rows.sum()))
+        self.leave_out(error, UNREADABLE_TIME, int(error.rows.sum()))
 
     def values(
         self, batch: Batch, columns: Sequence[int], decimal: str, missing: Sequence[float | str]

@@ -122,6 +122,16 @@ def test_an_overload_in_the_misdated_rows_is_raised(toy):
     assert_unconfirmed_overload(toy)
 
 
+@pytest.mark.parametrize("row", ["2024-13-45T00:10:00Z,1,2", ",6000,155000", "2024-01-01T00:10:00Z,1,2,3,4"])
+def test_a_row_that_cannot_be_read_shows_in_the_level(toy, row):
+    toy.deliver("a.csv", moments(0, HOUR))
+    lines = (toy.folder / "1/a.csv").read_text().splitlines()
+    (toy.folder / "1/a.csv").write_text("\n".join([*lines[:601], row, *lines[602:], ""]))
+    assert toy.run().problems == []
+    assert (toy.status()["level"], toy.status()["samples"]) == ("watch", HOUR - 1)
+    assert "rows that cannot be read on all (samples: 1," in toy.alerts()["sensor_fault"]["message"]
+
+
 def test_a_file_that_is_mostly_misdated_is_refused(toy):
     toy.deliver("a.csv", misdated(moments(0, HOUR), slice(100, None), "1970"))
     assert "before the turbine was commissioned" in toy.run().problems[0]
