@@ -24,7 +24,7 @@ from assessment.gravity.slice.integrator import new_slice
 from assessment.gravity.slice.state_transfer import transferred_state
 from assessment.gravity.units import MNM, in_millimetres
 from assessment.solid.limits import first_crossing
-from counting.blocks import COUNT, MAXIMUM, MINIMUM, Block
+from counting.blocks import Block
 
 FAR = 400.0
 """Where a run ends. It is well beyond any horizon, since scatter can bring such a life within it."""
@@ -68,14 +68,10 @@ def project(
 ) -> Lives:
     """Run the slices on, a step at a time, until the capacity is under the required one.
 
-    Only the most loaded direction is followed, and the most damaged one if that is another. The side checks
-    follow every direction.
+    Every direction is followed: no measure of the loads alone tells which will end first.
     """
     year = in_millimetres(future.year)
-    damaged = [_fatigue_damage(integrator) for integrator in slices]
-    loaded, most_damaged = int(np.argmax([_pseudo_damage(block) for block in year])), int(np.argmax(damaged))
-    directions = {loaded, most_damaged} if damaged[most_damaged] > 1.5 * damaged[loaded] + 0.02 else {loaded}
-    found = [_project_slice(design, built, slices[k], year[k], future) for k in sorted(directions)]
+    found = [_project_slice(design, built, *one, future) for one in zip(slices, year, strict=True)]
     lives = {end: soonest([one[end] for one in found]) for end in found[0]}
     return lives | {
         "miner_shear": checks.shear_life(
@@ -179,9 +175,3 @@ def _measures(integrator: CycleJumpIntegrator) -> dict[str, float]:
 
 def _fatigue_damage(integrator: CycleJumpIntegrator) -> float:
     return max(map(_measures(integrator).__getitem__, FATIGUE_DAMAGE))
-
-
-def _pseudo_damage(block: Block) -> float:
-    """Ranges harm more at a high peak, where the concrete has cracked."""
-    low, high, count = block.bins[:, [MINIMUM, MAXIMUM, COUNT]].T
-    return float(count @ ((high - low) ** 4 * np.maximum(-low, high) ** 2))

@@ -88,6 +88,19 @@ def test_only_a_strengthening_ends_a_failure(design, damaged):
     assert not failed.changed(changed, [], rebuilt=True).assess().failed
 
 
+def test_many_small_cycles_in_one_direction_do_not_hide_large_ones_in_another(damaged):
+    new, (large, *idle), small = (
+        SliceModel(damaged.design, damaged.built),
+        along_x(115, 5e4),
+        along_x(25, 1e9)[0],
+    )
+    alone, both = (
+        new.snapshot().project(Future([large, other, *idle[1:]], lambda _: new.design, 135.6))
+        for other in (idle[0], small)
+    )
+    assert both["capacity"].years[EXPECTED] <= alone["capacity"].years[EXPECTED] < 50
+
+
 def test_the_projection_is_the_life_that_the_model_then_has(damaged):
     year = along_x(115, 5e4)
     lives = damaged.snapshot().project(Future(year, lambda _: damaged.design, 135.6))
