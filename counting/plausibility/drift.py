@@ -12,7 +12,8 @@ DRIFT_SHARE = 0.08
 """The share of the extreme by which a sound gauge's level may wander, as it does with the seasons."""
 LEAST_BOUND_SHARE = 0.45
 """A lean of this share of the extreme is always possible, since the whole past may have been curtailed."""
-THRUST_SCATTER = 0.12
+THRUST_SCATTER, AXIS_SCATTER = 0.2, 0.12
+"""Shares of the thrust: air density and turbulence move its size, and rotor torque its direction."""
 CALM_WIND = 3.0
 
 
@@ -50,7 +51,7 @@ def drifts(expected: Expected, course: Course) -> tuple[list[Evidence], Mask]:
     towards = np.where(fixed, course.fixed, towards)
     turned = lean * towards.conj()
 
-    across = turned.imag / (allowed + THRUST_SCATTER * expected.size + expected.zero_doubt(1j * towards))
+    across = turned.imag / (allowed + AXIS_SCATTER * expected.size + expected.zero_doubt(1j * towards))
     follows_yaw = degrees_between(lean, course.by_yaw) < 8
     across = np.where(has_axis | fixed, np.where(follows_yaw, 0, across), np.nan)
 
