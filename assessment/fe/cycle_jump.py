@@ -33,6 +33,8 @@ from counting.blocks import COUNT, Block
 
 OVERSHOOT = 0.05
 """The share by which a jump may exceed the change in damage that is allowed between FE solutions."""
+SHARE_TOLERANCE = 1e-3
+"""How closely `jump` finds the share of a block after which an FE solution is due."""
 ABSORB_MARGIN = 0.25
 """`absorb` takes a block only if no FE solution would be due even with this share more of its damage."""
 
@@ -87,6 +89,33 @@ class CycleJumpIntegrator:
             self._accept(self._trial_damage(done, peaks)[0], done)
             self._solve(extremes)
             on_solve()
+
+    def jump(self, block: Block) -> float:
+        """Apply the same share of every bin, up to and with the next FE solution, and return that share.
+
+        It is for a block that stands for a long time, in which large and small cycles come mixed. The share
+        is 1 if no solution falls due, and 0 if the model has failed before the first cycle.
+        """
+        if self.failure is None and not self._table_covers(block):
+            self._solve(_extremes(block))
+        if self.failure is not None:
+            return 0.0
+        if self.table is None:
+            return 1.0
+        peaks, cycles = self._bar_peaks(block.minimum, block.maximum), block.bins[:, COUNT].sum()
+        damage, step_ratio = self._trial_damage(block.bins, peaks)
+        short, long = 0.0, 1.0
+        while step_ratio >= 1 and long - short > SHARE_TOLERANCE and long * cycles > 1:
+            middle = (short + long) / 2
+            trial, ratio = self._trial_damage(block.bins * [1, 1, middle, 1], peaks)
+            if ratio < 1:
+                short = middle
+            else:
+                long, damage = middle, trial
+        self._accept(damage, block.bins * [1, 1, long, 1])
+        if step_ratio >= 1:
+            self._solve(_extremes(block))
+        return long
 
     def absorb(self, block: Block) -> bool:
         """Apply the block only if no FE solution comes near to being due. Return whether it was applied."""

@@ -30,7 +30,7 @@ FAR = 400.0
 """Where a run ends. It is well beyond any horizon, since scatter can bring such a life within it."""
 LONGER_JUMPS = 4.0
 GROWTH, FIRST_STEP = 0.06, 0.03
-"""Each step of a run is this share of the time so far, plus the first step."""
+"""A step of a run is this share of the time so far, plus the first step. An FE solution cuts it short."""
 WEAKENED = 0.9
 """The capacity is checked once a bar or the concrete is down to this share of its strength."""
 CLOSE = 1.1
@@ -47,7 +47,7 @@ class _Run:
 
     def rate(self, key: str) -> float:
         """What a mean year added to a measure."""
-        return max((self.measures[-1][key] - self.measures[0][key]) / max(self.times[-1], FIRST_STEP), 1e-30)
+        return max((self.measures[-1][key] - self.measures[0][key]) / (self.times[-1] or FIRST_STEP), 1e-30)
 
     def years_to_one(self, key: str) -> float:
         """After the run a measure goes on at its mean rate. Without a single step it ends with the run."""
@@ -122,25 +122,34 @@ def _run_pushing(
     year: Block,
     future: Future,
 ) -> tuple[_Run, CycleJumpIntegrator | None]:
-    """Also returns the slice as it was when it last passed a pushover."""
+    """Also returns the slice as it was when it last passed a pushover.
+
+    The cycles come mixed. Taken bin by bin, years of the largest would come at once, and the order in which
+    the concrete cracks, and with it the life, would depend on where the steps happen to end.
+    """
     integrator, checked, passed = start.copy(), None, None
     close = built.capacity < CLOSE * (future.required_mnm * MNM)
     options = start.options.model_copy(
         update={"jump_scale": start.options.jump_scale * (1 if close else LONGER_JUMPS)}
     )
     times, sums, end = [0.0], [_measures(start)], FAR
-    while times[-1] < FAR:
-        step = FIRST_STEP + GROWTH * times[-1]
+    middle = step_end = 0.0
+    changed = False
+    while (now := times[-1]) < FAR:
+        if now >= step_end:
+            step = FIRST_STEP + GROWTH * now
+            middle, step_end, changed = now + step / 2, now + step, False
         try:
-            if (then := future.design_after(times[-1] + step / 2)) != design:
+            if (then := future.design_after(middle)) != design:
                 assert isinstance(then, GravityDesign)
-                design, close = then, True
+                design, close, changed = then, True, True
                 integrator, checked = (
                     transferred_state(integrator, new_slice(design, built), design, ()),
                     None,
                 )
             integrator.options = options
-            integrator.apply(Block(year.bins * [1, 1, step, 1], year.minimum, year.maximum))
+            share = integrator.jump(Block(year.bins * [1, 1, step_end - now, 1], year.minimum, year.maximum))
+            now = step_end - (1 - share) * (step_end - now)
             stands = integrator.failure is None
             due = checked is None or needs_new_pushover(checked, integrator.state, built, options.jump_scale)
             if stands and due and (close or _is_weakened(integrator)):
@@ -149,9 +158,10 @@ def _run_pushing(
         except SolverError:
             stands = False  # What cannot be shown to stand is not counted as life.
         if not stands:
-            end = times[-1] + step / 2
+            # A step's design is that of its middle.
+            end = middle if changed else min(max(now, FIRST_STEP / 2), FAR)
             break
-        times.append(times[-1] + step)
+        times.append(now)
         sums.append(_measures(integrator))
     return _Run(times, sums, end), passed
 

@@ -10,6 +10,7 @@ from assessment.foundation.maintenance import MaintenanceHistory
 from assessment.foundation.projection import EXPECTED, Future
 from assessment.gravity.slice.capacity import as_built
 from assessment.gravity.slice.model import SliceModel
+from assessment.gravity.units import in_millimetres
 from counting.blocks import DIRECTIONS, Block
 
 COARSE = {"element_mm": 600}
@@ -112,6 +113,32 @@ def test_the_projection_is_the_life_that_the_model_then_has(damaged):
     assert lives["capacity"].years[EXPECTED] == pytest.approx(years, rel=0.25)
     assert lives["miner_rebar"].years[EXPECTED] == pytest.approx(code_years, rel=0.25, abs=0.1)
     assert lives["capacity"].years[EXPECTED + 1] < lives["capacity"].years[EXPECTED]
+
+
+MIXED = np.array([[0, 115e6, 2e3, 3.0], [20e6, 100e6, 2e4, 3.0]])
+
+
+def test_concrete_cracks_at_the_same_time_whatever_the_order_of_the_bins_and_the_step(damaged):
+    def first_cracks(bins, step):
+        integrator, years, found = damaged.slices[0].copy(), 0.0, []
+        (block,) = in_millimetres([Block(bins * [1, 1, step, 1], 0.0, 115e6)])
+        while len(found) < 2:
+            parted = (integrator.state.elements["cohesion"] == 0).sum()
+            years += step * integrator.jump(block)
+            found += [years] * int((integrator.state.elements["cohesion"] == 0).sum() - parted)
+        return found
+
+    assert first_cracks(MIXED[::-1], 10.0) == pytest.approx(first_cracks(MIXED, 1.0), rel=0.005)
+
+
+def test_a_life_is_not_rounded_to_the_steps_of_its_run(damaged):
+    def years(bins):
+        year = [Block(bins, 0.0, 115e6), *along_x(0, 0)[1:]]
+        lives = damaged.snapshot().project(Future(year, lambda _: damaged.design, 135.6))
+        return lives["capacity"].years[EXPECTED]
+
+    # With 3% more cycles a year, the same damage comes 3% sooner. That is half a step.
+    assert years(MIXED) / years(MIXED * [1, 1, 1.03, 1]) == pytest.approx(1.03, abs=0.015)
 
 
 def test_a_weak_side_ends_the_life_though_the_loads_lean_away_from_it(damaged):
