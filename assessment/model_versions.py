@@ -1,4 +1,4 @@
 """The version of each foundation model. They stand apart, as the models are slow to import."""
 
-MODEL_VERSIONS = {"solid": "solid 2", "slice": "slice 3"}
+MODEL_VERSIONS = {"solid": "solid 3", "slice": "slice 4"}
 """See `FoundationModel.version`."""

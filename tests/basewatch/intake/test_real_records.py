@@ -91,11 +91,11 @@ def test_the_doubt_from_a_jump_is_carried_to_later_files(site):
     assert unconfirmed(site) >= {"peak_load", "suspect_overload"}
 
 
-@pytest.mark.parametrize(("mx", "my", "level"), [(0 * MX, MY, "watch"), (MX / 1e3, MY / 1e3, "warning")])
-def test_stuck_or_tiny_loads_are_assessed_but_are_not_coverage(site, mx, my, level):
+@pytest.mark.parametrize(("mx", "my"), [(0 * MX, MY), (MX / 1e3, MY / 1e3)])
+def test_stuck_or_tiny_loads_are_assessed_but_are_not_coverage(site, mx, my):
     write(site, my=my, mx=mx)
     turbine = run(site)
-    assert (turbine["samples"], turbine["open_alerts"]) == (13_000, {"sensor_fault": level})
+    assert (turbine["samples"], turbine["open_alerts"]) == (13_000, {"sensor_fault": "warning"})
     assert turbine["coverage"] < 0.001 < turbine["capacity_mnm"]
 
 
