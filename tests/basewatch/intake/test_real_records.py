@@ -119,7 +119,10 @@ def test_simple_test_signals_are_assessed_whole(site, shape, every):
     turbine = run(site)
     assert (turbine["samples"], turbine["peak_moment_mnm"]) == (len(my), pytest.approx(my.max() / 1e3))
     assert not any(found["removed"] for found in turbine["quality"])
-    assert turbine["level"] == "watch"
+    assert (turbine["level"], turbine["open_alerts"]["sensor_fault"]) == (
+        "warning",
+        "warning",
+    )  # Its mx is flat.
     assert turbine["capacity_mnm"] > 0
 
 
