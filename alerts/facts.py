@@ -106,14 +106,13 @@ class ShmFacts:
 
 @dataclass(frozen=True)
 class Uncounted:
-    """Stored windows that are in question, from the start of the first to the end of the last.
+    """Stored windows that are in question. `stretches` has the start and end of each unbroken run of them.
 
     `sources` name the records that they came from, or what was damaged.
     """
 
     windows: int
-    start: datetime
-    end: datetime
+    stretches: Sequence[tuple[datetime, datetime]]
     sources: Sequence[str]
 
 

@@ -27,8 +27,8 @@ _NAMED = 3
 
 def trust_conditions(facts: Facts, now: datetime) -> Iterator[Condition]:
     trust = facts.trust
-    yield _disputed(trust.disputed)
-    yield _damaged(trust)
+    yield _disputed(facts.turbine, trust.disputed)
+    yield _damaged(facts.turbine, trust)
     yield _finding(
         "id_changed",
         Level.WARNING if trust.predecessors else Level.OK,
@@ -62,31 +62,31 @@ def trust_conditions(facts: Facts, now: datetime) -> Iterator[Condition]:
 
 
 def id_changed(turbine: str, predecessors: list[str]) -> str:
-    """What to tell of a new id that came when others had left."""
+    """What to tell of an id that may have taken the place of another."""
     old = predecessors[0] if len(predecessors) == 1 else "OLD"
     return (
-        f"this id is new, and the ledger holds the history of {first_few(predecessors, _NAMED)}, which left "
-        "the farm file. If it is the same foundation, its damage is missing here: use "
+        f"its id may have changed, as it has taken the place of {first_few(predecessors, _NAMED)} in the "
+        "farm file. If it is the same foundation, its damage is missing here: use "
         f"`basewatch rename FARM {old} {turbine}`. If it is another, use "
         f"`basewatch run FARM --new-turbine {turbine}`."
     )
 
 
-def _disputed(found: Uncounted | None) -> Condition:
+def _disputed(turbine: str, found: Uncounted | None) -> Condition:
     if found is None:
         return _finding("disputed_records", Level.OK, "")
     return _finding(
         "disputed_records",
         Level.WARNING,
-        f"two records disagree about the loads {_stretch(found)}. One is counted, and "
-        f"{first_few(found.sources, _NAMED)} is NOT. Check the logger's clock. To count that one, use "
-        "`basewatch withdraw` on that time. To drop it, add --uncounted.",
+        f"two records disagree about the loads {_stretches(found)}. One is counted, and "
+        f"{first_few(found.sources, _NAMED)} is NOT. Check the logger's clock, and whose they are. To "
+        f"count that one, use {_withdrawal(turbine, found)}. To drop it, add --uncounted.",
         found.windows,
     )
 
 
-def _damaged(trust: Trust) -> Condition:
-    restore = "Check the ledger's disk, and put a backup back with `basewatch restore`."
+def _damaged(turbine: str, trust: Trust) -> Condition:
+    restore = "Check the ledger's disk, and put a backup back with `basewatch restore FARM BACKUP`."
     if trust.ledger_error:
         message = f"its part of the ledger is damaged ({trust.ledger_error}), so nothing is known. {restore}"
         return _finding("ledger_damaged", Level.WARNING, f"{message} A run mends what it can.")
@@ -95,15 +95,23 @@ def _damaged(trust: Trust) -> Condition:
     return _finding(
         "ledger_damaged",
         Level.WARNING,
-        f"the ledger's {first_few(found.sources, _NAMED)} {_stretch(found)} are damaged, and may be missing "
-        f"from its figures. {restore} Or read its records again with `basewatch run --reread`, or accept the "
-        "loss with `basewatch withdraw --uncounted`.",
+        f"the ledger's {first_few(found.sources, _NAMED)} {_stretches(found)} are damaged, and may be "
+        f"missing from its figures. {restore} Or read its records again with "
+        f"`basewatch run FARM --reread {turbine}`. Or accept the loss with "
+        f"{_withdrawal(turbine, found, ' --uncounted')}.",
         found.windows,
     )
 
 
-def _stretch(found: Uncounted) -> str:
-    return f"from {minute(found.start)} to {minute(found.end)} (windows: {found.windows:,})"
+def _stretches(found: Uncounted) -> str:
+    return first_few([f"from {minute(start)} to {minute(end)}" for start, end in found.stretches], _NAMED)
+
+
+def _withdrawal(turbine: str, found: Uncounted, option: str = "") -> str:
+    """The command for the first stretch. One from the first to the last would take sound loads with it."""
+    start, end = (f"{time:%Y-%m-%dT%H:%M}" for time in found.stretches[0])
+    others = ", and likewise for each other stretch" if len(found.stretches) > 1 else ""
+    return f"`basewatch withdraw FARM --turbine {turbine} --from {start} --to {end}{option}`{others}"
 
 
 def _finding(rule: str, level: Level, message: str, occurrences: int = 1) -> Condition:

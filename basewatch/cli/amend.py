@@ -52,6 +52,7 @@ def rename(
     location: FarmPath,
     old: Annotated[str, typer.Argument(metavar="OLD", help="The id under which the ledger knows it.")],
     new: Annotated[str, typer.Argument(metavar="NEW", help="Its new id.")],
+    join: Annotated[bool, typer.Option("--join", help="Join the two histories, if NEW has one too.")] = False,
     by: By = None,
     note: Note = "",
 ) -> None:
@@ -60,7 +61,7 @@ def rename(
 
     farm = basewatch.load_farm(location)
     with showing_progress() as progress:
-        result = basewatch.rename_turbine(farm, old, new, by=by, note=note, progress=progress)
+        result = basewatch.rename_turbine(farm, old, new, join=join, by=by, note=note, progress=progress)
     if any(turbine.id == new for turbine in farm.turbines):
         report_run(farm, result)
     else:

@@ -84,6 +84,10 @@ def restore(
         say(f"The ledger that it replaces is kept as {restored.kept}")
     if restored.is_other_history:
         say("It holds ANOTHER HISTORY than the ledger that was here. Check that it is this farm's.", "yellow")
+    if restored.lost_alerts:
+        say("The backup lacks these alerts. They come back ONLY IF their records are still there:", "red")
+    for alert in restored.lost_alerts:
+        say(f"{alert.level}: {alert.message}", "red")
     for line in restored.damage:
         say(line, "red")
 

@@ -159,6 +159,13 @@ class Turbine(Table):
             return ""
         return fingerprint(self.scada.model_dump(mode="json", exclude={"path"}, exclude_defaults=True))
 
+    @property
+    def source_key(self) -> str:
+        """What tells its data from another turbine's: where they come from, and which channels they are."""
+        if not self.monitored:
+            return fingerprint(self.scada and self.scada.path, self.scada_fingerprint)
+        return fingerprint(self.source.place, self.source_fingerprint)
+
     def same_kind(self, stored: str) -> bool:
         """Whether loads stored with that fingerprint came from this kind of source."""
         return stored.startswith(f"{self.source.kind}:")

@@ -61,7 +61,7 @@ def check_farm(farm: Farm, *, every_record: bool, progress: Progress) -> Checked
             model = models[turbine.id]
             checked.mistakes += preflight.mistakes(db, farm, turbine)
             problems: list[str] = []
-            if former_ids := predecessors(db, farm, load_state(db, turbine.id)):
+            if former_ids := predecessors(db, farm, turbine, load_state(db, turbine.id)):
                 problems.append(id_changed(turbine.id, former_ids))
             lines = list(_design(turbine, model, problems))
             if isinstance(turbine.source, FileSource):

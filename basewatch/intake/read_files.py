@@ -271,7 +271,9 @@ def _take(
     earlier = [candidate for candidate in candidates if candidate.previous]
     grown = bool(earlier) and all(candidate.has_grown() for candidate in earlier)
     if not loads.dated:
-        chunks = _with_a_step(loads.chunks(start_ns=_undated_start(turbine, candidates[0], cursor, grown)))
+        chunks = _with_a_step(
+            loads.chunks(start_ns=_undated_start(turbine, candidates[0], cursor, grown, withdrawn))
+        )
     if group.size > _LONG_RECORD_BYTES:
         chunks = drawn_ahead(chunks)
     rows, remarks = 0, list[str]()
@@ -289,7 +291,7 @@ def _take(
         stream = f"{name}, pass {number} of its clock"
         intake.take(complete_parts(*later), stream, None, closed.get(stream, withdrawn))
         remarks.append("Its clock steps back over times that it holds. If summer time ended, set timezone.")
-    if not loads.dated:
+    if not loads.dated and name_order(name) >= name_order(cursor.get("name", name)):
         step = round((receipt.last_ns - receipt.first_ns) / (receipt.rows - 1))
         cursor.update(name=name, next_ns=receipt.last_ns + step)
     notes = [*loads.notes, *dict.fromkeys(remarks), *_skip_notes(receipt, grown)]
@@ -334,12 +336,15 @@ def first_start_ns(turbine: Turbine) -> int:
     return clock.to_ns(turbine.files.start)
 
 
-def _undated_start(turbine: Turbine, candidate: Candidate, cursor: dict[str, Any], grown: bool) -> int:
-    """The time at which an undated file begins: just after the last sample of the file before it."""
+def _undated_start(
+    turbine: Turbine, candidate: Candidate, cursor: dict[str, Any], grown: bool, withdrawn: Spans
+) -> int:
+    """The time at which an undated file begins: just after the file before it, or where it began before."""
     name, previous = candidate.found.name, candidate.previous
     remedy = f"`basewatch run --reread {turbine.id}` reads all the files again in name order"
     if previous and previous.first_ns is not None:
-        if grown and name == cursor.get("name"):
+        is_corrected = withdrawn.overlapping(previous.first_ns, previous.last_ns or previous.first_ns)
+        if is_corrected or (grown and name == cursor.get("name")):
             return previous.first_ns
         raise UnusableRecord(f"has no dates and has changed since it was taken in. {remedy}")
     if not cursor:

@@ -107,5 +107,5 @@ def _alert(row: sqlite3.Row) -> Alert:
     except (ValueError, TypeError):  # A damaged row must hide neither itself nor any other.
         values |= {"level": Level.WARNING, "state": AlertState.RAISED}
         values |= dict.fromkeys(("raised_at", "announced_at"), from_ns(0))
-    values["unconfirmed"] = bool(row["unconfirmed"])
+    values["unconfirmed"] = bool(values.get("unconfirmed"))  # A backup may be of an older version.
     return Alert(**values)

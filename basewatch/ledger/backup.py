@@ -9,10 +9,13 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
+from alerts.levels import Level
+from alerts.lifecycle import Alert
 from basewatch import clock
 from basewatch.config.farm import Farm
 from basewatch.errors import BasewatchError, InputError
 from basewatch.ledger import identity
+from basewatch.ledger.alert_log import AlertLog
 from basewatch.ledger.database import connect, holds_a_ledger, open_ledger
 from basewatch.ledger.locks import run_lock, service_lock
 from basewatch.ledger.verify import damage_in_words
@@ -31,11 +34,12 @@ class Copy:
 
 @dataclass(frozen=True)
 class Restored:
-    """`kept` is the new name of the ledger that was replaced."""
+    """`kept` is the new name of the ledger that was replaced. `lost_alerts` were open in that alone."""
 
     kept: Path | None
     damage: list[str]
     is_other_history: bool
+    lost_alerts: list[Alert]
 
 
 def back_up(ledger: Path, destination: Path) -> Copy:
@@ -63,6 +67,10 @@ def restore(ledger: Path, backup: Path, *, allow_loss: bool = False) -> Restored
                 f"{backup}: is damaged: {'; '.join(copy.damage)}. Take an earlier one, or add --allow-loss."
             )
         identities = {identity.marked_identity(ledger), identity.identity_in_file(backup)} - {None}
+        levels = {(alert.turbine, alert.rule): alert.level for alert in _open_alerts(copy.path)}
+        lost = [
+            a for a in _open_alerts(ledger) if a.level.rank > levels.get((a.turbine, a.rule), Level.OK).rank
+        ]
         kept = _free_name(ledger) if ledger.exists() else None
         # A write-ahead log left in place would be applied to the restored file.
         for ending in (*_COMPANIONS, ""):
@@ -72,7 +80,16 @@ def restore(ledger: Path, backup: Path, *, allow_loss: bool = False) -> Restored
             old.unlink(missing_ok=True)
         copy.path.replace(ledger)
         identity.mark(ledger, identity.identity_in_file(backup))
-    return Restored(kept, copy.damage, len(identities) > 1)
+    return Restored(kept, copy.damage, len(identities) > 1, lost)
+
+
+def _open_alerts(path: Path) -> list[Alert]:
+    """As far as the file can still be read."""
+    with suppress(sqlite3.Error, BasewatchError):
+        if holds_a_ledger(path):
+            with closing(connect(path)) as db:
+                return [alert for alert in AlertLog(db).all() if alert.state.is_open]
+    return []
 
 
 def back_up_if_due(ledger: Path, folder: Path, every: timedelta, keep: int) -> Copy | None:
@@ -102,14 +119,28 @@ def back_up_if_due(ledger: Path, folder: Path, every: timedelta, keep: int) -> C
 
 
 def refuse_if_lost(farm: Farm) -> None:
-    """Raises InputError if there is no ledger, but a backup beside it or in the backup folder."""
+    """Raises InputError if there is no ledger, but the farm file had another, or a backup is near."""
     ledger = farm.ledger_path
     if ledger.is_file() and ledger.stat().st_size:
         return
+    with suppress(OSError, ValueError):
+        if (former := _pointer(farm).read_text(encoding="utf-8")) != farm.file.farm.ledger:
+            raise identity.lost_ledger(ledger, f"the last run of this farm file had ledger = {former!r}")
     near = [*ledger.parent.glob("*"), *farm.backup_folder.glob("*")]
     if backups := [path for path in near if path.is_file() and identity.is_backup(path)]:
         newest = max(backups, key=lambda path: path.stat().st_mtime_ns)
         raise identity.lost_ledger(ledger, f"there is a backup, {newest}")
+
+
+def note_ledger_in_use(farm: Farm) -> None:
+    """Keep the ledger's name beside the farm file, so that a slip in that key cannot start a new history."""
+    with suppress(OSError):  # The farm's own folder may be read-only.
+        if not _pointer(farm).exists() or _pointer(farm).read_bytes() != farm.file.farm.ledger.encode():
+            _pointer(farm).write_bytes(farm.file.farm.ledger.encode())
+
+
+def _pointer(farm: Farm) -> Path:
+    return farm.path.with_name(f".{farm.path.name}.ledger")
 
 
 @contextmanager
@@ -143,7 +174,8 @@ def _copy(db: sqlite3.Connection, copy: sqlite3.Connection, source: Path, to: Pa
     except sqlite3.OperationalError as error:
         raise BasewatchError(f"{to}: cannot be written: {error}") from None
     if (verdict := copy.execute("PRAGMA integrity_check(1)").fetchone()[0]) != "ok":
-        raise BasewatchError(f"{source}: is damaged: {' '.join(verdict.split())}")
+        remedy = "`basewatch reassess` rebuilds a ledger's indexes. Other damage takes an earlier backup."
+        raise BasewatchError(f"{source}: is damaged: {' '.join(verdict.split())}. {remedy}")
 
 
 def _free_name(ledger: Path) -> Path:

@@ -10,7 +10,7 @@ CHECKED = {
         "source_fingerprint", "cursor", "case_key", "alert_fingerprint", "assessment_pending",
         "unassessed_ns", "failure", "source_error", "notes", "samples", "missing", "valid_ns", "scada_ns",
         "run_at", "model_version", "unchecked_ns", "verified_ns", "predecessors", "retired", "left_out",
-        "inputs_stamp",
+        "inputs_stamp", "source_key",
     ),
     "windows": (
         "start_ns", "end_ns", "first_ns", "last_ns", "samples", "missing", "covered_ns", "valid_ns",

@@ -126,6 +126,7 @@ CREATE TABLE turbines (
     retired INTEGER NOT NULL DEFAULT 0,
     left_out TEXT NOT NULL DEFAULT '{{}}',
     inputs_stamp TEXT NOT NULL DEFAULT '',
+    source_key TEXT NOT NULL DEFAULT '',
     checksum INTEGER
 );
 CREATE TABLE files (

@@ -48,6 +48,8 @@ class TurbineState:
     """What its source gave that the last run could not count, by kind."""
     inputs_stamp: str = ""
     """That of the design and the settings with which it was last assessed."""
+    source_key: str = ""
+    """Whose data its history holds. It does not follow the farm file while an id is in doubt."""
 
     def note_unchecked(self, time_ns: int) -> None:
         """Have the plausibility of the loads checked again from this time on."""
@@ -79,9 +81,12 @@ def is_stored(db: Database, turbine: str) -> bool:
     return db.execute("SELECT 1 FROM turbines WHERE id = ?", (turbine,)).fetchone() is not None
 
 
-def turbines_with_history(db: Database, *, also_retired: bool = False) -> list[str]:
-    """Those for which any loads or SCADA are stored."""
-    query = (
-        "SELECT id FROM turbines WHERE (samples OR missing OR scada_ns) AND (? OR NOT retired) ORDER BY id"
-    )
-    return [turbine for (turbine,) in db.execute(query, (also_retired,))]
+def turbines_with_history(db: Database, *, also_retired: bool = False) -> dict[str, str]:
+    """The `source_key` of each turbine for which any loads or SCADA are stored, by its id."""
+    query = "SELECT id, source_key FROM turbines WHERE (samples OR missing OR scada_ns)"
+    return dict(db.execute(f"{query} AND (? OR NOT retired) ORDER BY id", (also_retired,)).fetchall())
+
+
+def shares_its_source(db: Database, state: TurbineState) -> bool:
+    query = "SELECT 1 FROM turbines WHERE source_key = ? AND id != ?"
+    return db.execute(query, (state.source_key, state.id)).fetchone() is not None

@@ -45,6 +45,7 @@ def _from_3(db: sqlite3.Connection) -> None:
         "retired INTEGER NOT NULL DEFAULT 0",
         "left_out TEXT NOT NULL DEFAULT '{}'",
         "inputs_stamp TEXT NOT NULL DEFAULT ''",
+        "source_key TEXT NOT NULL DEFAULT ''",
     ):
         db.execute(f"ALTER TABLE turbines ADD COLUMN {column}")
     for table in "turbines", "windows", "pieces", "readings", "bases", "models", "checkpoints", "assessments":

@@ -47,8 +47,10 @@ def damaged_rows(db: Database, turbine: str) -> list[DamagedRow]:
 def spot_check(db: Database, turbine: str, from_ns: int) -> bool:
     """Whether all that a run goes on from is intact, and with it the next windows from this time on.
 
-    When the windows' turn begins anew, all its other rows are verified too.
+    When the windows' turn begins anew, all its other rows are verified too, and that none is missing.
     """
+    if not from_ns and not is_all_there(db, turbine):
+        return False
     whole = ("pieces", "bases") if from_ns else CHECKED.keys() - {"windows", "models"}
     found = [_of_turbine(db, table, turbine) for table in whole]
     found += [
@@ -57,6 +59,24 @@ def spot_check(db: Database, turbine: str, from_ns: int) -> bool:
     found.append(_of_turbine(db, "windows", turbine, "ORDER BY start_ns DESC LIMIT 6"))
     in_turn = f"AND start_ns >= {from_ns} ORDER BY start_ns LIMIT {WINDOWS_PER_RUN}"
     return not any(row for rows in (*found, _of_turbine(db, "windows", turbine, in_turn)) for row in rows)
+
+
+def is_all_there(db: Database, turbine: str) -> bool:
+    """Whether its windows agree with its running totals and with the index of peaks.
+
+    A row that a damaged key or index hides is never read, so its checksum does not tell.
+    """
+    in_order = "SELECT samples, peak_nm FROM windows WHERE turbine = ? ORDER BY start_ns LIMIT -1"
+    samples, peak_nm = db.execute(
+        f"SELECT total(samples), max(peak_nm) FROM ({in_order})", (turbine,)
+    ).fetchone()
+    (indexed_nm,) = db.execute("SELECT max(peak_nm) FROM windows WHERE turbine = ?", (turbine,)).fetchone()
+    (total,) = db.execute("SELECT total(samples) FROM turbines WHERE id = ?", (turbine,)).fetchone()
+    return (samples, peak_nm) == (total, indexed_nm)
+
+
+def rebuild_indexes(db: Database) -> None:
+    db.execute("REINDEX")
 
 
 def after_spot_check(db: Database, turbine: str, from_ns: int) -> int:
@@ -86,6 +106,9 @@ def damage_in_words(db: Database) -> list[str]:
         found = Counter((row.turbine, row.table) for table in CHECKED for row in _damaged(db, table, "TRUE"))
         query = "SELECT turbine, stream FROM set_aside WHERE withdrawal IS NULL AND cause = 'damaged'"
         found.update((turbine, table) for turbine, table in db.execute(query))
+        for (turbine,) in db.execute("SELECT id FROM turbines").fetchall():
+            if not (found[turbine, "windows"] or is_all_there(db, turbine)):
+                found[turbine, "windows"] = 1
     return [
         f"{turbine + ': ' if turbine else ''}damaged {CONTENTS.get(table, table)}: {count:,}"
         for (turbine, table), count in found.items()

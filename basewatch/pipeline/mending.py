@@ -11,7 +11,7 @@ from basewatch.intake.rearranging import Rearranger, rearranging
 from basewatch.ledger import verify
 from basewatch.ledger.checksums import DamagedData
 from basewatch.ledger.database import Database, transaction
-from basewatch.ledger.loads import SIMULATED
+from basewatch.ledger.loads import SIMULATED, LoadStore
 from basewatch.ledger.scada import ScadaStore
 from basewatch.ledger.set_aside import SetAsideStore
 from basewatch.ledger.turbines import load_state
@@ -29,7 +29,7 @@ def passes_spot_check(db: Database, turbine_id: str) -> bool:
 def mend(db: Database, turbine_id: str) -> list[str]:
     """Verify all of a turbine's rows, and remove the damaged ones. Returns a note on each kind."""
     if not (rows := verify.damaged_rows(db, turbine_id)):
-        return []
+        return [] if verify.is_all_there(db, turbine_id) else _find_hidden_rows(db, turbine_id)
     with transaction(db):
         withdrawals = {row.rowid: verify.withdrawal_of(db, row) for row in rows if row.table == "set_aside"}
         for row in rows:
@@ -43,6 +43,18 @@ def mend(db: Database, turbine_id: str) -> list[str]:
         f"{turbine_id}: the ledger held damaged {verify.CONTENTS[table]} ({count:,}). Check its disk."
         for table, count in Counter(row.table for row in rows).items()
     ]
+
+
+def _find_hidden_rows(db: Database, turbine_id: str) -> list[str]:
+    """Windows that are still missing after that could be from any of its covered time."""
+    with transaction(db):
+        verify.rebuild_indexes(db)
+        with rearranging(db, turbine_id) as history:
+            expected, history.state.assessment_pending = history.state.samples, True
+        if load_state(db, turbine_id).samples < expected:
+            spans = LoadStore(db, turbine_id).spans().pairs() or [(0, 0)]
+            SetAsideStore(db, turbine_id).add_damaged((spans[0][0], spans[-1][1] + WINDOW_NS), "windows")
+    return [f"{turbine_id}: the ledger held a damaged key or index. Check its disk."]
 
 
 def _make_good(db: Database, history: Rearranger, row: verify.DamagedRow, withdrawal: int | None) -> None:

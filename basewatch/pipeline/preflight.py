@@ -5,6 +5,7 @@ from contextlib import suppress
 from functools import partial
 
 from basewatch.cases.design_loads import unusable_design_loads
+from basewatch.cases.succession import predecessors
 from basewatch.config.farm import Farm, FileSource, Turbine
 from basewatch.intake import probe_stream
 from basewatch.intake.file_groups import FileGroup, group_new_files
@@ -36,6 +37,19 @@ def mistakes(db: Database, farm: Farm, turbine: Turbine, *, afresh: bool = False
             yield from _unusable_settings(farm, turbine, list_load_files(farm, turbine))
         else:
             yield from probe_stream.unusable_channels(farm, turbine)
+
+
+def source_of_another(db: Database, farm: Farm, turbine: Turbine) -> Iterator[str]:
+    """As when ids are swapped or shifted. Reading on would mix the loads of two foundations."""
+    state = load_state(db, turbine.id)
+    if state.source_key not in ("", turbine.source_key) and (
+        former := predecessors(db, farm, turbine, state)
+    ):
+        yield (
+            f"{farm.key(turbine, 'source')}: was the source of {', '.join(former)}, and {turbine.id} has a "
+            "history from another. If the ids have changed, use `basewatch rename` for each, by way of a "
+            f"spare id if they are swapped. If not, use `basewatch run FARM --new-turbine {turbine.id}`."
+        )
 
 
 def _own_loads_hidden(db: Database, farm: Farm, turbine: Turbine) -> Iterator[str]:

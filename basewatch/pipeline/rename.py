@@ -34,14 +34,26 @@ from counting.periods import END_OF_TIME
 
 
 def rename_turbine(
-    farm: Farm, old: str, new: str, *, by: str | None = None, note: str = "", progress: Progress | None = None
+    farm: Farm,
+    old: str,
+    new: str,
+    *,
+    join: bool = False,
+    by: str | None = None,
+    note: str = "",
+    progress: Progress | None = None,
 ) -> RunResult:
-    """The farm file may have either id. What runs have stored under the new one joins the old history."""
+    """The farm file may have either id. What runs have stored under the new one joins the old history.
+
+    If the new id has a history that may be another foundation's, that takes `join`.
+    """
     listed = {turbine.id for turbine in farm.turbines}
     amendment = Amendment("rename", clock.iso(clock.now()), by or user_name(), note, former_id=old)
 
     def rename(db: Database) -> list[str]:
         _refuse_mistakes(db, farm, old, new, listed)
+        if not join:
+            _refuse_another_history(db, old, new)
         _move(db, farm, new, amendment)
         return [f"The history and the alerts of {old} are now those of {new}.", *_move_spool(farm, old, new)]
 
@@ -50,7 +62,9 @@ def rename_turbine(
             return amend_farm(farm, old, rename, progress)
         refuse_if_lost(farm)
         with run_lock(farm.ledger_path), open_ledger(farm.ledger_path) as db, transaction(db):
-            return RunResult(notes=[*rename(db), f"Now set id = {new!r} in {farm.path}."])
+            return RunResult(
+                notes=[*rename(db), f"Now change {old!r} to {new!r} wherever {farm.path} names it."]
+            )
 
 
 def _refuse_mistakes(db: Database, farm: Farm, old: str, new: str, listed: set[str]) -> None:
@@ -65,6 +79,17 @@ def _refuse_mistakes(db: Database, farm: Farm, old: str, new: str, listed: set[s
         raise InputError(
             f"{new} has a history of its own, and {old} is still in {farm.path}. If both are one turbine, "
             f"list it only as {new}, and rename it then."
+        )
+
+
+def _refuse_another_history(db: Database, old: str, new: str) -> None:
+    """Joined histories cannot be parted again."""
+    known = turbines_with_history(db, also_retired=True)
+    same_source = known.get(new) and known[new] == known.get(old)
+    if new in known and not same_source and old not in load_state(db, new).predecessors:
+        raise InputError(
+            f"{new} has a history of its own, which may be another foundation's. If so, rename {new} first. "
+            f"If it is that of {old} too, add --join."
         )
 
 

@@ -1,10 +1,12 @@
 """Following the turbines that enter and leave the farm file."""
 
+import getpass
 from collections.abc import Collection
+from dataclasses import replace
 
 from alerts.lifecycle import supersede
 from basewatch import clock
-from basewatch.cases.succession import departed, predecessors
+from basewatch.cases.succession import predecessors
 from basewatch.intake.feed import Run
 from basewatch.ledger.alert_log import AlertLog
 from basewatch.ledger.amendments import Amendment, AmendmentLog
@@ -18,7 +20,7 @@ def follow_roster(run: Run, confirmed_new: Collection[str]) -> None:
     """
     listed, stored = {turbine.id for turbine in run.farm.turbines}, stored_turbines(run.db)
     claimed, released = _note_predecessors(run, confirmed_new)
-    for turbine_id in (released - claimed) | listed.intersection(stored):
+    for turbine_id in (released - claimed - listed) | listed.intersection(stored):
         state = load_state(run.db, turbine_id)
         if state.retired == (turbine_id in listed):
             state.retired = not state.retired
@@ -35,27 +37,31 @@ def follow_roster(run: Run, confirmed_new: Collection[str]) -> None:
 
 
 def _note_predecessors(run: Run, confirmed_new: Collection[str]) -> tuple[set[str], set[str]]:
-    """Returns the departed turbines that a listed one may be, and those that a confirmation has ruled out."""
+    """Returns the turbines that a listed one may be, and those that a confirmation has ruled out."""
     claimed: set[str] = set()
     released: set[str] = set()
-    for turbine in run.farm.turbines if departed(run.db, run.farm) else ():
-        state = load_state(run.db, turbine.id)
-        state.predecessors = predecessors(run.db, run.farm, state)
-        if state.predecessors and turbine.id in confirmed_new:
-            former_ids = ", ".join(state.predecessors)
-            confirmed = Amendment("confirm", clock.iso(run.now), user_name(), former_id=former_ids)
-            AmendmentLog(run.db, turbine.id).add(confirmed)
-            released.update(state.predecessors)
-            state.predecessors = []
-        claimed.update(state.predecessors)
-        save_state(run.db, state)
+    states = [load_state(run.db, turbine.id) for turbine in run.farm.turbines]
+    pairs = list(zip(run.farm.turbines, states, strict=True))
+    doubts = {turbine.id: predecessors(run.db, run.farm, turbine, state) for turbine, state in pairs}
+    for turbine_id in filter(doubts.get, confirmed_new):
+        former_ids = doubts.pop(turbine_id)
+        confirmed = Amendment("confirm", clock.iso(run.now), user_name(), former_id=", ".join(former_ids))
+        AmendmentLog(run.db, turbine_id).add(confirmed)
+        released.update(former_ids)
+    claimed.update(*doubts.values())
+    for turbine, state in pairs:
+        before, former_ids = replace(state), doubts.get(turbine.id, [])
+        if not former_ids or not state.source_key:
+            state.predecessors = former_ids
+        if not former_ids and (turbine.id not in claimed or turbine.id in confirmed_new):
+            state.source_key = turbine.source_key
+        if state != before:
+            save_state(run.db, state)
     return claimed, released
 
 
 def user_name() -> str:
     """That of whoever runs this process, for the record."""
-    import getpass
-
     try:
         return getpass.getuser()
     except (OSError, KeyError, ImportError):  # A container's user may have no name.

@@ -12,7 +12,7 @@ from basewatch.config.designs import read_designs, read_maintenance
 from basewatch.config.farm import Farm, Turbine
 from basewatch.errors import InputError
 from basewatch.intake.feed import Run, RunResult
-from basewatch.ledger.backup import refuse_if_lost
+from basewatch.ledger.backup import note_ledger_in_use, refuse_if_lost
 from basewatch.ledger.damage import DamageStore, keep_models
 from basewatch.ledger.database import Database, DatabaseError, is_damage, open_ledger, transaction
 from basewatch.ledger.files import FileLog
@@ -24,6 +24,7 @@ from basewatch.ledger.scada import ScadaStore
 from basewatch.ledger.set_aside import SetAsideStore
 from basewatch.ledger.source_counts import SourceCountStore
 from basewatch.ledger.turbines import load_state, save_state, stored_turbines
+from basewatch.ledger.verify import rebuild_indexes
 from basewatch.pipeline import JOB_MODULE, preflight
 from basewatch.pipeline.mending import mend, passes_spot_check
 from basewatch.pipeline.roster import follow_roster
@@ -116,6 +117,7 @@ def _run(farm: Farm, count: int, scheduler: str | None, progress: Progress | Non
             mistakes = _look_before_writing(db, farm, plan, result)
             models = solve_designs(db, designs, workers, progress)
         with open_ledger(path, create=not plan.amend, afresh=plan.new_ledger) as db:
+            note_ledger_in_use(farm)
             run = Run(db, farm, clock.now(), progress, result, plan.assess)
             with transaction(db):
                 result.notes += plan.amend(db) if plan.amend else ()
@@ -147,7 +149,10 @@ def _run(farm: Farm, count: int, scheduler: str | None, progress: Progress | Non
 
 def _look_before_writing(db: Database, farm: Farm, plan: _Plan, result: RunResult) -> dict[str, str]:
     """Get past damage in the ledger, and find each turbine's mistakes. Only an unattended run bears those."""
-    for turbine_id in stored_turbines(db):
+    if plan.reassess:
+        with _leaving_damage_to_its_step(), transaction(db):
+            rebuild_indexes(db)
+    for turbine_id in dict.fromkeys([*stored_turbines(db), *(turbine.id for turbine in farm.turbines)]):
         with _leaving_damage_to_its_step():
             if plan.reassess or turbine_id == plan.amended or not passes_spot_check(db, turbine_id):
                 result.notes += mend(db, turbine_id)
@@ -193,6 +198,8 @@ def _mistakes(db: Database, farm: Farm, turbine: Turbine, plan: _Plan) -> Iterat
         yield from unusable_design_loads(db, farm, turbine)
         yield from preflight.changed_source(db, farm, turbine)
         return
+    if turbine.id not in plan.new_turbines:
+        yield from preflight.source_of_another(db, farm, turbine)
     afresh = turbine.id in plan.reread
     if afresh and turbine.monitored and not plan.allow_loss:
         yield from preflight.losses_on_rereading(db, farm, turbine)

@@ -14,6 +14,7 @@ from basewatch.ledger.scada import ScadaStore
 from basewatch.ledger.set_aside import AsideEntry, SetAsideStore
 from basewatch.ledger.turbines import TurbineState
 from basewatch.ledger.verify import CONTENTS
+from counting.spans import Spans
 
 _HOUR_NS = 3600 * clock.SECOND_NS
 
@@ -31,7 +32,7 @@ def read_trust(
     return Trust(
         disputed=_summed([entry for entry in in_question if entry.cause == "disputed"]),
         damaged=_summed([entry for entry in in_question if entry.cause == "damaged"]),
-        predecessors=predecessors(db, farm, state),
+        predecessors=predecessors(db, farm, turbine, state),
         out_of_date=out_of_date,
         left_out=state.left_out,
     )
@@ -50,8 +51,11 @@ def _changes(db: Database, farm: Farm, turbine: Turbine, state: TurbineState) ->
 def _summed(entries: Sequence[AsideEntry]) -> Uncounted | None:
     if not entries:
         return None
-    start, end = min(entry.start_ns for entry in entries), max(entry.end_ns for entry in entries)
+    spans = Spans()
+    for entry in entries:
+        spans.add(entry.start_ns, entry.end_ns)
+    stretches = [(clock.from_ns(start_ns), clock.from_ns(end_ns)) for start_ns, end_ns in spans.pairs()]
     names = (
         CONTENTS.get(entry.stream, "rows") if entry.cause == "damaged" else entry.stream for entry in entries
     )
-    return Uncounted(len(entries), clock.from_ns(start), clock.from_ns(end), list(dict.fromkeys(names)))
+    return Uncounted(len(entries), stretches, list(dict.fromkeys(names)))

@@ -96,6 +96,17 @@ def test_withdrawing_the_uncounted_record_ends_the_dispute_for_good(toy, cli):
     assert (toy.status()["level"], toy.status()["samples"]) == ("ok", HOUR)
 
 
+def test_the_advice_on_two_disputes_spares_the_loads_between_them(toy, cli):
+    toy.deliver("a.csv", with_swell(moments(0, HOUR), 1500))
+    toy.deliver("b.csv", moments(0, 600, scale=0.5))
+    toy.deliver("c.csv", moments(3000, HOUR, scale=0.5))
+    toy.run()
+    for _ in range(2):
+        command = toy.alerts()["disputed_records"]["message"].split("`")[1].split()
+        assert cli(*(toy.folder if word == "FARM" else word for word in command[1:])).status == 0
+    assert ("disputed_records" in toy.alerts(), toy.alerts()["peak_load"]["level"]) == (False, "critical")
+
+
 def misdated(samples, rows, year):
     times_ns = samples.times_ns.copy()
     times_ns[rows] = np.datetime64(year, "ns").astype(np.int64) + 10**9 * np.arange(len(times_ns[rows]))

@@ -8,7 +8,7 @@ import pytest
 
 from basewatch import InputError, clock, write_report
 from basewatch.ledger.backup import back_up_if_due
-from tests.live_farm import moments
+from tests.live_farm import COMMISSIONED_NS, moments
 from tests.toy_farm import at, with_swell
 
 HOUR = 3600
@@ -155,3 +155,43 @@ def test_only_backups_of_the_same_history_are_pruned(pair, monkeypatch):
     assert set(folder.iterdir()) == {of_the_old_history, sound}
     flip_a_bit(pair, "windows", "data")
     assert {of_the_old_history, sound, back_up(3)} == set(folder.iterdir())
+
+
+def test_a_slip_in_the_ledgers_name_starts_no_new_history(pair):
+    pair.edit("alerts = ", 'farm = {ledger = "history.sqlite"}\nalerts = ')
+    with pytest.raises(InputError, match=r"had ledger = 'ledger\.sqlite'"):
+        pair.run()
+    (pair.folder / "ledger.sqlite").rename(pair.folder / "history.sqlite")
+    assert pair.run().problems == []
+
+
+def test_a_restore_names_the_alerts_that_the_backup_lacks(pair, cli, tmp_path):
+    cli("backup", pair.folder, tmp_path / "copy")
+    pair.deliver("1.csv", with_swell(moments(HOUR + 300, 2 * HOUR), 5000))
+    pair.run()
+    said = " ".join(cli("restore", pair.folder, tmp_path / "copy").err.split())
+    assert "critical: T1: the moment at the tower base reached 155.0 MN*m" in said
+
+
+def test_a_window_that_a_damaged_key_hides_is_missed(pair, cli, tmp_path):
+    with closing(sqlite3.connect(pair.farm.ledger_path)) as db, db:
+        db.execute(
+            "UPDATE windows SET turbine = 'T5' WHERE turbine = 'T1' AND start_ns = ?", (COMMISSIONED_NS,)
+        )
+    assert "T1: damaged counted loads" in cli("backup", pair.folder, tmp_path / "copy").err
+    pair.run()
+    assert (list(pair.alerts("T1")), pair.status(2)["level"]) == (["ledger_damaged"], "ok")
+
+
+@pytest.mark.parametrize("index", ["sqlite_autoindex_windows_1", "windows_by_peak"])
+def test_a_damaged_index_is_rebuilt(toy, index):
+    toy.deliver("0.csv", with_swell(moments(0, HOUR), 900))
+    toy.run()
+    before, ledger = toy.figures(), toy.farm.ledger_path
+    with closing(sqlite3.connect(ledger)) as db:
+        (page,) = db.execute("SELECT rootpage FROM sqlite_master WHERE name = ?", (index,)).fetchone()
+    content, start = ledger.read_bytes(), (page - 1) * 1024
+    spoilt = content[start : start + 1024].replace(b"T1", b"T5")
+    ledger.write_bytes(content[:start] + spoilt + content[start + 1024 :])
+    assert "damaged key or index" in toy.run().notes[0]
+    assert (toy.figures(), toy.status()["level"]) == (before, "critical")

@@ -3,7 +3,7 @@
 import pytest
 
 from basewatch import farm_alerts
-from tests.live_farm import moments
+from tests.live_farm import from_files, moments, write_farm
 from tests.toy_farm import at, with_swell
 
 HOUR = 3600
@@ -186,3 +186,91 @@ def test_a_mistaken_rename_changes_nothing(new_toy_farm, cli, old, new):
     toy.run()
     before = toy.status(1), toy.status(2)
     assert (cli("rename", toy.folder, old, new).status, (toy.status(1), toy.status(2))) == (2, before)
+
+
+@pytest.fixture
+def pair(new_toy_farm):
+    """The first is critical, and the records are gone."""
+    pair = new_toy_farm("T1", "T2")
+    pair.deliver("0.csv", with_swell(hour(0), 900))
+    pair.deliver("0.csv", hour(0), turbine=2)
+    pair.run()
+    pair.archive()
+    return pair
+
+
+def renumber(toy, first, second):
+    for old, new in ('"T1"', "FIRST"), ('"T2"', f'"{second}"'), ("FIRST", f'"{first}"'):
+        toy.edit(old, new)
+
+
+@pytest.mark.parametrize(
+    ("ids", "renames"),
+    [
+        (("T2", "T1"), [("T1", "spare"), ("T2", "T1"), ("spare", "T2")]),
+        (("T0", "T1"), [("T1", "T0"), ("T2", "T1")]),
+    ],
+)
+def test_swapped_or_shifted_ids_mix_no_histories(pair, cli, ids, renames):
+    renumber(pair, *ids)
+    assert "ok" not in {pair.status(1)["level"], pair.status(2)["level"]}
+    assert cli("check", pair.folder).status != 0
+    assert "was the source of" in cli("run", pair.folder).err
+    assert cli("rename", pair.folder, "T2", "T1").status == 2
+    for old, new in renames:
+        assert cli("rename", pair.folder, old, new).status == 0
+    assert pair.run().problems == []
+    assert [(pair.status(n)["level"], pair.status(n)["samples"]) for n in (1, 2)] == [
+        ("critical", HOUR),
+        ("ok", HOUR),
+    ]
+
+
+def test_swapped_sources_can_be_confirmed(pair):
+    renumber(pair, "T2", "T1")
+    pair.run(new_turbines=["T1", "T2"])
+    assert pair.run().problems == []
+    assert (pair.status(1)["level"], pair.status(2)["level"]) == ("ok", "critical")
+
+
+def test_an_id_that_changes_in_two_steps_is_noticed(spoilt, cli):
+    write_farm(spoilt.folder, {"T1": from_files("1"), "A1": from_files("1")})
+    spoilt.deliver("3.csv", hour(3))
+    spoilt.run()
+    assert spoilt.status(2)["level"] == "ok"
+    write_farm(spoilt.folder, {"A1": from_files("1")})
+    spoilt.run()
+    assert list(spoilt.alerts("A1")) == ["id_changed"]
+    assert cli("rename", spoilt.folder, "T1", "A1").status == 0
+    assert (spoilt.status()["level"], spoilt.status()["samples"]) == ("critical", 4 * HOUR)
+
+
+def test_a_withdrawn_file_without_dates_is_corrected_under_its_own_name(toy, withdraw):
+    def deliver(number, scale=1.0):
+        rows = enumerate(zip(*hour(number, scale).columns.values(), strict=True))
+        (toy.folder / f"1/{number}.csv").write_text(
+            "time,mx,my\n" + "".join(f"{t},{x},{y}\n" for t, (x, y) in rows)
+        )
+
+    toy.edit('"1/*"', '"1/*", start = 2024-01-01T00:00:00Z')
+    for number, scale in enumerate([1, 4, 1]):
+        deliver(number, scale)
+    toy.run()
+    toy.archive()
+    withdraw(HOUR, 2 * HOUR)
+    deliver(1)
+    deliver(3)
+    assert toy.run().problems == []
+    status = toy.status()
+    assert (status["level"], status["samples"], status["data_until"]) == ("ok", 4 * HOUR, at(4 * HOUR - 1))
+
+
+def test_overlapping_withdrawals_are_undone_in_any_order(spoilt, withdraw):
+    before = spoilt.figures()
+    withdraw(0, 5400)
+    withdraw(HOUR, 2 * HOUR)
+    assert spoilt.status()["samples"] == HOUR
+    withdraw(0, 600, "--undo")
+    assert (spoilt.status()["level"], spoilt.status()["samples"]) == ("critical", 2.5 * HOUR)
+    withdraw(0, 3 * HOUR, "--undo")
+    assert spoilt.figures() == before
