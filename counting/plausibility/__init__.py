@@ -2,7 +2,7 @@
 
 `check.py` takes a day through the other modules:
 
-    readings -> expected -> dead, gain, direction, drift -> episodes -> learning -> past
+    readings -> expected -> jumps -> dead, gain, direction, drift -> episodes -> learning -> past
 
 Each of the four tests says which windows show its fault. docs/theory/plausibility.md explains the method.
 """

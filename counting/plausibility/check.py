@@ -7,17 +7,18 @@ import numpy as np
 
 from counting.blocks import WINDOW_NS
 from counting.plausibility.dead import dead_channels, sudden_silence
-from counting.plausibility.direction import SWAPS, Course, swaps
+from counting.plausibility.direction import SWAPS, Course, swap_by_jump, swaps
 from counting.plausibility.drift import drifts
 from counting.plausibility.episodes import Episode, Evidence, follow
 from counting.plausibility.expected import Expected
 from counting.plausibility.gain import excess_gain, lost_gain, too_small_for_the_design
+from counting.plausibility.jumps import Jumps
 from counting.plausibility.learning import learnt
 from counting.plausibility.past import WINDOWS, Past, Recent
 from counting.plausibility.readings import MX, MY, Mask, Readings, ScadaDay
 from counting.window_statistics import WindowStatistics
 
-VERSION = 2
+VERSION = 3
 """Changes whenever the verdicts would. A `Past` that another version stored must not be read."""
 KINDS = ("dead", "lost_gain", "swapped", "drift")
 """A window that shows several faults is doubted for the first of them.
@@ -79,7 +80,9 @@ class _Test(NamedTuple):
 
 def _check(expected: Expected, long_enough: Mask) -> tuple[Past, list[_Test]]:
     """The past after these windows, and what they showed in each test."""
-    past, course = expected.past, Course(expected)
+    past, jumps = expected.past, Jumps(expected)
+    course = Course(expected, jumps)
+    mirrored, mirrored_since, swap = swap_by_jump(expected, course, jumps)
     losses, gains = lost_gain(expected, course, any(place in past.episodes for place in _GAIN_TESTS))
     lost = "all" if gains[MX] == gains[MY] else "mx" if gains[MX] < 1 else "my"
     drifted, shifting = drifts(expected, course)
@@ -89,10 +92,13 @@ def _check(expected: Expected, long_enough: Mask) -> tuple[Past, list[_Test]]:
         *(_Test("lost_gain", lost, evidence) for evidence in losses),
         _Test("lost_gain", "all", too_small_for_the_design(expected)),
         _Test("lost_gain", "all", excess_gain(expected)),
-        *map(_Test, ["swapped"] * len(SWAPS), SWAPS, swaps(expected, course)),
+        *map(_Test, ["swapped"] * len(SWAPS), SWAPS, swaps(expected, course, jumps)),
+        _Test("swapped", SWAPS[int(swap)], mirrored),
         *map(_Test, ["drift"] * 2, ("mx", "my"), drifted),
     ]
-    episodes, suspect = {}, ~long_enough | shifting
+    # The window in which a fault begins shows it only in part, and would blur a short past.
+    leaving = (course.miss_deg > course.fits_deg) & (expected.readings.number - course.last_kept[:-1] == 1)
+    episodes, suspect = {}, ~long_enough | shifting | leaving
     explained = {kind: np.zeros_like(suspect) for kind in KINDS}
     for place, (kind, channel, evidence) in enumerate(tests):
         if place not in past.episodes and long_enough.all() and not evidence.faulty.any():
@@ -118,8 +124,13 @@ def _check(expected: Expected, long_enough: Mask) -> tuple[Past, list[_Test]]:
         float(course.last_yaw_rad[-1]),
         *gains.tolist(),
         *expected.last_loads[:, -1].tolist(),
+    )._replace(
+        last_miss_deg=float(course.last_miss_deg[-1]),
+        yaw_broke=float(course.yaw_broke[-1]),
+        mirrored_since=mirrored_since,
+        swap=swap,
     )
-    return replace(learnt(expected, ~suspect), recent=recent, episodes=episodes), tests
+    return replace(learnt(expected, ~suspect), recent=recent, trail=jumps.trail, episodes=episodes), tests
 
 
 def _joined(parts: list[Evidence]) -> Evidence:

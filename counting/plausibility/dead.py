@@ -11,7 +11,7 @@ SWAYING_WIND = 7.0
 """In m/s. From this wind on, a tower sways in every direction, even with its rotor parked."""
 SILENT_SHARE, FAINT_SHARE, LOUDEST_NOISE_NM = 0.003, 0.015, 1e6
 """A channel is silent or faint with a range under these shares of the extreme, if also under the last."""
-SUDDEN_SHARE = 0.0015
+SUDDEN_SHARE = 0.002
 """Without SCADA to show the wind, both channels must fall under this share."""
 
 

@@ -51,7 +51,10 @@ def drifts(expected: Expected, course: Course) -> tuple[list[Evidence], Mask]:
     towards = np.where(fixed, course.fixed, towards)
     turned = lean * towards.conj()
 
-    across = turned.imag / (allowed + AXIS_SCATTER * expected.size + expected.zero_doubt(1j * towards))
+    # An offset that is still unknown already holds most of what a gauge may wander.
+    unknown = expected.zero_doubt(1j * towards)
+    sideways = np.maximum(allowed + np.minimum(unknown, 0.5 * allowed), unknown)
+    across = turned.imag / (sideways + AXIS_SCATTER * expected.size)
     follows_yaw = degrees_between(lean, course.by_yaw) < 8
     across = np.where(has_axis | fixed, np.where(follows_yaw, 0, across), np.nan)
 

@@ -84,6 +84,8 @@ def _shrunk(expected: Expected) -> Evidence:
     balance = least / np.where(expected.familiar, expected.major, expected.usual_major)
     running = expected.loaded | (powered & expected.familiar)
     lopsided = (quiet < 0.35 * least) & (quiet < np.where(expected.familiar, 0.3, 0.22) * balance * loud)
+    # One channel's loss takes only its part of the lean, but ice and curtailment do not quieten that channel.
+    moderate |= expected.familiar & (np.abs(expected.output - 1) < 0.2) & (lean < 0.75) & (minor < 0.4)
     faulty = (powered & (severe | moderate)) | (running & lopsided)
     return Evidence(powered | running, faulty, np.zeros_like(faulty), NEEDED)
 
@@ -121,7 +123,9 @@ def _fell_tenfold(expected: Expected) -> Evidence:
     faulty, fell = np.zeros((2, len(level)), bool)
     if small.any():
         lean, mx_range, my_range = _departures(expected, _TENTHS)
-        fits = (np.abs(lean) < 0.6) & (np.abs([mx_range, my_range]) < 0.7).all(axis=0)
+        # Where the wind is known, so is the thrust. A parked rotor's drag matches it only now and then.
+        fits = np.abs(lean) < np.where(expected.familiar, 0.3, 0.6)
+        fits &= (np.abs([mx_range, my_range]) < 0.7).all(axis=0)
         fits &= np.abs(mx_range - my_range) < 0.5
         restored = level.real / _TENTHS[:, [MY]] + 1j * level.imag / _TENTHS[:, [MX]] - expected.zero
         last_x, last_y, *last_ranges = expected.last_loads[:, :-1]
@@ -130,7 +134,7 @@ def _fell_tenfold(expected: Expected) -> Evidence:
             same &= np.abs(np.log(readings.ranges[k] / _TENTHS[:, [k]] / last_ranges[k])) < 0.5
         faulty = small & fits.any(axis=0)
         fell = (fits & same).any(axis=0) & expected.just_lively
-        judged |= small & (np.abs(lean) < 0.6).any(axis=0)
+        judged |= small & (expected.familiar | (np.abs(lean) < 0.6).any(axis=0))
     return Evidence(judged, faulty, np.zeros_like(faulty), HALF_A_DAY, np.zeros_like(level), fell)
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from counting.blocks import DIRECTIONS
 from counting.packing import Format
 from counting.plausibility.episodes import Episode
 from counting.plausibility.readings import Vectors
@@ -18,7 +19,8 @@ WINDOWS, WIND, POWER, REACH, TOWARDS_X, TOWARDS_Y, MAJOR, MINOR, REACH_SQUARED =
 SENSES = (0, 1, -1)
 """The lean may stay fixed, as it does in the nacelle's axes, or turn with the yaw reading, or against it."""
 
-_FORMAT = Format("past of the loads", b"BWL", 2, ("<f8", "<f8", "<f8", "<c16", "<f8", "<i8", "<i8", "<c16"))
+_TYPES = ("<f8", "<f8", "<f8", "<c16", "<f8", "<c16", "<c16", "<f8", "<f8", "<f8", "<i8", "<i8", "<c16")
+_FORMAT = Format("past of the loads", b"BWL", 3, _TYPES)
 
 
 class Recent(NamedTuple):
@@ -27,7 +29,9 @@ class Recent(NamedTuple):
     `wind` is the last reading, and `wind_changes` counts the readings that differed from the one before.
     `lively` is the last window with the loads of production. `on_course` is the last whose lean pointed where
     it should, at the heading `yaw_rad`. `mx_gain` and `my_gain` best explain the latest loss of gain.
-    The lean and the ranges are those of the window `lively`.
+    The lean and the ranges are those of the window `lively`. `last_miss_deg` is how far the last window under
+    load was off course, and `yaw_broke` is the last window at which the yaw reading leapt or was missing.
+    The lean has been a mirror image since its jump at `mirrored_since`, by the row `swap` of `mirror_images`.
     """
 
     wind: float = math.nan
@@ -41,6 +45,27 @@ class Recent(NamedTuple):
     lean_y: float = math.nan
     mx_range: float = math.nan
     my_range: float = math.nan
+    last_miss_deg: float = math.nan
+    yaw_broke: float = -math.inf
+    mirrored_since: float = math.nan
+    swap: float = 0.0
+
+
+class Trail(NamedTuple):
+    """The last two windows, as in `Readings`, and how the lean has moved from each window to the next.
+
+    `level` is NaN without load. `squared_steps` sums the squares of `steps` angles in degrees. `strays`
+    counts the jumps that no swap explains.
+    """
+
+    number: Floats = np.full(2, np.nan)
+    level: Vectors = np.full(2, np.nan, np.complex128)
+    yaw: Vectors = np.full(2, np.nan, np.complex128)
+    extremes: Floats = np.full((2, 2 * DIRECTIONS), np.nan)
+    just_jumped: float = 0.0
+    steps: float = 0.0
+    squared_steps: float = 0.0
+    strays: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +86,7 @@ class Past:
     course_windows: Floats = field(default_factory=lambda: np.zeros(len(SENSES)))
     courses: Vectors = field(default_factory=lambda: np.zeros(len(SENSES), np.complex128))
     recent: Recent = field(default_factory=Recent)
+    trail: Trail = field(default_factory=Trail)
     episodes: dict[int, Episode] = field(default_factory=dict)
 
     def __eq__(self, other: object) -> bool:
@@ -73,6 +99,8 @@ class Past:
         return _FORMAT.pack(
             [
                 *sums,
+                *self.trail[:4],
+                self.trail[4:],
                 self.recent,
                 list(self.episodes),
                 [e.tally for e in episodes],
@@ -83,13 +111,14 @@ class Past:
     @classmethod
     def from_bytes(cls, data: bytes) -> Self:
         """Reads what `to_bytes` wrote, or raises ValueError."""
-        production, zero, course_windows, courses, *rest = _FORMAT.unpack(data)
-        recent, tests, tallies, weathers = (column.tolist() for column in rest)
+        production, zero, course_windows, courses, number, level, yaw, extremes, *rest = _FORMAT.unpack(data)
+        steps, recent, tests, tallies, weathers = (column.tolist() for column in rest)
         return cls(
             production.reshape(WIND_BINS + 1, -1),
             zero.reshape(2, -1),
             course_windows,
             courses,
             Recent(*recent),
+            Trail(number, level, yaw, extremes.reshape(2, -1), *steps),
             dict(zip(tests, map(Episode, tallies, weathers), strict=True)),
         )

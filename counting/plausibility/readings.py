@@ -47,7 +47,7 @@ class Readings:
     - `ranges`: the range of each channel, in the rows MX and MY.
     - `major`, `minor`: the largest and the smallest range in any direction. `axis` is the unit vector of the
       largest, in either sense.
-    - `peak`: the largest load in any direction.
+    - `extremes`: the largest load towards every 30°, as a column each. `peak` is the largest of them.
     - `wind`, `power`: from SCADA, or NaN. `yaw` is the nacelle's heading as a unit vector, or NaN.
     """
 
@@ -57,6 +57,7 @@ class Readings:
     major: Floats
     minor: Floats
     axis: Vectors
+    extremes: Floats
     peak: Floats
     wind: Floats
     yaw: Vectors
@@ -67,6 +68,7 @@ class Readings:
         """The readings of these windows."""
         wind, yaw_deg, power = scada.at(statistics.start_ns)
         ranges = statistics.maxima - statistics.minima
+        extremes = np.hstack([statistics.maxima, -statistics.minima])
         return cls(
             (statistics.start_ns // WINDOW_NS).astype(np.float64),
             statistics.levels[:, 0] + 1j * statistics.levels[:, 3],
@@ -74,7 +76,8 @@ class Readings:
             ranges.max(axis=1),
             ranges.min(axis=1),
             np.exp(0.5j * np.angle((ranges**2 * _DOUBLED_ANGLES).sum(axis=1))),
-            np.maximum(statistics.maxima, -statistics.minima).max(axis=1),
+            extremes,
+            extremes.max(axis=1),
             wind,
             np.exp(1j * np.radians(yaw_deg)),
             power,
@@ -84,6 +87,12 @@ class Readings:
 def channels(moment: Vectors) -> Floats:
     """The parts of moments that each channel reads, in the rows MX and MY."""
     return np.array([-moment.imag, moment.real])
+
+
+def mirror_images(moment: Vectors) -> Vectors:
+    """In rows: with my negated, mx negated, the channels exchanged, exchanged and negated, both negated."""
+    mirrored = moment.conj()
+    return np.array([-mirrored, mirrored, -1j * mirrored, 1j * mirrored, -moment])
 
 
 def degrees_between(first: Vectors, second: Vectors | complex) -> Floats:

@@ -111,3 +111,55 @@ def test_a_stored_past_gives_the_same_doubts_in_the_middle_of_a_fault():
     last, second = checked(record[2 * DAY :], past=Past.from_bytes(past.to_bytes()), first=2 * DAY)
     whole, doubts = checked(record)
     assert first and second and last == whole and [*first.values(), *second.values()] == list(doubts.values())
+
+
+def test_a_long_stop_is_no_loss_of_gain_with_wind_alone():
+    """This turbine parks for days with a tenth of its sway along the wind, and all of that across it."""
+    record = operation(302, 365, "nacelle", scada_faults=False)
+    past = checked(record[: 30 * DAY], "wind")[0]
+    stop = record[118 * DAY : 122 * DAY]
+    assert (stop.power < 0).sum() > 2 * DAY and checked(stop, "wind", past, 118 * DAY)[1] == {}
+
+
+def turned(record, degrees):
+    """The loads turned by an angle for each sample, without a yaw reading."""
+    loads = (record.my - 1j * record.mx) * np.exp(1j * np.radians(degrees)).reshape(record.mx.shape)
+    return replace(record, mx=-loads.imag, my=loads.real)
+
+
+@pytest.mark.parametrize("name", ["sign my", "sign both", "channels"])
+@pytest.mark.parametrize("samples_late", [0, 25])
+def test_a_swap_shows_by_its_jump_in_a_turning_wind_until_it_jumps_back(name, samples_late):
+    record = plain(0, 2 * DAY, bearing_deg=20, veer_deg=20)
+    faulty = with_fault(record, FAULTS[name], slice(100, 200))
+    faulty.mx[100, :samples_late] = record.mx[100, :samples_late]
+    faulty.my[100, :samples_late] = record.my[100, :samples_late]
+    doubts = checked(faulty, "none")[1]
+    assert set(range(101, 200)) <= set(doubts) <= set(range(100, 200))
+    assert doubts[150][1:] == FAULTS[name][:2]
+
+
+@pytest.mark.parametrize(("degrees", "minutes"), [(90, 60), (180, 60), (180, 7), (-90, 15)])
+def test_a_steady_wind_that_turns_to_a_mirror_image_is_no_swap(degrees, minutes):
+    turn = degrees * np.clip((np.arange(60 * DAY) / 6 - 362) / minutes, 0, 1)
+    assert checked(turned(plain(0, DAY), turn), "power")[1] == {}
+
+
+def test_jumps_prove_nothing_once_one_has_matched_no_swap():
+    record = plain(0, DAY, veer_deg=20)
+    stepped = turned(record, np.where(np.arange(60 * DAY) < 60 * 30, 50, 0))
+    assert doubted(record, "sign my", slice(80, None), "none")
+    assert doubted(stepped, "sign my", slice(80, None), "none") == {}
+
+
+@pytest.mark.parametrize("zeroed_again", [False, True])
+def test_both_signs_swapped_in_a_stop_show_unless_the_yaw_reading_leapt(zeroed_again):
+    record, rows = plain(0, 2 * DAY, veer_deg=50), np.arange(2 * DAY)
+    running = (rows < DAY) | (rows >= DAY + 12)
+    scale = np.where(running, 1, 0.1)[:, None]
+    record = replace(record, mx=record.mx * scale, my=record.my * scale, power=record.power * running)
+    if zeroed_again:
+        record = replace(record, yaw_deg=record.yaw_deg + 180 * (rows > DAY + 5))
+    else:
+        record = with_fault(record, FAULTS["sign both"], slice(DAY + 5, None))
+    assert list(checked(record)[1]) == ([] if zeroed_again else list(range(DAY + 12, 2 * DAY)))
