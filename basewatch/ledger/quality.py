@@ -9,6 +9,7 @@ from counting.periods import END_OF_TIME
 from ingest import QualityFlag
 
 _SAME_PEAK = 0.999
+_CALM_M_S = 4.0
 
 
 @dataclass(frozen=True)
@@ -79,11 +80,14 @@ class QualityStore:
         return [FlagTotal(*row) for row in rows]
 
     def totals_since(self, from_ns: int) -> list[FlagTotal]:
+        """Without the tiny loads that SCADA explains by a calm or a stop."""
         rows = self.db.execute(
             "SELECT kind, channel, count(DISTINCT window_ns), sum(events), sum(samples), "
-            "sum(samples * removed), min(start_ns), max(end_ns) FROM findings "
-            "WHERE turbine = ? AND window_ns >= ? GROUP BY kind, channel ORDER BY kind, channel",
-            (self.turbine, from_ns),
+            "sum(samples * removed), min(start_ns), max(end_ns) FROM findings f "
+            "WHERE turbine = ? AND window_ns >= ? AND NOT (kind = 'wrong_unit' AND NOT removed AND EXISTS "
+            "(SELECT 1 FROM conditions c WHERE c.turbine = f.turbine AND c.start_ns = f.window_ns "
+            "AND (wind < ? OR power <= 0))) GROUP BY kind, channel ORDER BY kind, channel",
+            (self.turbine, from_ns, _CALM_M_S),
         )
         return [FlagTotal(*row) for row in rows]
 

@@ -127,6 +127,17 @@ def test_a_dead_channel_with_noise_is_a_sensor_alert_and_its_time_is_estimated(t
     assert status["damage"] == pytest.approx(with_a_gap.status()["damage"], rel=1e-3)
 
 
+@pytest.mark.parametrize(("wind", "power", "alerts"), [(1, 0, []), (14, 3400, ["sensor_fault"])])
+def test_tiny_loads_are_no_fault_in_a_calm(toy, wind, power, alerts):
+    rows = [f"{at(600 * k)},{f'{wind},{power}' if k >= 12 else '14,3400'}\n" for k in range(15)]
+    (toy.folder / "scada.csv").write_text("".join(["time,wind,power\n", *rows]))
+    toy.edit('"design"', SCADA)
+    toy.deliver("0.csv", moments(0, 2 * HOUR))
+    toy.deliver("1.csv", moments(2 * HOUR, 2 * HOUR + 1800, scale=0.002))
+    toy.run()
+    assert list(toy.alerts()) == alerts
+
+
 def test_every_kind_of_doubt_has_its_words():
     assert set(plausibility.KINDS) <= FAULT_NAMES.keys()
 
