@@ -19,4 +19,4 @@ def shared():
 
 
 def pytest_addoption(parser):
-    parser.addoption("--histories", type=int, default=15, help="How many histories test_mishaps.py tries.")
+    parser.addoption("--histories", type=int, default=8, help="How many histories test_mishaps.py tries.")

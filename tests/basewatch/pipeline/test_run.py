@@ -216,6 +216,8 @@ def test_a_changed_design_is_reassessed_and_a_removed_turbine_is_kept(site):
     result = run_farm(site.farm)
     assert "T1: in the ledger but not in the farm file" in result.notes[0]
     assert "matches no file" in result.problems[0]
+    assert open_rules(site).keys() == {"source_failed", "no_data", "id_changed", "peak_load"}
+    run_farm(site.farm, new_turbines=["T2"])
     assert open_rules(site) == {"source_failed": "warning", "no_data": "watch"}
     site.edit('"T2"', '"T1"')
     run_farm(site.farm)

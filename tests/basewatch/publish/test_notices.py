@@ -35,7 +35,7 @@ def run(farm, turbine="T1", **levels):
     with open_ledger(farm.ledger_path, create=True) as db:
         log, now = AlertLog(db), clock.now()
         with transaction(db):
-            changes = advance(turbine, log.open_alerts(turbine), found, log.counts_by_rule(turbine), now)
+            changes = advance(turbine, log.open_alerts(turbine), found, log.counts_by_rule(turbine, ()), now)
             log.record(changes, now, farm.title, farm.file.notify)
     return deliver_notices(farm)
 

@@ -185,7 +185,7 @@ def test_what_cannot_be_read_is_left_out_and_named(own_farm, cli, tmp_path):
     done = cli("report", own_farm.path, "--out", tmp_path / "out")
     assert done.status == 1 and "design.toml" in done.err and "damaged" in done.err
     text = page_text(tmp_path / "out", SOUND)
-    assert "No section is drawn" in text and "loads cannot be shown" in text
+    assert "No section is drawn" in text and "its page cannot be shown" in text
 
 
 def test_a_failed_report_leaves_the_old_one_and_a_new_one_drops_old_pages(farm, tmp_path, monkeypatch):

@@ -141,7 +141,7 @@ def test_a_cluster_gives_the_local_result_exactly(cluster, twins, cli, monkeypat
     local, remote = twins
     remote.ledger_path.unlink()  # So the design is solved on the cluster too.
     monkeypatch.chdir(remote.folder.parent)
-    done = cli("run", "remote", "--scheduler", cluster.address)
+    done = cli("run", "remote", "--new-ledger", "--scheduler", cluster.address)
     assert (done.status, "Note" in done.err) == (0, False), done.err
     assert everything(remote) == local
     assert cli("reassess", "remote", "--scheduler", cluster.address).status == 0
