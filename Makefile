@@ -2,13 +2,17 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint picture
+.PHONY: demo test test-long lint picture
 
 demo: $(VENV)/installed
 	$(BIN)/basewatch demo demo-farm
 
 test: $(VENV)/installed-dev
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto -m "not long"
+
+# Simulated years, killed services and the like.
+test-long: $(VENV)/installed-dev
+	$(BIN)/pytest -n auto -m long
 
 # The README's picture, from the demo's report. It needs Chromium.
 picture: $(VENV)/installed-dev demo

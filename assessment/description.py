@@ -17,7 +17,7 @@ Distance = Annotated[float, Field(ge=0, le=1e6)]
 """In mm. Unlike a length, it may be zero."""
 Area = Annotated[float, Field(ge=0.01, le=1e9)]
 """In mm^2."""
-Force = Annotated[float, Field(ge=1e-6, le=1e7)]
+Force = Annotated[float, Field(ge=1e-6, le=1e9)]
 """In kN."""
 ForceOrZero = Annotated[float, Field(ge=0, le=1e7)]
 Strength = Annotated[float, Field(ge=1e-3, le=1e4)]

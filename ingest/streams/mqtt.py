@@ -75,7 +75,7 @@ class Connection:
     def __init__(self, session: Session, client: Client, store: Store, stop: Event) -> None:
         self._session, self._client, self._store, self._stop = session, client, store, stop
         self._answers: dict[int, list[ReasonCode]] = {}
-        self._heard_s = time.monotonic()
+        self._heard_s, self._acknowledged_s = time.monotonic(), float("-inf")
         self.resumed: bool | None = None
         """Whether the broker had kept this session. None until it has answered."""
         self.messages = 0
@@ -121,7 +121,9 @@ class Connection:
                 writing = selectors.EVENT_WRITE if client.want_write() else 0
                 selector.register(connection, selectors.EVENT_READ | writing)
                 selector.select(_POLL_S)
-        if client.loop_read() or client.loop_write() or client.loop_misc():
+        # In a backlog the answer to a ping waits behind the messages. Both sides hear each other anyway.
+        in_a_backlog = time.monotonic() - self._acknowledged_s < _ANSWER_WITHIN_S
+        if client.loop_read() or client.loop_write() or (not in_a_backlog and client.loop_misc()):
             raise StoreError(f"the connection to {self._session.label} was lost")
 
     def _on_connect(self, _client: Client, _data: Any, flags: Any, reason: ReasonCode, _extra: Any) -> None:
@@ -140,6 +142,8 @@ class Connection:
         client.ack(message.mid, message.qos)
         self.messages += 1
         self._heard_s = time.monotonic()
+        if message.qos:
+            self._acknowledged_s = self._heard_s
 
 
 class Stopped(Exception):

@@ -42,7 +42,7 @@ def main(turbines=1000, open_files=1024):
             print(f"{ROUNDS * turbines / (time.monotonic() - began):.0f} messages spooled a second")
             problems = [line for line in service.events("problem") if line["part"].startswith("mqtt")]
         whole = sum(spooled(turbine) == 2 * ROUNDS * RATE_HZ for turbine in farm.turbines)
-        print(f"{whole:,} spools hold every sample. Problems: {problems}")
+        print(f"{whole:,} spools hold every sample. Problems: {len(problems)} {problems[:3]}")
     return int(whole < turbines or bool(problems))
 
 

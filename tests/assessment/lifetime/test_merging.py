@@ -87,6 +87,7 @@ def figures(farm):
     return {key: value for key, value in farm_status(farm)[0].items() if key != "last_run"}
 
 
+@pytest.mark.long
 def test_runs_cut_anywhere_late_data_and_reassess_agree_bit_for_bit(tmp_path, windows):
     whole, cut = (
         write_farm(tmp_path / name, {"T": RECORDS + EVENT}, commissioned=FIRST_DAY) for name in "ab"
@@ -104,6 +105,7 @@ def test_runs_cut_anywhere_late_data_and_reassess_agree_bit_for_bit(tmp_path, wi
     assert figures(cut) == figures(whole)
 
 
+@pytest.mark.long
 def test_a_quiet_midnight_repeats_no_forecast(tmp_path, windows, monkeypatch):
     farm = write_farm(tmp_path, {"T": RECORDS}, commissioned=FIRST_DAY)
     light = [scaled(window, 0.4) for window in windows[:A_DAY]]

@@ -28,6 +28,7 @@ def lending_farm(folder, turbines=TURBINES):
     return farm, weather, list(weather.windows(rng, SITE))
 
 
+@pytest.mark.long
 def test_a_twin_with_scada_alone_has_the_loads_of_its_own_weather(tmp_path, cli):
     farm, weather, windows = lending_farm(tmp_path, TURBINES | {"truth": RECORDS})
     # A's winds in another order and from another side, so that none is beyond those measured.
@@ -46,6 +47,7 @@ def test_a_twin_with_scada_alone_has_the_loads_of_its_own_weather(tmp_path, cli)
     assert parked["what_if"]["code_life_years"]["p05"] >= parked["as_is"]["code_life_years"]["p05"]
 
 
+@pytest.mark.long
 def test_scada_that_comes_in_pieces_and_late_gives_the_same_result(tmp_path):
     whole = Weather.simulated(np.random.default_rng(3), START_NS + 25 * 144 * WINDOW_NS, 144 * 12)
     results = []
@@ -114,6 +116,7 @@ def test_mistakes_in_the_scada_table_change_nothing(tmp_path):
     assert not farm.ledger_path.exists()
 
 
+@pytest.mark.long
 def test_new_settings_reread_every_file_unless_one_is_gone(tmp_path):
     farm, weather, windows = lending_farm(tmp_path)
     weather.write_scada(tmp_path / "scada/B.csv")

@@ -42,6 +42,7 @@ def test_an_old_foundation_does_not_look_new_on_the_day_its_sensors_start(new_si
     assert "ESTIMATED: the loads of 99.6% of its life" in cli("status", old.folder).out
 
 
+@pytest.mark.long
 def test_one_run_many_runs_late_files_and_reassess_agree_across_gaps_and_revisions(new_site):
     files = [
         (0, 900),
@@ -98,6 +99,7 @@ def test_loads_in_a_wrong_unit_enter_no_load_estimate(new_site):
     assert "no whole ten minutes with valid loads" in run_farm(site.farm).problems[0]
 
 
+@pytest.mark.long
 def test_the_last_year_and_a_patchy_record_recover_the_whole(tmp_path):
     rng = np.random.default_rng(0)
     whole = first_years(rng, Site(0.18), 3)

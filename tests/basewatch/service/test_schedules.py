@@ -2,6 +2,8 @@
 
 from threading import Event
 
+import pytest
+
 from basewatch import run_farm
 from basewatch.pipeline.run import advance_farm
 from basewatch.service import health as health_module
@@ -46,6 +48,7 @@ def test_a_mistake_in_one_source_stops_no_other_turbine(new_farm):
     assert status_of(farm, "T2")["samples"] == 600
 
 
+@pytest.mark.long
 def test_a_backlog_sends_one_summary_however_often_delivery_is_scheduled(new_farm, webhook):
     sources = {f"T{n}": from_files() for n in range(7)}
     farm = new_farm(sources, alerts={}, notify=[{"name": "hook", "url": webhook.url}])

@@ -90,6 +90,7 @@ def full_disk(service, folder):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux can limit another process's files")
+@pytest.mark.long
 def test_a_full_disk_is_announced_and_loses_no_message(new_farm, broker, webhook):
     place = Path(os.environ.get("BASEWATCH_SMALL_DISK", "")) / "farm"
     notify, schedule = [{"name": "hook", "url": webhook.url}], EAGER | {"backup_hours": 0.0003}
@@ -117,6 +118,7 @@ def test_a_full_disk_is_announced_and_loses_no_message(new_farm, broker, webhook
     assert service.strays == []
 
 
+@pytest.mark.long
 def test_a_few_kills_change_nothing(new_farm, influx, database, broker, webhook):
     trial = Trial(new_farm, influx, database, broker, webhook)
     trial.run(kills=3, seed=1)

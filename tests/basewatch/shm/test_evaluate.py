@@ -63,6 +63,7 @@ def sound(tmp_path, baselines, tmp_path_factory):
     return farm_in(shutil.copytree(baselines[0], tmp_path / "farm"))
 
 
+@pytest.mark.long
 def test_a_sound_year_raises_nothing_and_a_loss_of_15_percent_is_flagged_within_a_week(tmp_path, cli):
     """The first month whole, then every sixth day. tests/benchmarks has every day of several years."""
     farm, structure = farm_in(tmp_path), Structure(2, hours_per_day=1.2)
@@ -164,6 +165,7 @@ def test_a_faulty_sensor_costs_no_load_and_raises_no_structural_alert(sound, spo
     assert alerts(sound) == {}
 
 
+@pytest.mark.long
 def test_any_split_order_and_number_of_runs_give_the_same_and_the_loads_are_as_without_checks(tmp_path):
     days = [steady_wind().day(day) for day in range(3)]
     whole, bare = farm_in(tmp_path / "whole"), farm_in(tmp_path / "bare", MOMENTS)

@@ -149,6 +149,7 @@ def test_a_cluster_gives_the_local_result_exactly(cluster, twins, cli, monkeypat
 
 
 @pytest.mark.parametrize(("command", "job"), [(run_farm, "read_files"), (reassess_farm, "replay")])
+@pytest.mark.long
 def test_so_it_does_when_a_worker_is_killed_in_a_job(cluster, twins, command, job):
     local, remote = twins
     if command is reassess_farm:
@@ -159,6 +160,7 @@ def test_so_it_does_when_a_worker_is_killed_in_a_job(cluster, twins, command, jo
     assert everything(remote) == local
 
 
+@pytest.mark.long
 def test_a_forecast_is_the_same_on_a_cluster(cluster, tmp_path, cli):
     farm = write_farm(tmp_path, {"T1": RECORDS})
     assessed(farm, {"T1": first_years(np.random.default_rng(1), past.Site(0.16), 0.1)})
